@@ -168,8 +168,8 @@ def test_rasters_are_told_from_vectors(tmp_path):
         assert not is_vector(str(path))
 
 
-def test_telling_copies_nothing_large_from_a_bucket(tmp_path, bucket, monkeypatch):
-    monkeypatch.setattr("agflux._geo.vectors.telling.MOST_BYTES_FETCHED", 0)
+def test_detection_copies_nothing_large_from_a_bucket(tmp_path, bucket, monkeypatch):
+    monkeypatch.setattr("agflux._geo.vectors.detection.MOST_BYTES_FETCHED", 0)
     monkeypatch.setattr("agflux._io.files.inputs._copy_from_bucket", None)
     for path, expected in {
         write(tmp_path / "shapes.gpkg"): True,

@@ -13,7 +13,7 @@ import agflux
 from agflux._io.files import storage
 from agflux._outputs import prune
 from agflux._outputs.verify import verify
-from agflux._store.layers import Layer, Part
+from agflux._store.layers import Part, StoreLayer
 from kills import die_at  # noqa: F401
 from late_s3 import URL, late  # noqa: F401
 from worlds import World, hectares, write_tif, write_zones
@@ -90,7 +90,7 @@ def test_it_lists_until_told_yes_and_leaves_what_kept_releases_use(history, out,
 
 def test_what_was_written_in_the_last_day_is_spared(out, cli):
     (out / "releases/c/report.html").touch()
-    at_work = Layer.keyed(str(out / "store"), "soil", "no release has this yet")
+    at_work = StoreLayer.keyed(str(out / "store"), "soil", "no release has this yet")
     at_work.write("0", {"shard": b"1"}, {})
     assert cli("prune", out, "--keep", 1, "--yes").status == 0
     assert (releases(out), layers(out)) == (["a", "c"], {at_work.key, *layers_of(out, "a", "c")})
@@ -145,7 +145,7 @@ def test_killed_at_any_deletion_it_leaves_no_damage(history, out, tmp_path, run,
         assert verify(copy)[1] == []
         for manifest in Path(copy).glob("releases/*/manifest.json"):
             keys = layers_of(copy, manifest.parent.name)
-            assert all(Layer(f"{copy}/store/{key}").parts() for key in keys)
+            assert all(StoreLayer(f"{copy}/store/{key}").parts() for key in keys)
         prune.carry_out(prune.plan(copy, 1))
         assert (releases(Path(copy)), layers(copy)) == (["a"], layers_of(copy, "a"))
         assert not files(f"{copy}/staging")

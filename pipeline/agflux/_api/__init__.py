@@ -20,7 +20,7 @@ from agflux._io.files import urls
 from agflux._outputs.report import render
 from agflux._release import reader
 from agflux._release.draft import Draft
-from agflux._release.manifest import Manifest
+from agflux._release.manifest import ManifestDict
 from agflux._release.publish import latest, publish
 from agflux._release.reader import release_folder
 from agflux._soils import inventory as soils
@@ -148,7 +148,7 @@ def _from_maps(
             draft, sketch = soils.compute(catalog, factor_sets, store, cluster)
         draft = _finished(draft, catalog, factors)
 
-        def report(manifest: Manifest) -> str:
+        def report(manifest: ManifestDict) -> str:
             cells = partial(picture, manifest, draft.tables, store)
             has_soil = not draft.tables["activity"].empty
             return render(manifest, draft.tables, sketch, cells if has_soil else None)

@@ -17,7 +17,7 @@ ROWS, COLUMNS = 180 * PER_DEGREE, 360 * PER_DEGREE
 TILE = 675
 _LARGEST_PATCH = 135
 # Positions closer than this many cells, about a millimetre, are the same position.
-HAIR = 1e-6
+CELL_TOLERANCE = 1e-6
 
 _RADIUS_KM = 6378.137
 _FLATTENING = 1 / 298.257223563
@@ -36,10 +36,13 @@ class Window:
     @classmethod
     def around(cls, top: float, bottom: float, left: float, right: float) -> "Window":
         """The smallest window that holds a rectangle given in fractional cells."""
-        first = math.floor(left + HAIR)
-        width = min(max(math.ceil(right - HAIR) - first, 1), COLUMNS)
+        first = math.floor(left + CELL_TOLERANCE)
+        width = min(max(math.ceil(right - CELL_TOLERANCE) - first, 1), COLUMNS)
         first = 0 if width == COLUMNS else first % COLUMNS
-        rows = max(math.floor(top + HAIR), 0), min(math.ceil(bottom - HAIR), ROWS)
+        rows = (
+            max(math.floor(top + CELL_TOLERANCE), 0),
+            min(math.ceil(bottom - CELL_TOLERANCE), ROWS),
+        )
         return cls(*rows, first, first + width)
 
     @classmethod

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from agflux._geo.grid import COLUMNS, HAIR, Window
+from agflux._geo.grid import CELL_TOLERANCE, COLUMNS, Window
 from agflux._geo.rasters import formats
 from agflux._geo.rasters.raster import Raster, Read
 from agflux._geo.scan import pixels
@@ -86,7 +86,7 @@ class Mosaic:
                     more = values(tile, reader(tile), window)
                     share = covered(tile, reader(tile), window) if covered else 1.0
                     taken = np.where(np.isnan(more), 0, np.minimum(share, rest))
-                    new = taken > HAIR
+                    new = taken > CELL_TOLERANCE
                     result[new] = np.nan_to_num(result[new]) + (more * (taken / share))[new]
                     rest -= taken
                 return result

@@ -8,7 +8,7 @@ import pandas as pd
 from agflux._catalog.years import spans
 from agflux._errors import some
 from agflux._outputs.contents import is_energy, map_years, named_area
-from agflux._release.manifest import Manifest
+from agflux._release.manifest import ManifestDict
 from agflux._release.reader import Release
 
 SYNTHETIC = "Synthetic data: not real estimates"
@@ -31,12 +31,12 @@ _HECTARES = {
 _HECTARES_OF_A_TABLE = {"area_no_land_cover_ha": "Leaves out {:.0f} ha whose use is not given"}
 
 
-def release_caveats(manifest: Manifest) -> list[str]:
+def release_caveats(manifest: ManifestDict) -> list[str]:
     holds = {SYNTHETIC: manifest["synthetic"], OWN_FACTORS: manifest["method"].get("own_factors")}
     return [text for text, applies in holds.items() if applies]
 
 
-def sum_of_provinces(number: float, manifest: Manifest) -> str:
+def sum_of_provinces(number: float, manifest: ManifestDict) -> str:
     """Nothing shows whether a zones file has all the provinces of a country."""
     provinces = f"Sum of the {number:.0f} province{'s' * int(number > 1)}"
     if manifest["details"].get("from_table"):
@@ -45,7 +45,7 @@ def sum_of_provinces(number: float, manifest: Manifest) -> str:
     return f"{provinces} in the zones file{' that the run reaches' * bounded}"
 
 
-def yearly_input(manifest: Manifest) -> str:
+def yearly_input(manifest: ManifestDict) -> str:
     """What a year with none of its own repeats."""
     return "activity data" if manifest["details"].get("from_table") else "land-cover map"
 
@@ -68,7 +68,7 @@ def repeated_years(release: Release) -> list[str]:
     return [f"{text}: {'; '.join(repeats)}."] if repeats else []
 
 
-def notes(rows: pd.DataFrame, measure: str, manifest: Manifest) -> pd.Series:
+def notes(rows: pd.DataFrame, measure: str, manifest: ManifestDict) -> pd.Series:
     """The note on one measure, for rows with partial, GAPS and perhaps a `note` of their own."""
     no_amount = rows["incomplete"] & ~rows["no_factor"] & ~rows["cut"]
     texts = [

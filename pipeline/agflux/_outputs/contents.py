@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from agflux._release.manifest import Manifest
+from agflux._release.manifest import ManifestDict
 from agflux._release.reader import Release
 from agflux._soils.method.land_uses import land_uses_of
 
@@ -24,34 +24,34 @@ def remembered(release: Release) -> Release:
     return _Remembered(release.url, release.manifest)
 
 
-def table_names(manifest: Manifest) -> list[str]:
+def table_names(manifest: ManifestDict) -> list[str]:
     paths = (path for path in manifest["files"] if path.endswith(".parquet"))
     return sorted({path.partition("/")[0] for path in paths})
 
 
-def is_energy(manifest: Manifest) -> bool:
+def is_energy(manifest: ManifestDict) -> bool:
     return manifest["domain"] == "energy"
 
 
-def named_area(manifest: Manifest) -> list[str]:
+def named_area(manifest: ManifestDict) -> list[str]:
     """The names of what the catalog's `area` confined the run to. Empty if it set none."""
     return manifest["details"].get("area") or []
 
 
-def overlay(manifest: Manifest) -> str | None:
+def overlay(manifest: ManifestDict) -> str | None:
     """How the maps were combined, or None if the run read none."""
     # Releases that name no overlay were made when there was only one.
     return None if is_energy(manifest) else manifest["details"].get("overlay", "cells")
 
 
-def label_of(classes: pd.Series, manifest: Manifest) -> pd.Series:
+def label_of(classes: pd.Series, manifest: ManifestDict) -> pd.Series:
     """The legend's name for each land-cover class, or else its number."""
     entries = manifest["method"]["legend"]["classes"]
     labels = {entry["class"]: entry.get("label") or f"Class {entry['class']}" for entry in entries}
     return classes.astype("Int64").map(labels).astype("str").fillna("No land cover")
 
 
-def land_use_of(classes: pd.Series, manifest: Manifest) -> pd.Series:
+def land_use_of(classes: pd.Series, manifest: ManifestDict) -> pd.Series:
     """What the legend makes of each land-cover class: "cropland", or "60% cropland"."""
     words, land_uses = {}, land_uses_of(manifest)
     for entry in manifest["method"]["legend"]["classes"]:

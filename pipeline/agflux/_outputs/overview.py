@@ -13,7 +13,7 @@ from agflux._outputs.headline import energy_year, soils_year, year_kinds
 from agflux._reference.areas import UNASSIGNED
 from agflux._reference.groups import WORLD
 from agflux._reference.measures import sum_by
-from agflux._release.manifest import Manifest
+from agflux._release.manifest import ManifestDict
 from agflux._release.reader import Release
 from agflux._soils.method.land_uses import land_uses_of
 
@@ -39,7 +39,7 @@ class Block:
     rows: pd.DataFrame  # a label by year
 
 
-def subject(manifest: Manifest) -> str:
+def subject(manifest: ManifestDict) -> str:
     """What the run's total is the total of."""
     if area := named_area(manifest):
         return some(area, 3)
@@ -50,7 +50,7 @@ def subject(manifest: Manifest) -> str:
     return "All that the run covers" if manifest["details"]["partial"] else "World"
 
 
-def overlay_words(manifest: Manifest) -> str | None:
+def overlay_words(manifest: ManifestDict) -> str | None:
     return _OVERLAYS.get(overlay(manifest) or "")
 
 
@@ -71,7 +71,7 @@ def remarks(release: Release) -> list[str]:
     return lines + caveats.gaps(release)
 
 
-def area_words(manifest: Manifest) -> str:
+def area_words(manifest: ManifestDict) -> str:
     has_rewetted = any(use.drained == "rewetted" for use in land_uses_of(manifest).values())
     return "Drained or rewetted area" if has_rewetted else "Drained area"
 
@@ -172,7 +172,7 @@ def _range_labels(column: str) -> dict[str, str]:
     return {column + end: label for end, label in _RANGE.items()}
 
 
-def _across(by_year: pd.DataFrame, labels: dict[str, str], manifest: Manifest) -> pd.DataFrame:
+def _across(by_year: pd.DataFrame, labels: dict[str, str], manifest: ManifestDict) -> pd.DataFrame:
     rows = by_year.filter(list(labels)).astype("float64").reindex(manifest["years"])
     return rows.rename(columns=labels).T.rename_axis(index=None, columns=None)
 
@@ -202,7 +202,7 @@ def _places(release: Release) -> list[Block]:
     return blocks
 
 
-def _largest(rows: pd.DataFrame, key: str, manifest: Manifest) -> pd.DataFrame:
+def _largest(rows: pd.DataFrame, key: str, manifest: ManifestDict) -> pd.DataFrame:
     """The largest places, the rest as one, and last what is in none, so that they add up."""
     ranked = rows.groupby(key)["co2eq_kt"].sum().sort_values(ascending=False).index
     nowhere = [name for name in ranked if name in (NO_COUNTRY, UNASSIGNED)]

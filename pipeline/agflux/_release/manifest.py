@@ -16,10 +16,10 @@ from agflux._version import __version__
 FORMAT = 1
 _LIBRARIES = ("numpy", "pandas", "pyarrow", "rasterio", "shapely", "zarr", "distributed")
 
-Manifest = dict[str, Any]
+ManifestDict = dict[str, Any]
 
 
-def describe(draft: Draft, release: str | None, previous: Manifest | None) -> Manifest:
+def describe(draft: Draft, release: str | None, previous: ManifestDict | None) -> ManifestDict:
     """The manifest, short of its checksums."""
     now = datetime.now(UTC)
     yearly = [table["year"] for table in draft.tables.values() if "year" in table]
@@ -44,7 +44,7 @@ def describe(draft: Draft, release: str | None, previous: Manifest | None) -> Ma
     return manifest | {"changes": _changes(previous, manifest)}
 
 
-def seal(manifest: Manifest, files: Mapping[str, bytes]) -> bytes:
+def seal(manifest: ManifestDict, files: Mapping[str, bytes]) -> bytes:
     """The manifest's file, with a checksum of each other file and of itself."""
     listed = {
         path: {"bytes": len(data), "sha256": hashlib.sha256(data).hexdigest()}
@@ -54,7 +54,7 @@ def seal(manifest: Manifest, files: Mapping[str, bytes]) -> bytes:
     return json.dumps(sealed | {"sha256": checksum(sealed)}, indent=1).encode()
 
 
-def checksum(manifest: Manifest) -> str:
+def checksum(manifest: ManifestDict) -> str:
     rest = {key: value for key, value in manifest.items() if key != "sha256"}
     return hashlib.sha256(json.dumps(rest, sort_keys=True).encode()).hexdigest()
 
@@ -69,7 +69,7 @@ def _content_digest(draft: Draft) -> str:
     return digest.hexdigest()
 
 
-def _changes(previous: Manifest | None, current: Manifest) -> dict[str, Any]:
+def _changes(previous: ManifestDict | None, current: ManifestDict) -> dict[str, Any]:
     before = previous or current
     old, new = before["inputs"], current["inputs"]
     keys = {*before["method"], *current["method"]}

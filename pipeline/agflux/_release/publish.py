@@ -16,7 +16,7 @@ from agflux._progress import log
 from agflux._release import manifest as manifests
 from agflux._release import parquet
 from agflux._release.draft import Draft
-from agflux._release.manifest import Manifest
+from agflux._release.manifest import ManifestDict
 from agflux._release.reader import (
     CLAIM,
     LATEST,
@@ -34,8 +34,8 @@ def publish(
     draft: Draft,
     out: str,
     release: str | None = None,
-    report: Callable[[Manifest], str] | None = None,
-    serves: Callable[[Manifest], bool] = lambda manifest: True,
+    report: Callable[[ManifestDict], str] | None = None,
+    serves: Callable[[ManifestDict], bool] = lambda manifest: True,
 ) -> tuple[Release, bool]:
     """The release that holds the draft, and whether it is new.
 

@@ -6,8 +6,8 @@ import os
 import re
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import partial
-from typing import Any
+from functools import cached_property, partial
+from typing import Any, TypeVar
 
 import pandas as pd
 
@@ -16,7 +16,10 @@ from agflux._io.files import storage, urls
 from agflux._io.files.failures import DeniedError
 from agflux._io.files.together import together
 from agflux._release import parquet
-from agflux._release.manifest import FORMAT, Manifest, checksum
+from agflux._release.manifest import FORMAT, ManifestDict, checksum
+from agflux._release.record import Manifest, parse_manifest
+
+M = TypeVar("M", bound=Manifest)
 
 MANIFEST = "manifest.json"
 LATEST = "latest.json"
@@ -30,7 +33,11 @@ class Release:
     """A published release. Each table is checked against its checksums as it is read."""
 
     url: str
-    manifest: Manifest = field(repr=False)
+    manifest: ManifestDict = field(repr=False)
+
+    @cached_property
+    def _record(self) -> Manifest:
+        return parse_manifest(self.manifest)
 
     @property
     def name(self) -> str:
@@ -67,6 +74,22 @@ class Release:
     @property
     def energy(self) -> pd.DataFrame:
         return self.table("energy")
+
+
+def manifest_of(release: Release) -> Manifest:
+    """The release's manifest as a typed record. `release.manifest` is the dict that users get."""
+    return release._record
+
+
+def domain_manifest(release: Release, domain: type[M]) -> M:
+    """As `manifest_of`, for code that serves one domain."""
+    manifest = manifest_of(release)
+    if not isinstance(manifest, domain):
+        raise InputError(
+            f"{urls.display(release.url)}: is a release of the {manifest.domain} domain, which "
+            "does not have what was asked for."
+        )
+    return manifest
 
 
 class DamagedReleaseError(InputError):

@@ -41,7 +41,7 @@ class Part:
         data = storage.read_if_present(url)
         if data is None or digest(data) != self.objects[path]:
             fault = "missing" if data is None else "altered"
-            raise DamageError(f"{urls.display(url)}: {fault}", Layer(self.layer))
+            raise DamageError(f"{urls.display(url)}: {fault}", StoreLayer(self.layer))
         return data
 
 
@@ -60,11 +60,11 @@ def damage(parts: Iterable[Part]) -> list[str]:
 
 
 @dataclass(frozen=True)
-class Layer:
+class StoreLayer:
     url: str
 
     @classmethod
-    def keyed(cls, store: str, kind: str, *made_from: object) -> "Layer":
+    def keyed(cls, store: str, kind: str, *made_from: object) -> "StoreLayer":
         recipe = json.dumps([REVISION, made_from], sort_keys=True, default=_plain)
         return cls(urls.join(store, kind, digest(recipe.encode())[:24]))
 

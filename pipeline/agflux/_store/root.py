@@ -6,7 +6,7 @@ from agflux._errors import InputError
 from agflux._io.files import storage, urls
 from agflux._io.files.together import together
 from agflux._store import layers
-from agflux._store.layers import Layer, is_record
+from agflux._store.layers import StoreLayer, is_record
 
 FORMAT = 1
 MARKER = "store.json"
@@ -41,11 +41,11 @@ def damage(url: str) -> tuple[int, list[str]]:
     """How many objects are recorded, and each one that is missing or altered."""
     paths = [path.split("/", 2) for path in storage.list_files(url)]
     records = [
-        (Layer(urls.join(url, *path[:2])), path[2])
+        (StoreLayer(urls.join(url, *path[:2])), path[2])
         for path in paths
         if len(path) == 3 and is_record(path[2])
     ]
-    listed = together(lambda record: Layer.records(*record), records)
+    listed = together(lambda record: StoreLayer.records(*record), records)
     faults = [
         f"{urls.display(urls.join(layer.url, record))}: altered"
         for (layer, record), parts in zip(records, listed, strict=True)

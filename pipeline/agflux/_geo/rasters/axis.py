@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from agflux._geo.grid import COLUMNS, HAIR, ROWS
+from agflux._geo.grid import CELL_TOLERANCE, COLUMNS, ROWS
 
 # Edges this close to nesting, in pixels or cells (whichever is smaller), were meant to nest.
 DRIFT = 0.01
@@ -55,12 +55,12 @@ class Footprint:
 @lru_cache(maxsize=16)
 def overlaps(axis: Axis, most: int | None = None) -> Footprint:
     """Every pixel that a cell overlaps, or `most` evenly spaced ones if there are more."""
-    if most is not None and axis.step * most < 1 - HAIR:
+    if most is not None and axis.step * most < 1 - CELL_TOLERANCE:
         return samples(axis, most)
     edges, pixels = _segments(axis)
     cells = _cells(axis)
-    first = np.searchsorted(edges, cells + HAIR, "right") - 1
-    last = np.searchsorted(edges, cells + 1 - HAIR, "right") - 1
+    first = np.searchsorted(edges, cells + CELL_TOLERANCE, "right") - 1
+    last = np.searchsorted(edges, cells + 1 - CELL_TOLERANCE, "right") - 1
     slots = first + np.arange((last - first).max() + 1)
     segment = np.minimum(slots, last)
     length = np.minimum(edges[segment + 1], cells + 1) - np.maximum(edges[segment], cells)
@@ -73,7 +73,7 @@ def samples(axis: Axis, count: int) -> Footprint:
     """The pixels at evenly spaced points of a cell. One point is its centre."""
     edges, pixels = _segments(axis)
     points = _cells(axis) + (np.arange(count) + 0.5) / count
-    index = pixels[np.searchsorted(edges, points + HAIR, "right") - 1]
+    index = pixels[np.searchsorted(edges, points + CELL_TOLERANCE, "right") - 1]
     return Footprint(index, np.full(index.shape, 1 / count))
 
 
@@ -88,7 +88,7 @@ def _segments(axis: Axis) -> tuple[NDArray[np.float64], NDArray[np.int32]]:
     pixels = np.append(pixels, np.int32(OUTSIDE))
     if axis.wraps:
         # A column that repeats the first, 360 degrees on, is dropped.
-        once = starts < axis.start + COLUMNS - HAIR
+        once = starts < axis.start + COLUMNS - CELL_TOLERANCE
         turn = starts[once] - axis.start // COLUMNS * COLUMNS
         starts, pixels = np.concatenate([turn - COLUMNS, turn]), np.tile(pixels[once], 2)
     return np.concatenate([[-np.inf], starts, [np.inf]]), np.append(np.int32(OUTSIDE), pixels)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from agflux._compiled import compiled
 from agflux._geo.cells import Cells
-from agflux._geo.grid import COLUMNS, HAIR, Window
+from agflux._geo.grid import CELL_TOLERANCE, COLUMNS, Window
 from agflux._geo.rasters.axis import OUTSIDE, Axis, Footprint, overlaps
 from agflux._geo.rasters.raster import Raster, Read
 
@@ -45,7 +45,7 @@ def footprints(raster: Raster) -> tuple[Footprint, Footprint]:
 
 
 def is_coarse(raster: Raster) -> bool:
-    return min(raster.rows.step, raster.columns.step) * MOST_PIXELS_ACROSS >= 1 - HAIR
+    return min(raster.rows.step, raster.columns.step) * MOST_PIXELS_ACROSS >= 1 - CELL_TOLERANCE
 
 
 def encoding(raster: Raster, region: Window) -> Encoding:

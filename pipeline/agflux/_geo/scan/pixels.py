@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from agflux._compiled import compiled
-from agflux._geo.grid import COLUMNS, HAIR, latitude, longitude
+from agflux._geo.grid import CELL_TOLERANCE, COLUMNS, latitude, longitude
 from agflux._geo.rasters import projection
 from agflux._geo.rasters.axis import Axis
 from agflux._geo.rasters.raster import Raster, Read, Warp
@@ -99,7 +99,7 @@ def _projected(
     corner = (rows[:, None] + _DOWN) * (COLUMNS + 1) + columns[:, None] % COLUMNS + _ACROSS
     corners, which = np.unique(corner, return_inverse=True)
     row, column = np.divmod(corners, COLUMNS + 1)
-    east = longitude(np.minimum(column, COLUMNS - HAIR))
+    east = longitude(np.minimum(column, COLUMNS - CELL_TOLERANCE))
     placed = np.array(projection.to_pixels(warp, east, latitude(row)))
     placed[~np.isfinite(placed)] = np.nan
     x, y = placed[:, which.reshape(corner.shape)]

@@ -13,7 +13,7 @@ from agflux._catalog.schema import VectorFile
 from agflux._errors import InputError, some, suggest
 from agflux._geo.polygons import Shapes
 from agflux._geo.vectors import formats, texts
-from agflux._geo.vectors.layer import Layer, require_within_limits
+from agflux._geo.vectors.layer import VectorLayer, require_within_limits
 from agflux._geo.vectors.shapes import Fate, Placement, sifted
 from agflux._io.files import urls
 from agflux._warnings import grave, minor
@@ -80,7 +80,7 @@ def read_features(
 
 
 def _wanted(
-    layer: Layer, fields: Mapping[str, str], optional: Sequence[str], name: str, key: str
+    layer: VectorLayer, fields: Mapping[str, str], optional: Sequence[str], name: str, key: str
 ) -> dict[str, str]:
     present = {field.lower(): field for field in layer.fields}
     wanted = {}
@@ -93,7 +93,7 @@ def _wanted(
 
 
 def _read(
-    layer: Layer, columns: Sequence[str], placement: Placement, lines: bool, name: str
+    layer: VectorLayer, columns: Sequence[str], placement: Placement, lines: bool, name: str
 ) -> tuple[Shapes, NDArray[np.uint8], list[list[pa.Array]]]:
     """Batch by batch, so that only the finished shapes are ever all in memory."""
     shapes, fates = [np.empty(0, object)], [np.empty(0, np.uint8)]

@@ -13,8 +13,8 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from agflux._catalog.schema import VectorFile
 from agflux._errors import InputError
-from agflux._geo.vectors import geoparquet, kml, ogr, shapefile, telling
-from agflux._geo.vectors.layer import Layer
+from agflux._geo.vectors import detection, geoparquet, kml, ogr, shapefile
+from agflux._geo.vectors.layer import VectorLayer
 from agflux._io.files import archives, inputs, kinds, urls
 
 _UNREADABLE = (
@@ -26,10 +26,10 @@ _SUFFIX_OF = {"flatgeobuf": ".fgb", "geopackage": ".gpkg", "gdb": ".gdb"}
 
 
 @contextmanager
-def opened(file: VectorFile, key: str, lines: bool) -> Iterator[Layer]:
+def opened(file: VectorFile, key: str, lines: bool) -> Iterator[VectorLayer]:
     """The layer that is meant. A failure to read it, now or later, is an InputError."""
     name = urls.display(file.path)
-    paths = _parts_of_kmz(file.path) or [inputs.local_path(file.path, telling.SUFFIXES)]
+    paths = _parts_of_kmz(file.path) or [inputs.local_path(file.path, detection.SUFFIXES)]
     path = _shapefile_meant(paths[0], file.layer)
     kind = kinds.kind(path)
     try:
@@ -56,9 +56,9 @@ def opened(file: VectorFile, key: str, lines: bool) -> Iterator[Layer]:
 
 def _complaint(path: Path, kind: str, error: Exception, key: str) -> str:
     what = kinds.in_words(kind)
-    if kind in ("geopackage", "gdb") and telling.holds_pixels(str(path), kind):
+    if kind in ("geopackage", "gdb") and detection.holds_pixels(str(path), kind):
         return f"is {what} of pixels, not of shapes. Check {key}.path."
-    if kind not in telling.KINDS:
+    if kind not in detection.KINDS:
         return (
             f"is {what}, from which no shapes can be read. Set {key}.path to a GeoPackage, "
             "shapefile, GeoJSON, GeoParquet, KML or geodatabase."

@@ -11,19 +11,19 @@ import shapely
 
 from agflux._errors import InputError
 from agflux._geo.polygons import Shapes
-from agflux._geo.vectors.layer import BATCH_FEATURES, Batch, Layer
+from agflux._geo.vectors.layer import BATCH_FEATURES, Batch, VectorLayer
 
 _DEFAULT_CRS = "OGC:CRS84"
 
 
-def layer(file: pq.ParquetFile, name: str) -> Layer:
+def layer(file: pq.ParquetFile, name: str) -> VectorLayer:
     column, encoding, crs, edges = _geometry(file, name)
     notes: tuple[str, ...] = ()
     if edges != "planar":
         notes = (f"{name}: its edges are {edges}, but were taken as straight in its coordinates.",)
     fields = [field for field in file.schema_arrow.names if field != column]
     batches = partial(_batches, file, column, encoding)
-    return Layer(fields, crs, file.metadata.num_rows, batches, notes)
+    return VectorLayer(fields, crs, file.metadata.num_rows, batches, notes)
 
 
 def _geometry(file: pq.ParquetFile, name: str) -> tuple[str, str, str | None, str]:

@@ -17,7 +17,7 @@ Batch = tuple[Shapes, Sequence[pa.Array]]
 
 
 @dataclass(frozen=True)
-class Layer:
+class VectorLayer:
     fields: Sequence[str]
     crs: str | None
     count: int  # of features; -1 where that takes reading them all

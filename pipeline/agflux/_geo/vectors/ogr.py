@@ -10,16 +10,18 @@ import shapely
 
 from agflux._catalog.schema import VectorFile
 from agflux._errors import InputError, some, suggest
-from agflux._geo.vectors.layer import BATCH_FEATURES, Batch, Layer
+from agflux._geo.vectors.layer import BATCH_FEATURES, Batch, VectorLayer
 from agflux._io.files import urls
 
 
-def layer(path: str, file: VectorFile, key: str, lines: bool, encoding: str | None = None) -> Layer:
+def layer(
+    path: str, file: VectorFile, key: str, lines: bool, encoding: str | None = None
+) -> VectorLayer:
     """The layer that the catalog names, or else the only one that could be meant."""
     title = _title(path, file, key, lines, encoding)
     about = pyogrio.read_info(path, layer=title, encoding=encoding)
     batches = partial(_batches, path, about, encoding, urls.display(file.path))
-    return Layer(list(about["fields"]), about["crs"], about["features"], batches)
+    return VectorLayer(list(about["fields"]), about["crs"], about["features"], batches)
 
 
 def _title(path: str, file: VectorFile, key: str, lines: bool, encoding: str | None) -> str:

@@ -10,7 +10,7 @@ from agflux._outputs.contents import is_energy, map_years, named_area, overlay
 from agflux._outputs.countries import PLACE, TOTAL
 from agflux._reference.gwp import load_gwp
 from agflux._reference.measures import MEASURES
-from agflux._release.manifest import Manifest
+from agflux._release.manifest import ManifestDict
 from agflux._release.reader import Release
 from agflux._soils.method.land_uses import land_uses_of
 
@@ -50,7 +50,7 @@ def pair_releases(this: Release, other: Release) -> pd.DataFrame:
     return table.merge(partial, on=PLACE).assign(source=SOURCE, aggregate=False)
 
 
-def differences(this: Manifest, other: Manifest) -> list[str]:
+def differences(this: ManifestDict, other: ManifestDict) -> list[str]:
     """What is not the same in how the two were made."""
     notes = []
     ours, theirs = this["method"], other["method"]
@@ -78,13 +78,13 @@ def differences(this: Manifest, other: Manifest) -> list[str]:
     return notes
 
 
-def same_ground(this: Manifest, other: Manifest) -> bool:
+def same_ground(this: ManifestDict, other: ManifestDict) -> bool:
     """Whether a country that one of them cuts is cut alike in the other."""
     ours, theirs = ((m["details"].get("bounds"), named_area(m)) for m in (this, other))
     return ours == theirs
 
 
-def _soil_differences(this: Manifest, other: Manifest) -> list[str]:
+def _soil_differences(this: ManifestDict, other: ManifestDict) -> list[str]:
     notes = []
     ours, theirs = (overlay(manifest) or "none, from a table" for manifest in (this, other))
     if ours != theirs:

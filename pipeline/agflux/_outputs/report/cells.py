@@ -34,7 +34,7 @@ class Picture(Protocol):
 
 
 @dataclass(frozen=True)
-class Layer:
+class MapLayer:
     url: str
     # x, y, width and height in the frame.
     box: tuple[float, ...]
@@ -44,7 +44,7 @@ class Layer:
     legend: list[tuple[str, str]]
 
 
-def draw(picture: Picture, frame: Frame) -> tuple[Layer, Layer]:
+def draw(picture: Picture, frame: Frame) -> tuple[MapLayer, MapLayer]:
     """Organic soil in percent of the ground, and tonnes of CO2eq per hectare of ground."""
     west, south, east, north = picture.bounds
     rows, columns = picture.organic_ha.shape
@@ -84,7 +84,7 @@ def draw(picture: Picture, frame: Frame) -> tuple[Layer, Layer]:
 
 def _layer(
     values: np.ndarray, has_soil: np.ndarray, ramp: Sequence[str], box: tuple[float, ...]
-) -> Layer:
+) -> MapLayer:
     classes = classify(values[has_soil])
     shade = np.where(values > 0, classes.shades_of(values), SHADES + np.isnan(values))
     colours = [*ramp, *_OTHERS.values()]
@@ -98,7 +98,7 @@ def _layer(
     png = _png(np.where(has_soil, shade + 1, _NO_SOIL).astype(np.uint8), ["ffffff", *colours])
     url = "data:image/png;base64," + base64.b64encode(png).decode()
     legend = [(colours[i], label) for i, label in labels.items() if i in used]
-    return Layer(url, box, max(values.shape) < _MOST_ACROSS / 3, legend)
+    return MapLayer(url, box, max(values.shape) < _MOST_ACROSS / 3, legend)
 
 
 def _png(indices: np.ndarray, palette: Sequence[str]) -> bytes:

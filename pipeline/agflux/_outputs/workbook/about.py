@@ -9,7 +9,7 @@ from agflux._outputs import caveats, overview
 from agflux._outputs.contents import is_energy, named_area
 from agflux._outputs.workbook.units import units
 from agflux._outputs.workbook.xlsx import Sheet
-from agflux._release.manifest import Manifest
+from agflux._release.manifest import ManifestDict
 from agflux._release.reader import Release
 
 # The lists in a manifest's method that have sheets of their own.
@@ -30,7 +30,7 @@ _HEADERS = (
 )
 
 
-def reference(manifest: Manifest, results: Sequence[Sheet]) -> list[Sheet]:
+def reference(manifest: ManifestDict, results: Sequence[Sheet]) -> list[Sheet]:
     method = manifest["method"]
     tables = {
         _METHOD: _method(manifest),
@@ -78,7 +78,7 @@ def about(release: Release, sheets: Sequence[Sheet], omissions: Sequence[str]) -
     return Sheet("About", table, keeps_names=True, wraps=True)
 
 
-def _method(manifest: Manifest) -> pd.DataFrame:
+def _method(manifest: ManifestDict) -> pd.DataFrame:
     scenarios = _settings(manifest["details"].get("scenarios") or {}, "scenario ")
     inputs = [(f"input {key}", entry["path"]) for key, entry in manifest["inputs"].items()]
     method = {key: value for key, value in manifest["method"].items() if key not in _FACTORS}

@@ -17,7 +17,7 @@ from agflux._release.reader import Release
 from agflux._soils.maps.stored import Squares, ground_layer
 from agflux._soils.maps.variables import CellMaps, cell_maps
 from agflux._store import root
-from agflux._store.layers import DamageError, Layer
+from agflux._store.layers import DamageError, StoreLayer
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -125,7 +125,7 @@ def _find_store(release: Release, given: str | None) -> str:
     for store in [given] if given else [beside, details["store"]]:
         if (
             root.is_store(store)
-            and Layer(urls.join(store, details["layers"][ground_layer(details)])).parts()
+            and StoreLayer(urls.join(store, details["layers"][ground_layer(details)])).parts()
         ):
             return store
     raise InputError(

@@ -20,7 +20,7 @@ from agflux._soils.overlay import belts, contents, kernel, pieces
 from agflux._soils.overlay.building import facts_of
 from agflux._soils.overlay.ground import NO_CLASS
 from agflux._soils.overlay.tables import Names
-from agflux._store.layers import DamageError, Layer, Part
+from agflux._store.layers import DamageError, Part, StoreLayer
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class StoredMap:
         cls, details: Mapping[str, Any], store: str, map_year: int, classes: pd.Series
     ) -> "StoredMap":
         def parts(name: str) -> dict[str, Part]:
-            layer = Layer(urls.join(store, details["layers"][name]))
+            layer = StoreLayer(urls.join(store, details["layers"][name]))
             if (listed := layer.parts()) is None:
                 raise DamageError(f"{urls.display(layer.url)}: missing or unfinished", layer)
             return listed

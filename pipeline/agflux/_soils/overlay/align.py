@@ -14,7 +14,7 @@ from agflux._soils.layers import climate, livestock
 from agflux._soils.overlay import contents
 from agflux._soils.survey import outlines
 from agflux._store.arrays import Array
-from agflux._store.layers import Layer, Part
+from agflux._store.layers import Part, StoreLayer
 
 # Soil in no zone but this near to one may just lie off a coarsely drawn coast.
 NEAR_ZONE_KM = 2
@@ -24,7 +24,13 @@ Values = Callable[[Window], NDArray[np.float64]]
 
 
 def climate_belt(
-    layer: Layer, belt: Belt, *, soil: Part, mosaic: Mosaic, codes: Collection[int], fill_km: float
+    layer: StoreLayer,
+    belt: Belt,
+    *,
+    soil: Part,
+    mosaic: Mosaic,
+    codes: Collection[int],
+    fill_km: float,
 ) -> Part:
     def zones(tile: Raster, read: Read, window: Window) -> NDArray[np.float64]:
         return resample.centre(tile, read, climate.decoder(tile, codes), window)
@@ -35,14 +41,14 @@ def climate_belt(
         )
 
 
-def one_climate_belt(layer: Layer, belt: Belt, *, soil: Part, code: int) -> Part:
+def one_climate_belt(layer: StoreLayer, belt: Belt, *, soil: Part, code: int) -> Part:
     shard = _shard(
         contents.CLIMATE, belt, soil, lambda window: np.full(window.shape, float(code)), 0
     )
     return layer.write(str(belt.index), shard, {})
 
 
-def livestock_belt(layer: Layer, belt: Belt, *, soil: Part, mosaic: Mosaic, unit: str) -> Part:
+def livestock_belt(layer: StoreLayer, belt: Belt, *, soil: Part, mosaic: Mosaic, unit: str) -> Part:
     def density(tile: Raster, read: Read, window: Window) -> NDArray[np.float64]:
         return livestock.head_per_km2(tile, read, unit, window)
 
@@ -50,7 +56,7 @@ def livestock_belt(layer: Layer, belt: Belt, *, soil: Part, mosaic: Mosaic, unit
         return layer.write(str(belt.index), _shard(contents.DENSITY, belt, soil, values, 0), {})
 
 
-def zones_belt(layer: Layer, belt: Belt, *, soil: Part, stored: Part, fill_km: float) -> Part:
+def zones_belt(layer: StoreLayer, belt: Belt, *, soil: Part, stored: Part, fill_km: float) -> Part:
     """Each cell's zone; and for a cell whose centre is in none, the nearest, if one is near."""
     parts, numbers = outlines.read_belt(stored, belt)
     overlaps: set[tuple[int, int]] = set()

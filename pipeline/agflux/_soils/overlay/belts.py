@@ -21,7 +21,7 @@ from agflux._soils.overlay.ground import NO_CLASS, Stored, Sums
 from agflux._soils.survey.sources import Source
 from agflux._store import arrays
 from agflux._store.arrays import Array
-from agflux._store.layers import DamageError, Layer, Part
+from agflux._store.layers import DamageError, Part, StoreLayer
 
 # The bands of a stack are decoded together, as many as fit in this.
 STACK_BYTES = 200 << 20
@@ -33,7 +33,7 @@ class Pixels:
 
     raster: Raster
     coding: Encoding
-    layer: Layer
+    layer: StoreLayer
 
     @property
     def name(self) -> str:
@@ -67,7 +67,7 @@ class BeltGround:
     def cover(self, source: Source, *, fire: bool = False) -> Pixels:
         assert isinstance(source, Mosaic)
         coding = classes.encoding(source.tiles[0], self.region)
-        layer = Layer.keyed(self.store, "land_cover", self.mask, source.identity, coding)
+        layer = StoreLayer.keyed(self.store, "land_cover", self.mask, source.identity, coding)
         return Pixels(source.tiles[0], coding, layer)
 
     def sum_task(
@@ -108,7 +108,7 @@ def gathers(source: Source) -> bool:
     return raster is not None and classes.is_coarse(raster)
 
 
-def strata_belt(layer: Layer, belt: Belt, *, soil: Part, conditions: Conditions) -> Part:
+def strata_belt(layer: StoreLayer, belt: Belt, *, soil: Part, conditions: Conditions) -> Part:
     """Each cell's hectares of organic soil, and its zone, climate and grazing as one key."""
     cells = contents.read_cells(soil, belt)
     places = list(cells.by_tile())

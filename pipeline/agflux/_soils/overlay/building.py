@@ -7,14 +7,14 @@ from typing import Any
 
 from agflux._cluster.cluster import Cluster
 from agflux._io.files.together import together
-from agflux._store.layers import Layer, Part
+from agflux._store.layers import Part, StoreLayer
 
 Parts = dict[str, Part]
 
 
 @dataclass(frozen=True)
 class Recipe:
-    layer: Layer
+    layer: StoreLayer
     # Gives the task that makes a unit's part, short of its layer and unit.
     task: Callable[[Any], Callable[..., Part]]
     # The objects that describe the finished layer, and facts about it.
@@ -65,5 +65,5 @@ def facts_of(parts: Parts, name: str) -> Sequence[Any]:
     ]
 
 
-def _unless_made(layer: Layer, name: str, unit: Any, task: Callable[..., Part]) -> Part:
+def _unless_made(layer: StoreLayer, name: str, unit: Any, task: Callable[..., Part]) -> Part:
     return layer.part(name) or task(layer, unit)

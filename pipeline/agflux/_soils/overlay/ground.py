@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Protocol
 from numpy.typing import NDArray
 
 from agflux._soils.survey.sources import Source
-from agflux._store.layers import Layer, Part
+from agflux._store.layers import Part, StoreLayer
 
 NO_CLASS = -1
 
@@ -18,7 +18,7 @@ class Cover(Protocol):
     """A map, and the layer that keeps it under the organic cells."""
 
     @property
-    def layer(self) -> Layer: ...
+    def layer(self) -> StoreLayer: ...
 
     @property
     def name(self) -> str: ...

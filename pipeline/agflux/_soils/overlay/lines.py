@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from agflux._errors import some
-from agflux._geo.grid import HAIR, Window
+from agflux._geo.grid import CELL_TOLERANCE, Window
 from agflux._geo.mosaic import Mosaic, Reader, readers
 from agflux._geo.rasters.classes import WIDE, WIDE_MISSING, as_classes
 from agflux._geo.rasters.raster import Raster
@@ -53,13 +53,13 @@ def lines_for(sources: Sequence[Source], *, outlines: bool) -> int:
             return base
         if USUAL_LINES % base:
             return base * math.ceil(NESTED_LINES / base)
-    return USUAL_LINES * math.ceil(max(*nested, *others) / USUAL_LINES - HAIR)
+    return USUAL_LINES * math.ceil(max(*nested, *others) / USUAL_LINES - CELL_TOLERANCE)
 
 
 def _nests(tile: Raster) -> bool:
     unit = min(tile.rows.step, 1)
     wholes = tile.rows.start / unit, tile.rows.step / unit, 1 / unit
-    return not tile.warp and all(abs(value - round(value)) < HAIR for value in wholes)
+    return not tile.warp and all(abs(value - round(value)) < CELL_TOLERANCE for value in wholes)
 
 
 def soil_shares(

@@ -16,7 +16,7 @@ from agflux._geo.rasters import formats, resample
 from agflux._soils.layers import soil
 from agflux._soils.overlay import contents
 from agflux._soils.survey.sources import Source
-from agflux._store.layers import Layer, Part, digest
+from agflux._store.layers import Part, StoreLayer, digest
 
 # The rows, columns and shares of organic cells, in reading order.
 Organic = tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.float64]]
@@ -34,7 +34,7 @@ class SoilMap:
     fill_km: float
 
 
-def soil_belt(layer: Layer, belt: Belt, *, soil_map: SoilMap) -> Part:
+def soil_belt(layer: StoreLayer, belt: Belt, *, soil_map: SoilMap) -> Part:
     """The share of each cell, from one file in longitude and latitude."""
     assert isinstance(soil_map.source, Mosaic)
     (raster,), facts = soil_map.source.tiles, no_facts()
@@ -87,7 +87,9 @@ def _listed(share: NDArray, wanted: NDArray, top: int, left: int) -> Organic:
     return rows[:count], columns[:count], shares[:count]
 
 
-def write_belt(layer: Layer, belt: Belt, tiles: Iterable[Organic], facts: dict[str, Any]) -> Part:
+def write_belt(
+    layer: StoreLayer, belt: Belt, tiles: Iterable[Organic], facts: dict[str, Any]
+) -> Part:
     """The histosol share of each tile that has any, and the list of organic cells."""
     chunks, indices, area_ha, largest = {}, [np.zeros(0, np.int32)], 0.0, 0.0
     for rows, columns, shares in tiles:

@@ -17,7 +17,7 @@ from agflux._soils.layers import soil
 from agflux._soils.overlay import lines
 from agflux._soils.overlay.organic import Mean, SoilMap, no_facts, organic_cells, write_belt
 from agflux._soils.survey.sources import Source
-from agflux._store.layers import Layer, Part, digest
+from agflux._store.layers import Part, StoreLayer, digest
 
 # The work of one piece: about a tenth of a second a map, and memory for any map.
 LINES_PER_PIECE = 120_000
@@ -25,7 +25,7 @@ _PIXELS_AT_ONCE = 6_000_000
 
 
 def soil_patches(
-    layer: Layer,
+    layer: StoreLayer,
     patches: Sequence[Window],
     *,
     soil_map: SoilMap,
@@ -70,7 +70,7 @@ def soil_patches(
     return layer.write(f"{patches[0].top}-{patches[0].left}", objects, facts)
 
 
-def belt_of_patches(layer: Layer, belt: Belt, *, parts: Sequence[Part]) -> Part:
+def belt_of_patches(layer: StoreLayer, belt: Belt, *, parts: Sequence[Part]) -> Part:
     """What `soil_belt` makes, from the parts that `soil_patches` made."""
     stored = [(part, path) for part in parts for path in part.objects if path.startswith("cells/")]
     by_tile: dict[int, list[list[NDArray]]] = {}

@@ -17,11 +17,11 @@ from agflux._soils.overlay.conditions import Conditions, edge_facts
 from agflux._soils.overlay.pieces import Piece
 from agflux._soils.survey import outlines
 from agflux._soils.survey.survey import StratumMap
-from agflux._store.layers import Layer, Part
+from agflux._store.layers import Part, StoreLayer
 
 
 def ground_piece(
-    layer: Layer,
+    layer: StoreLayer,
     piece: Piece,
     *,
     soil: Part,

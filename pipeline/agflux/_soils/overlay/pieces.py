@@ -17,7 +17,7 @@ from agflux._geo.scan.runs import Runs, Thread, numbered, overlaid, pack, tally,
 from agflux._soils.overlay import lines
 from agflux._soils.overlay.ground import NO_CLASS, Stored, Sums
 from agflux._soils.survey.sources import Source
-from agflux._store.layers import DamageError, Layer, Part
+from agflux._store.layers import DamageError, Part, StoreLayer
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Strands:
 
     source: Source
     fire: bool
-    layer: Layer
+    layer: StoreLayer
 
     @property
     def name(self) -> str:
@@ -100,7 +100,7 @@ class PieceGround:
         return Strands(
             source,
             fire,
-            Layer.keyed(self.store, "fire" if fire else "cover", self.mask, source.identity),
+            StoreLayer.keyed(self.store, "fire" if fire else "cover", self.mask, source.identity),
         )
 
     def sum_task(

@@ -18,7 +18,7 @@ from agflux._soils.overlay.patches import belt_of_patches, soil_patches
 from agflux._soils.survey.shapes import ShapeMap
 from agflux._soils.survey.survey import Survey
 from agflux._store import arrays
-from agflux._store.layers import Layer, Part
+from agflux._store.layers import Part, StoreLayer
 
 # With more patches than this, a task takes all those of a tile.
 _MOST_PATCH_TASKS = 1000
@@ -50,13 +50,13 @@ def build_soil(
     if piece_lines is None and isinstance(source, Mosaic) and source.plain:
         task = partial(organic.soil_belt, soil_map=soil_map)
         recipe = Recipe(
-            Layer.keyed(store, "soil", *made_from), lambda belt: task, head, {"tile": tile}
+            StoreLayer.keyed(store, "soil", *made_from), lambda belt: task, head, {"tile": tile}
         )
         return build(_LABEL, {"soil": recipe}, touched, cluster, seconds=seconds)
 
     exact, groups = survey.overlay == "exact", _patch_groups(survey, tile)
     soil_lines = piece_lines if exact and piece_lines else lines.lines_for([source], outlines=False)
-    layer = Layer.keyed(store, "patches", *made_from, groups, soil_lines, piece_lines, exact)
+    layer = StoreLayer.keyed(store, "patches", *made_from, groups, soil_lines, piece_lines, exact)
 
     def patch_task(group: list[Window]) -> Callable[..., Part]:
         near = (
@@ -85,7 +85,7 @@ def build_soil(
         names = [name for name, group in groups.items() if group[0].top // tile == belt.index]
         return partial(belt_of_patches, parts=[layers["patches"][name] for name in names])
 
-    recipe = Recipe(Layer.keyed(store, "soil", layer.key), belt_task, head, {"tile": tile})
+    recipe = Recipe(StoreLayer.keyed(store, "soil", layer.key), belt_task, head, {"tile": tile})
     return layers | build(
         "Listing organic cells", {"soil": recipe}, touched, cluster, seconds=0.005 * len(groups)
     )

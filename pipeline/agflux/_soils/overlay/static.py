@@ -24,7 +24,7 @@ from agflux._soils.survey.shapes import narrowed
 from agflux._soils.survey.survey import DEFAULT_CLIMATE_LEGEND, Survey
 from agflux._store import arrays
 from agflux._store.arrays import Array
-from agflux._store.layers import Layer, Part, digest
+from agflux._store.layers import Part, StoreLayer, digest
 
 _LABEL = "Overlaying them"
 
@@ -44,7 +44,7 @@ class Static:
         return facts_of(self.layers.get(layer, {}), name)
 
     def key(self, layer: str) -> str:
-        return Layer(self.layers[layer]["head"].layer).key
+        return StoreLayer(self.layers[layer]["head"].layer).key
 
 
 def build_static(
@@ -104,7 +104,7 @@ def _by_centre(survey: Survey, static: Static) -> dict[str, Recipe]:
     ) -> Recipe:
         plain = {name: value for name, value in options.items() if name not in ("mosaic", "stored")}
         return Recipe(
-            Layer.keyed(static.store, kind, static.mask, source, plain),
+            StoreLayer.keyed(static.store, kind, static.mask, source, plain),
             lambda belt: partial(task, soil=static.layers["soil"][str(belt.index)], **options),
             partial(arrays.metadata, [array], static.tile, {}),
             {"tile": static.tile},
@@ -112,7 +112,7 @@ def _by_centre(survey: Survey, static: Static) -> dict[str, Recipe]:
 
     catalog, stored = survey.catalog, survey.zones.stored
     assert stored is not None
-    outlines, fill_km = Layer(stored.layer).key, catalog.zones.fill_km
+    outlines, fill_km = StoreLayer(stored.layer).key, catalog.zones.fill_km
     # The first stores do not say which cells were filled, so filled zones have another key.
     source = [outlines, contents.NEAREST_ZONE.name] if fill_km else outlines
     zones = recipe("zones", contents.ZONE, align.zones_belt, source, stored=stored, fill_km=fill_km)
@@ -155,7 +155,7 @@ def _belt_ground(
 ) -> Ground:
     soil = static.layers["soil"]
     recipe = Recipe(
-        Layer.keyed(static.store, "strata", *made_from),
+        StoreLayer.keyed(static.store, "strata", *made_from),
         lambda belt: partial(
             belts.strata_belt, soil=soil[str(belt.index)], conditions=conditions(belt)
         ),
@@ -223,7 +223,7 @@ def _piece_ground(
         "strata": [(name, stratum.names) for name, stratum in survey.strata.items()],
         "tile": static.tile,
     }
-    recipe = Recipe(Layer.keyed(static.store, "ground", *made_from, strata), task, facts=facts)
+    recipe = Recipe(StoreLayer.keyed(static.store, "ground", *made_from, strata), task, facts=facts)
     by_name, seconds = {piece.name: piece for piece in units}, 0.04 * len(units) * (1 + len(strata))
     static.layers.update(build(_LABEL, {"ground": recipe}, by_name, cluster, seconds=seconds))
     return pieces.PieceGround(

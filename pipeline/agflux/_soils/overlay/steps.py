@@ -23,7 +23,7 @@ from agflux._soils.survey.opening import open_inputs
 from agflux._soils.survey.shapes import ShapeMap
 from agflux._soils.survey.survey import Survey
 from agflux._store import root
-from agflux._store.layers import Layer
+from agflux._store.layers import StoreLayer
 
 
 def overlay_maps(
@@ -100,7 +100,7 @@ def overlay_maps(
 def has_layers(store: str, manifest: dict[str, Any]) -> bool:
     """Whether the store still has the layers from which a release's maps are made."""
     keys = list(manifest["details"].get("layers", {}).values())
-    return all(together(lambda key: Layer(urls.join(store, key)).parts(), keys))
+    return all(together(lambda key: StoreLayer(urls.join(store, key)).parts(), keys))
 
 
 def _tables(sums: Mapping[K, Summed]) -> dict[K, pd.DataFrame]:

@@ -13,7 +13,7 @@ from agflux._cluster.cluster import Cluster
 from agflux._errors import RunError
 from agflux._io.files.together import together
 from agflux._soils.overlay.ground import Cover, Ground, Stored, Sums
-from agflux._store.layers import Layer
+from agflux._store.layers import StoreLayer
 
 K = TypeVar("K", bound=Hashable)
 T = TypeVar("T")
@@ -28,7 +28,7 @@ _TABLE = "activity.parquet"
 class Summed:
     """Hectares by stratum key and class, and their layer. Of one map, also the map as stored."""
 
-    layer: Layer
+    layer: StoreLayer
     table: pd.DataFrame
     stored: Stored | None = None
 
@@ -76,10 +76,10 @@ class Summing:
         tables = dict(zip(distinct, together(_read, list(distinct)), strict=True))
         lacking = [layer for layer, table in tables.items() if table is None]
 
-        def task(unit: Any, batch: Sequence[Layer]) -> Callable[[], list[Sums]]:
+        def task(unit: Any, batch: Sequence[StoreLayer]) -> Callable[[], list[Sums]]:
             return self.ground.pair_task(unit, [distinct[layer] for layer in batch])
 
-        def finish(result: tuple[Layer, list[Sums]]) -> None:
+        def finish(result: tuple[StoreLayer, list[Sums]]) -> None:
             layer, sums = result
             name = distinct[layer][1].cover.name
             tables[layer] = self._write(
@@ -92,8 +92,8 @@ class Summing:
             together(finish, batch)
         return {name: Summed(layer, tables[layer]) for name, layer in layers.items()}
 
-    def _layer(self, kind: str, *covers: Cover) -> Layer:
-        return Layer.keyed(
+    def _layer(self, kind: str, *covers: Cover) -> StoreLayer:
+        return StoreLayer.keyed(
             self.store, kind, self.ground.key, *(cover.layer.key for cover in covers)
         )
 
@@ -144,7 +144,9 @@ class Summing:
                 ready = []
         yield ready
 
-    def _write(self, layer: Layer, name: str, sums: list[Sums], keys: list[str]) -> pd.DataFrame:
+    def _write(
+        self, layer: StoreLayer, name: str, sums: list[Sums], keys: list[str]
+    ) -> pd.DataFrame:
         types = dict.fromkeys(keys, np.int32) | {"stratum": np.int64, "area_ha": np.float64}
         columns = {
             column: np.concatenate([np.zeros(0, kind), *(part[position] for part in sums)]).astype(
@@ -165,10 +167,10 @@ class Summing:
         return table
 
 
-def _read(layer: Layer) -> pd.DataFrame | None:
+def _read(layer: StoreLayer) -> pd.DataFrame | None:
     parts = layer.parts()
     return pd.read_parquet(io.BytesIO(parts["head"].read(_TABLE))) if parts else None
 
 
-def _summed(layer: Layer, table: pd.DataFrame, cover: Cover, parts: dict) -> Summed:
+def _summed(layer: StoreLayer, table: pd.DataFrame, cover: Cover, parts: dict) -> Summed:
     return Summed(layer, table, Stored(cover, parts, np.unique(table["land_cover_class"]).tolist()))

@@ -8,7 +8,7 @@ from agflux._catalog.soils import SoilsCatalog
 from agflux._catalog.years import spans
 from agflux._errors import InputError, some, suggest
 from agflux._geo import fill
-from agflux._geo.grid import GLOBE, HAIR, Window
+from agflux._geo.grid import CELL_TOLERANCE, GLOBE, Window
 from agflux._geo.mosaic import Mosaic
 from agflux._geo.scan.pixels import pixels_across
 from agflux._geo.vectors import Features
@@ -246,5 +246,5 @@ def _zones(
 def _usual_overlay(catalog: MapKeys, soil: Source, maps: list[Source]) -> str:
     if isinstance(soil, ShapeMap) or any(isinstance(source, ShapeMap) for source in maps):
         return "exact"
-    fine = any(pixels_across(tile)[1] > 2 + HAIR for tile in soil.tiles)
+    fine = any(pixels_across(tile)[1] > 2 + CELL_TOLERANCE for tile in soil.tiles)
     return "exact" if fine or catalog.strata or catalog.fire else "cells"

@@ -17,7 +17,7 @@ from agflux._geo.polygons import Shapes
 from agflux._geo.vectors import Features
 from agflux._io.files import urls
 from agflux._soils.layers.zones import Identity, Zone, countries, read_outlines, sketch
-from agflux._store.layers import Layer, Part
+from agflux._store.layers import Part, StoreLayer
 
 _SKETCH = "sketch.json"
 _ZONES = TypeAdapter(list[Zone])
@@ -52,7 +52,9 @@ def prepare_zones(
         return ZoneSet(outlines.zones, _countries(block, outlines.zones), outlines.warnings, None)
 
     source = urls.without_secrets(block.path), fingerprint, *area
-    layer = Layer.keyed(store, "outlines", source, block.model_dump(exclude={"path"}), view, tile)
+    layer = StoreLayer.keyed(
+        store, "outlines", source, block.model_dump(exclude={"path"}), view, tile
+    )
     parts = layer.parts()
     if parts is None:
         outlines = read_outlines(block, features(), reach, area)

@@ -15,7 +15,7 @@ from agflux._geo.grid import Window, patch_side, patches
 from agflux._geo.patchwork import Patch
 from agflux._io.files import inputs, urls
 from agflux._soils.survey.surveyor import Surveyor
-from agflux._store.layers import Layer, Part
+from agflux._store.layers import Part, StoreLayer
 from agflux._warnings import grave
 
 # A national map's shapes take a gigabyte, so no two are read at once.
@@ -35,7 +35,7 @@ class ShapeMap:
 
     @property
     def identity(self) -> str:
-        return Layer(self.stored.layer).key if self.stored else ""
+        return StoreLayer(self.stored.layer).key if self.stored else ""
 
     @property
     def extents(self) -> list[Window]:
@@ -75,7 +75,7 @@ def open_shapes(
     side = patch_side(surveyor.tile)
     options = file.layer, file.field, file.crs, within_m, region, side
     layer = (
-        Layer.keyed(surveyor.store, "shapes", key.partition(".")[0], made_from, options)
+        StoreLayer.keyed(surveyor.store, "shapes", key.partition(".")[0], made_from, options)
         if surveyor.store
         else None
     )

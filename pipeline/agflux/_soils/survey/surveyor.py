@@ -12,7 +12,7 @@ from agflux._errors import InputError
 from agflux._io.files import urls
 from agflux._io.files.inputs import fingerprint
 from agflux._io.files.together import together
-from agflux._store.layers import Layer
+from agflux._store.layers import StoreLayer
 
 T = TypeVar("T")
 
@@ -76,7 +76,7 @@ class Surveyor:
         """What `find` gives, from the store if a run has found it before."""
         if self.store is None:
             return find()
-        layer = Layer.keyed(self.store, "surveys", *made_from)
+        layer = StoreLayer.keyed(self.store, "surveys", *made_from)
         adapter = TypeAdapter(kind)
         # Fresh findings take the same way through JSON, so that both give the same layer keys.
         parts = layer.parts() or layer.finish(

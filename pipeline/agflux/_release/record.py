@@ -1,0 +1,187 @@
+"""A release's manifest as typed records. A default stands for what older releases lack."""
+
+from collections.abc import Mapping
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict
+
+# A row of a table that the manifest quotes for people to read, such as a factor with its source.
+QuotedRow = dict[str, Any]
+
+
+class Record(BaseModel):
+    # A later agflux may add keys within the same format, so unknown keys are passed over.
+    model_config = ConfigDict(frozen=True, extra="ignore", defer_build=True)
+
+
+class InputFile(Record):
+    path: str
+    fingerprint: str
+
+
+class OwnFactorFile(Record):
+    path: str
+    sha256: str
+
+
+class ReleaseFile(Record):
+    bytes: int
+    sha256: str
+
+
+class GwpValues(Record):
+    ch4: float
+    n2o: float
+
+
+class InputChanges(Record):
+    added: list[str]
+    revised: list[str]
+    removed: list[str]
+
+
+class Changes(Record):
+    """What differs from the release before."""
+
+    previous: str | None
+    added_years: list[int]
+    removed_years: list[int]
+    inputs: InputChanges
+    method: list[str]
+
+
+class Method(Record):
+    factors: str
+    factor_table: list[QuotedRow]
+    gwp: str
+    gwp_values: GwpValues
+    own_factors: list[OwnFactorFile] = []
+    uncertainty: str | None = None
+
+
+class Details(Record):
+    # The names in the catalog's `area`, or None if it set none.
+    area: list[str] | None = None
+
+
+class Manifest(Record):
+    """What the releases of every domain record. docs/manifest.md describes each key."""
+
+    format: int
+    release: str
+    created: str
+    domain: str
+    name: str
+    synthetic: bool
+    years: list[int]
+    method: Method
+    inputs: dict[str, InputFile]
+    warnings: list[str]
+    versions: dict[str, str]
+    details: Details
+    content: str
+    changes: Changes
+    # Both are empty until the release is sealed, as when its report is rendered.
+    files: dict[str, ReleaseFile] = {}
+    sha256: str = ""
+
+    @property
+    def tables(self) -> list[str]:
+        return sorted({path.partition("/")[0] for path in self.files if path.endswith(".parquet")})
+
+
+class LegendRecord(Record):
+    name: str
+    sha256: str
+    nodata: list[int]
+    # Each has `class`, `label` and a share for each land use.
+    classes: list[QuotedRow]
+
+
+class LandUseRecord(Record):
+    label: str
+    colour: str
+    category: str
+    drained: str
+    fao: bool
+
+
+class ScenarioRecord(Record):
+    rewet: dict[int, float] | None
+    rewet_ha: dict[int, float] | None
+    where: dict[str, list[str]]
+    first: str
+    base_year: int
+    eligible_ha: float
+
+
+class SoilsMethod(Method):
+    preset: str
+    grazing: str
+    grazing_rule: str
+    uncertainty: str
+    legend: LegendRecord
+    fire_factors: list[QuotedRow] = []
+    rewetting_factors: list[QuotedRow] = []
+    gwp20_values: GwpValues | None = None
+
+
+class SoilsDetails(Details):
+    # West, south, east and north. None in a run from an activity table.
+    bounds: tuple[float, float, float, float] | None
+    extent: tuple[float, float, float, float] | None
+    partial: bool
+    from_table: bool = False
+    # The first release had one overlay, and did not name it.
+    overlay: Literal["cells", "exact"] | None = "cells"
+    strata: list[str] = []
+    map_years: list[int]
+    climate_legend: str | None
+    organic_cells: int
+    organic_tiles: int
+    soil_filled_ha: float
+    zones_filled_ha: float = 0.0
+    # Empty in the first release, whose land uses were FAO's two.
+    land_uses: dict[str, LandUseRecord] = {}
+    own_factors_share: float | None = None
+    fire_years: list[int] = []
+    scenarios: dict[str, ScenarioRecord] = {}
+    store: str | None
+    # The folder of each layer in the store, as KIND/KEY.
+    layers: dict[str, str] = {}
+
+
+class SoilsManifest(Manifest):
+    method: SoilsMethod
+    details: SoilsDetails
+
+
+class TruncatedExport(Record):
+    file: str
+    carrier: str
+    last_country: str
+    areas: list[str]
+
+
+class EnergyMethod(Method):
+    own_factor_table: list[QuotedRow] = []
+    intervals: list[QuotedRow] = []
+    irrigation: QuotedRow
+
+
+class EnergyDetails(Details):
+    cut: list[TruncatedExport] = []
+    defaults_used: list[QuotedRow] = []
+
+
+class EnergyManifest(Manifest):
+    method: EnergyMethod
+    details: EnergyDetails
+
+
+_BY_DOMAIN: dict[str, type[Manifest]] = {"organic-soils": SoilsManifest, "energy": EnergyManifest}
+
+
+def parse_manifest(manifest: Mapping[str, Any]) -> Manifest:
+    """The record of the manifest's domain. A domain added later has the shared keys alone."""
+    return _BY_DOMAIN.get(manifest["domain"], Manifest).model_validate(manifest)
