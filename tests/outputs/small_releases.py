@@ -84,6 +84,8 @@ def soils_release(
         {
             "bounds": [0, 0, 10, 10] if cut else [-180, -90, 180, 90],
             "partial": bool(cut),
+            **dict.fromkeys(("extent", "climate_legend", "store")),
+            **dict.fromkeys(("organic_cells", "organic_tiles", "soil_filled_ha"), 0),
             "map_years": sorted({row["land_cover_year"] for row in soils}) or [2015],
         },
     )

@@ -6,6 +6,7 @@ import pandas as pd
 
 from agflux._release.manifest import ManifestDict
 from agflux._release.reader import Release
+from agflux._release.record import SoilsManifest
 from agflux._soils.method.land_uses import land_uses_of
 
 
@@ -53,7 +54,7 @@ def label_of(classes: pd.Series, manifest: ManifestDict) -> pd.Series:
 
 def land_use_of(classes: pd.Series, manifest: ManifestDict) -> pd.Series:
     """What the legend makes of each land-cover class: "cropland", or "60% cropland"."""
-    words, land_uses = {}, land_uses_of(manifest)
+    words, land_uses = {}, land_uses_of(SoilsManifest.model_validate(manifest))
     for entry in manifest["method"]["legend"]["classes"]:
         shares = {name.replace("_", " "): entry[name] for name in land_uses if entry.get(name)}
         parts = (name if share == 1 else f"{share:.0%} {name}" for name, share in shares.items())

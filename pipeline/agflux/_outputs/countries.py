@@ -8,7 +8,8 @@ from agflux._outputs.contents import is_energy, map_years, named_area, table_nam
 from agflux._reference.areas import area_codes, areas
 from agflux._reference.measures import ENERGY_MEASURES, SOIL_MEASURES, sum_by
 from agflux._reference.names import locate
-from agflux._release.reader import Release
+from agflux._release.reader import Release, domain_manifest
+from agflux._release.record import SoilsManifest
 from agflux._soils.method.land_uses import land_uses_of
 
 TOTAL = "total"
@@ -110,7 +111,9 @@ def no_land_use(release: Release) -> pd.DataFrame:
     """Year, PLACE and NO_LAND_USE: soil with no land cover, or in a use that has no factors."""
     if "drainage" in table_names(release.manifest):
         soil = release.table("drainage")
-        soil = soil[~soil["land_use"].isin(list(land_uses_of(release.manifest)))]
+        soil = soil[
+            ~soil["land_use"].isin(list(land_uses_of(domain_manifest(release, SoilsManifest))))
+        ]
         area_ha, unmapped = soil["unknown_ha"], soil["land_use"].isna()
     else:
         soil = release.activity.query("land_cover_class.isna()")
@@ -131,7 +134,9 @@ def soil_by_land_use(release: Release) -> pd.DataFrame:
         keys = ["land_cover_year", "zone", "land_cover_class"]
         soil = release.activity.groupby(keys, as_index=False)["area_ha"].sum()
         classes = pd.DataFrame(release.manifest["method"]["legend"]["classes"])
-        shares = classes.melt("class", list(land_uses_of(release.manifest)), "item", "share")
+        shares = classes.melt(
+            "class", list(land_uses_of(domain_manifest(release, SoilsManifest))), "item", "share"
+        )
         soil = soil.merge(shares, left_on="land_cover_class", right_on="class")
         soil["soil_ha"] = soil["area_ha"] * soil["share"]
     keys = ["land_cover_year", *PLACE, "item"]
@@ -148,7 +153,10 @@ def _soils(release: Release) -> pd.DataFrame:
     every = (
         pd.DataFrame({"year": release.manifest["years"]})
         .merge(countries, how="cross")
-        .merge(pd.DataFrame({"land_use": list(land_uses_of(release.manifest))}), how="cross")
+        .merge(
+            pd.DataFrame({"land_use": list(land_uses_of(domain_manifest(release, SoilsManifest)))}),
+            how="cross",
+        )
     )
     # No organic soil is a zero only on a global map: a regional one may just have no data there.
     how = "inner" if release.manifest["details"]["partial"] else "left"

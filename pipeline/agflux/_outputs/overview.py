@@ -15,6 +15,7 @@ from agflux._reference.groups import WORLD
 from agflux._reference.measures import sum_by
 from agflux._release.manifest import ManifestDict
 from agflux._release.reader import Release
+from agflux._release.record import SoilsManifest
 from agflux._soils.method.land_uses import land_uses_of
 
 MOST_PLACES = 20
@@ -72,7 +73,10 @@ def remarks(release: Release) -> list[str]:
 
 
 def area_words(manifest: ManifestDict) -> str:
-    has_rewetted = any(use.drained == "rewetted" for use in land_uses_of(manifest).values())
+    has_rewetted = any(
+        use.drained == "rewetted"
+        for use in land_uses_of(SoilsManifest.model_validate(manifest)).values()
+    )
     return "Drained or rewetted area" if has_rewetted else "Drained area"
 
 
@@ -129,7 +133,10 @@ def by_item(release: Release, measure: str = "co2eq_kt") -> pd.DataFrame:
         items = release.energy["item"].unique()
         labels = {item: item.replace("_", " ").capitalize().replace("Lpg", "LPG") for item in items}
     else:
-        labels = {name: use.label for name, use in land_uses_of(manifest).items()}
+        labels = {
+            name: use.label
+            for name, use in land_uses_of(SoilsManifest.model_validate(manifest)).items()
+        }
     rows = _whole_run(release).pivot(index="year", columns="item", values=measure)
     return _across(rows, labels, manifest)
 

@@ -92,7 +92,8 @@ class Manifest(Record):
 
 class LegendRecord(Record):
     name: str
-    sha256: str
+    # None in a run from an activity table, which has no legend.
+    sha256: str | None
     nodata: list[int]
     # Each has `class`, `label` and a share for each land use.
     classes: list[QuotedRow]

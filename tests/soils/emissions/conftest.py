@@ -1,8 +1,11 @@
+import json
+
 import pandas as pd
 import pytest
 
 from agflux._catalog.load import load_catalog
 from agflux._reference.areas import zone_countries
+from agflux._release.record import LandUseRecord, SoilsDetails, SoilsManifest, SoilsMethod
 from agflux._soils.emissions import estimate
 from agflux._soils.inventory import compute_from_table
 from agflux._soils.method.legends import load_legend
@@ -49,11 +52,16 @@ def run(frames):
         tables, warnings = estimate(
             activity, zones, years, legend, method, partial=partial, area=area
         )
-        manifest = {
-            "years": list(years),
-            "method": method.describe() | {"legend": legend.describe()},
-            "details": {"land_uses": method.describe_land_uses()},
+        # The parts of a manifest that the arithmetic reads, as they come back from JSON.
+        recorded = json.dumps(method.describe() | {"legend": legend.describe()}, allow_nan=False)
+        land_uses = {
+            name: LandUseRecord(**use) for name, use in method.describe_land_uses().items()
         }
+        manifest = SoilsManifest.model_construct(
+            years=list(years),
+            method=SoilsMethod.model_validate_json(recorded),
+            details=SoilsDetails.model_construct(land_uses=land_uses),
+        )
         inputs = {"activity": activity, "zones": zones, "manifest": manifest}
         return {**tables, **inputs, "warnings": warnings}
 

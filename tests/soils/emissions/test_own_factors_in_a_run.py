@@ -1,8 +1,8 @@
-import json
-
 import pytest
 
 from agflux._errors import InputError
+from agflux._release.manifest import describe
+from agflux._release.record import parse_manifest
 from agflux._soils.emissions import rates_by_use
 
 HEADER = "zone,country,year,climate,land_use,land_cover_class,depth,drainage,area_ha"
@@ -41,7 +41,7 @@ def test_the_more_specific_row_wins(from_table, rows, changed):
     assert (draft.details["own_factors_share"], draft.warnings) == (len(changed) / 5, [])
 
     activity = draft.tables["activity"]
-    manifest = json.loads(json.dumps({"method": draft.method, "details": draft.details}))
+    manifest = parse_manifest(describe(draft, None, None))
     co2_t = sum(use["share"] * use["co2_t"] for use in rates_by_use(activity, manifest).values())
     co2_kt = draft.tables["emissions"].groupby("zone")["co2_kt"].sum()
     assert dict(zip(activity["zone"], co2_t, strict=True)) == pytest.approx(co2_kt.to_dict())

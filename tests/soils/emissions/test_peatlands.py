@@ -224,7 +224,7 @@ def test_the_tables_add_up_and_the_manifest_alone_gives_them_again(run, rows):
     counted_ha = by_map(drainage, drainage["drained_ha"] + drainage["rewetted_ha"])
     assert by_map(emissions, emissions["area_ha"]) == pytest.approx(counted_ha)
 
-    manifest = json.loads(json.dumps(tables["manifest"], allow_nan=False))
+    manifest = tables["manifest"]
     rates = rates_by_use(activity, manifest).values()
     t_per_ha = sum((frame["share"] * frame["co2eq_t"]).fillna(0) for frame in rates)
     total_kt = by_map(emissions, emissions["co2eq_kt"])

@@ -12,6 +12,7 @@ from agflux._reference.gwp import load_gwp
 from agflux._reference.measures import MEASURES
 from agflux._release.manifest import ManifestDict
 from agflux._release.reader import Release
+from agflux._release.record import SoilsManifest
 from agflux._soils.method.land_uses import land_uses_of
 
 SOURCE = "release"
@@ -90,7 +91,11 @@ def _soil_differences(this: ManifestDict, other: ManifestDict) -> list[str]:
     if ours != theirs:
         notes.append(f"The overlays differ: {ours} here, {theirs} there.")
     for side, has, lacks in (("this", this, other), ("the other", other, this)):
-        if names := [name for name in land_uses_of(has) if name not in land_uses_of(lacks)]:
+        if names := [
+            name
+            for name in land_uses_of(SoilsManifest.model_validate(has))
+            if name not in land_uses_of(SoilsManifest.model_validate(lacks))
+        ]:
             land_uses = ", ".join(names).replace("_", " ")
             notes.append(f"Only {side} release estimates {land_uses}, which its total includes.")
     return notes

@@ -16,7 +16,8 @@ from agflux._outputs.contents import is_energy, map_years, named_area, remembere
 from agflux._outputs.countries import NO_COUNTRY, TOTAL
 from agflux._outputs.csv_file import write_csv
 from agflux._reference.measures import ENERGY_MEASURES, MEASURES, SOIL_MEASURES
-from agflux._release.reader import Release
+from agflux._release.reader import Release, domain_manifest
+from agflux._release.record import SoilsManifest
 from agflux._soils.emissions import change_between
 
 _KEYS = ["level", "zone", "iso3", "name", "item"]
@@ -122,7 +123,9 @@ def _not_estimated(release: Release, first: int, last: int) -> list[str]:
 
 def _soils(release: Release, first: int, last: int) -> pd.DataFrame:
     manifest, zones = release.manifest, release.table("zones")
-    rows = change_between(manifest, release.activity, zones, first, last)
+    rows = change_between(
+        domain_manifest(release, SoilsManifest), release.activity, zones, first, last
+    )
     rows = rows.rename(columns={"land_use": "item"})
     zones = countries.placed(zones, release)
     by_zone = rows.merge(zones[["zone", "name", "partial"]], on="zone")

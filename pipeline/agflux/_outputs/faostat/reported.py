@@ -8,7 +8,8 @@ from agflux._outputs.countries import PLACE, TOTAL, area_names, summed
 from agflux._reference.areas import areas, successors
 from agflux._reference.groups import CHINA, WORLD, memberships
 from agflux._reference.measures import MEASURES
-from agflux._release.reader import Release
+from agflux._release.reader import Release, domain_manifest
+from agflux._release.record import SoilsManifest
 from agflux._soils.method.land_uses import LandUses, land_uses_of
 
 _KEYS = ["year", "area_code", "item"]
@@ -24,7 +25,7 @@ def reported(release: Release) -> pd.DataFrame:
     else:
         table = _with_aggregates(table, release)
     if land_uses := left_out(release):
-        table = _without(table, land_uses, land_uses_of(manifest))
+        table = _without(table, land_uses, land_uses_of(SoilsManifest.model_validate(manifest)))
 
     # Finding nothing in a corner of a country does not show that the country has nothing.
     activity = table[MEASURES[manifest["domain"]][0]]
@@ -36,7 +37,11 @@ def left_out(release: Release) -> LandUses:
     """The release's land uses for which FAOSTAT has no item."""
     if is_energy(release.manifest):
         return {}
-    return {name: use for name, use in land_uses_of(release.manifest).items() if not use.fao}
+    return {
+        name: use
+        for name, use in land_uses_of(domain_manifest(release, SoilsManifest)).items()
+        if not use.fao
+    }
 
 
 def _without(table: pd.DataFrame, others: LandUses, land_uses: LandUses) -> pd.DataFrame:

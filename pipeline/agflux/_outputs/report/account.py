@@ -12,6 +12,7 @@ from agflux._outputs.report.figures import extent, listed, ratio
 from agflux._reference.areas import UNASSIGNED
 from agflux._reference.groups import WORLD
 from agflux._reference.measures import sum_by
+from agflux._release.record import SoilsManifest
 from agflux._soils.method.land_uses import LandUses, land_uses_of
 
 STATES = ["drained_ha", "undrained_ha", "rewetted_ha", "unknown_ha"]
@@ -40,7 +41,7 @@ class Account:
 
     @cached_property
     def land_uses(self) -> LandUses:
-        return land_uses_of(self.manifest)
+        return land_uses_of(SoilsManifest.model_validate(self.manifest))
 
     @cached_property
     def kinds(self) -> dict[int, str]:

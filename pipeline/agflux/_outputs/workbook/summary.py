@@ -13,6 +13,7 @@ from agflux._outputs.contents import is_energy, map_years
 from agflux._outputs.overview import Block
 from agflux._outputs.workbook.xlsx import HEADER_STYLE
 from agflux._release.reader import Release
+from agflux._release.record import SoilsManifest
 from agflux._soils.method.land_uses import land_uses_of
 
 TITLE = "Summary"
@@ -94,7 +95,10 @@ def _chart(book: xlsxwriter.Workbook, release: Release, block: Block, top: int) 
     manifest, years = release.manifest, block.rows.columns
     colours, imputed = {}, set()
     if not is_energy(manifest):
-        colours = {use.label: f"#{use.colour}" for use in land_uses_of(manifest).values()}
+        colours = {
+            use.label: f"#{use.colour}"
+            for use in land_uses_of(SoilsManifest.model_validate(manifest)).values()
+        }
         imputed = set(map_years(release).query("imputed")["year"])
     title = block.title + ", synthetic data" * manifest["synthetic"]
     numbers = {"num_format": "#,##0" if block.rows.max(axis=None) >= 10 else "General"}

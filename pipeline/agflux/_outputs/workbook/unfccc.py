@@ -8,7 +8,8 @@ from agflux._outputs.contents import with_map_years
 from agflux._outputs.countries import PLACE
 from agflux._outputs.workbook.xlsx import Sheet
 from agflux._reference.measures import KG_PER_T, T_PER_KT
-from agflux._release.reader import Release
+from agflux._release.reader import Release, domain_manifest
+from agflux._release.record import SoilsManifest
 from agflux._soils.method.factors import CO2_PER_C, N2O_PER_N
 from agflux._soils.method.land_uses import LandUses, known_land_uses, land_uses_of
 
@@ -79,7 +80,7 @@ def _by_line(release: Release) -> pd.DataFrame:
     # With no land cover at all, none of a land use is unknown and not zero.
     rows["soil_ha"] = rows["soil_ha"].fillna(rows["area_ha"] * 0)
 
-    land_uses = land_uses_of(release.manifest)
+    land_uses = land_uses_of(domain_manifest(release, SoilsManifest))
     keys = ["area", "year", "area_code", "land_cover_year", "imputed", *countries.OF_THE_AREA]
     lines = _lines(land_uses)
     by_line = [

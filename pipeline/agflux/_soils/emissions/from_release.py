@@ -1,8 +1,5 @@
 """Arithmetic on a published release, with the factors and shares that its manifest records."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from scipy import sparse
@@ -10,6 +7,7 @@ from scipy import sparse
 from agflux._catalog.years import spans
 from agflux._errors import InputError
 from agflux._reference.measures import SOIL_MEASURES
+from agflux._release.record import SoilsManifest
 from agflux._soils.emissions import monte_carlo
 from agflux._soils.emissions.drained import split_soil
 from agflux._soils.emissions.ledger import ledger_of
@@ -21,7 +19,7 @@ from agflux._soils.method.uncertainty import load_assumptions
 from agflux._soils.method.years import map_year
 
 
-def rates_by_use(rows: pd.DataFrame, manifest: Mapping[str, Any]) -> dict[str, pd.DataFrame]:
+def rates_by_use(rows: pd.DataFrame, manifest: SoilsManifest) -> dict[str, pd.DataFrame]:
     """For rows like the activity table's, a frame for each land use, with the same index.
 
     `share` is the part of the row's soil that emits as the land use, and NaN if that is unknown.
@@ -39,7 +37,7 @@ def rates_by_use(rows: pd.DataFrame, manifest: Mapping[str, Any]) -> dict[str, p
 
 
 def change_between(
-    manifest: Mapping[str, Any],
+    manifest: SoilsManifest,
     activity: pd.DataFrame,
     zones: pd.DataFrame,
     year_a: int,
@@ -51,9 +49,9 @@ def change_between(
     Each measure M has M_from, M_to, M_change, M_change_low and M_change_high.
     """
     for year in (year_a, year_b):
-        if year not in manifest["years"]:
+        if year not in manifest.years:
             raise InputError(
-                f"The release has no year {year}. Give two of {spans(manifest['years'])}."
+                f"The release has no year {year}. Give two of {spans(manifest.years)}."
             )
     method, years = method_of_release(manifest), activity["land_cover_year"]
     maps = [map_year(year, years.unique().tolist() or [year]) for year in (year_a, year_b)]

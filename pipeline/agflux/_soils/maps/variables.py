@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from agflux._geo.grid import cell_area_ha
+from agflux._release.record import SoilsManifest
 from agflux._soils.emissions import rates_by_use
 from agflux._soils.maps.stored import Squares, StoredMap
 from agflux._soils.method.land_uses import land_uses_of
@@ -69,9 +70,10 @@ def cell_maps(
         rates[inside] = values.to_numpy(np.float64, na_value=np.nan).reshape(-1, len(slots))
         return rates
 
-    by_use = rates_by_use(rows, manifest)
+    record = SoilsManifest.model_validate(manifest)
+    by_use = rates_by_use(rows, record)
     present = set(emissions.loc[emissions["area_ha"] > 0, "land_use"])
-    shown = [name for name, use in land_uses_of(manifest).items() if use.fao or name in present]
+    shown = [name for name, use in land_uses_of(record).items() if use.fao or name in present]
     variables = {
         SHARE: Variable("Share of the cell that is organic soil", "1", inside[:, None] * 1.0, False)
     }

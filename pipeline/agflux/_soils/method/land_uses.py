@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
 
 from agflux._errors import InputError, suggest
 from agflux._reference.files import read_csv
 from agflux._reference.names import fold
+from agflux._release.record import SoilsManifest
 
 # Land such as open water or a marsh, which has none of the land uses.
 OTHER = "other"
@@ -35,10 +35,10 @@ def fao_land_uses() -> LandUses:
     return {name: use for name, use in known_land_uses().items() if use.fao}
 
 
-def land_uses_of(manifest: Mapping[str, Any]) -> LandUses:
-    """Those of a release. One that lists none has FAO's."""
-    listed = manifest["details"].get("land_uses")
-    return {name: LandUse(**row) for name, row in listed.items()} if listed else fao_land_uses()
+def land_uses_of(manifest: SoilsManifest) -> LandUses:
+    """The land uses of a release. One that lists none has FAO's."""
+    listed = manifest.details.land_uses
+    return {name: LandUse(**use.model_dump()) for name, use in listed.items()} or fao_land_uses()
 
 
 def parse_land_use(text: str) -> str:

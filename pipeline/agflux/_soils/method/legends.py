@@ -1,7 +1,6 @@
 """What the codes of land-cover and climate maps mean."""
 
 import hashlib
-from collections.abc import Mapping
 from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Any
@@ -13,6 +12,7 @@ from agflux._errors import InputError
 from agflux._io.tables import Layout, Table, read_table
 from agflux._io.tables.layout import header_key
 from agflux._reference.files import builtin_table, is_builtin, read_csv, read_entry
+from agflux._release.record import SoilsManifest
 from agflux._soils.method.land_uses import LandUses, fao_land_uses, known_land_uses, parse_land_use
 
 LARGEST_CLASS = 65_534
@@ -61,12 +61,12 @@ def load_legend(name_or_url: str, land_uses: LandUses | None = None) -> Legend:
     return _legend(table.name, classes, table.sha256, _notes(table))
 
 
-def legend_of_release(manifest: Mapping[str, Any]) -> Legend:
-    described = manifest["method"]["legend"]
-    if not described["classes"]:
+def legend_of_release(manifest: SoilsManifest) -> Legend:
+    described = manifest.method.legend
+    if not described.classes:
         return no_legend()
-    shares = pd.DataFrame(described["classes"]).set_index("class")
-    return Legend(described["name"], shares, tuple(described["nodata"]), described["sha256"])
+    shares = pd.DataFrame(described.classes).set_index("class")
+    return Legend(described.name, shares, tuple(described.nodata), described.sha256)
 
 
 def no_legend() -> Legend:

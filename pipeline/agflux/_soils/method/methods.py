@@ -1,6 +1,6 @@
 """A method: a preset, with any of its parts replaced."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -9,6 +9,7 @@ import pandas as pd
 from agflux._errors import InputError, suggest
 from agflux._reference.files import is_builtin, read_entry
 from agflux._reference.gwp import Gwp, load_gwp
+from agflux._release.record import SoilsManifest
 from agflux._soils.method.factors import FactorSet, load_builtin, set_of
 from agflux._soils.method.grazing import Grazing, load_grazing
 from agflux._soils.method.land_uses import LandUses, land_uses_of
@@ -97,15 +98,15 @@ def load_method(
     )
 
 
-def method_of_release(manifest: Mapping[str, Any]) -> Method:
+def method_of_release(manifest: SoilsManifest) -> Method:
     """The factors, warming potentials and land uses as the manifest records them."""
-    described = manifest["method"]
-    grazing = described["preset"] if described["grazing"] == "all-grazed" else described["grazing"]
+    described = manifest.method
+    grazing = described.preset if described.grazing == "all-grazed" else described.grazing
     return Method(
-        name=described["preset"],
-        factors=set_of(described["factor_table"]),
-        gwp=Gwp(described["gwp"], **described["gwp_values"]),
+        name=described.preset,
+        factors=set_of(described.factor_table),
+        gwp=Gwp(described.gwp, ch4=described.gwp_values.ch4, n2o=described.gwp_values.n2o),
         grazing=load_grazing(grazing),
-        uncertainty=described["uncertainty"],
+        uncertainty=described.uncertainty,
         land_uses=land_uses_of(manifest),
     )
