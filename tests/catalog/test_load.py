@@ -130,7 +130,7 @@ def test_two_spellings_of_a_number_are_a_repeated_key(tmp_path, other):
 
 def test_an_untold_code_page_gives_a_warning(tmp_path):
     (note,) = load(tmp_path, CLEAN.replace("è", "č").encode("cp1250")).notes
-    assert "Windows-1252, which gives 'Tourbières' on line 2" in note
+    assert "Windows-1252, which gives 'Tourbières' on line 2" in note.text
     assert load(tmp_path, CLEAN).notes == load(tmp_path, CLEAN.encode("utf-16")).notes == []
     with pytest.raises(InputError, match="is not UTF-8"):
         load(tmp_path, "name: 泥炭地、\n".encode("shift_jis"))

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from agflux._api import arguments
-from agflux._api.arguments import CatalogSource, Factors, Location, caller_factors
+from agflux._api.arguments import CatalogSource, Location
 from agflux._api.release import Release, public
 from agflux._catalog.energy import EnergyCatalog
 from agflux._catalog.load import load_catalog
@@ -17,6 +17,7 @@ from agflux._catalog.years import parse_years, spans
 from agflux._energy import inventory as energy
 from agflux._errors import InputError
 from agflux._io.files import urls
+from agflux._io.tables import TableSource
 from agflux._outputs.report import render
 from agflux._release import reader
 from agflux._release.draft import Draft
@@ -105,32 +106,29 @@ def execute(
     release = arguments.optional_text("release", release)
     workers = None if workers is None else arguments.whole_number("workers", workers)
 
-    with caller_factors(factors) as chosen:
-        loaded, factor_sets = _load(catalog, years, chosen.source, gwp)
-        # A bad name or an output of a newer format should stop the run before its work, not after.
-        release_folder(out, release or "unnamed")
-        latest(out)
-        if isinstance(loaded, SoilsCatalog):
-            published, new = _from_maps(
-                loaded,
-                factor_sets,
-                chosen,
-                place=partial(publish, out=out, release=release),
-                store=store,
-                workers=workers,
-                scheduler=scheduler,
-            )
-        else:
-            draft = _finished(_from_tables(loaded, factor_sets), loaded, chosen)
-            report = partial(render, tables=draft.tables, outlines=None)
-            published, new = publish(draft, out, release, report)
+    loaded, factor_sets = _load(catalog, years, arguments.factor_source(factors), gwp)
+    # A bad name or an output of a newer format should stop the run before its work, not after.
+    release_folder(out, release or "unnamed")
+    latest(out)
+    if isinstance(loaded, SoilsCatalog):
+        published, new = _from_maps(
+            loaded,
+            factor_sets,
+            place=partial(publish, out=out, release=release),
+            store=store,
+            workers=workers,
+            scheduler=scheduler,
+        )
+    else:
+        draft = _finished(_from_tables(loaded, factor_sets), loaded)
+        report = partial(render, tables=draft.tables, outlines=None)
+        published, new = publish(draft, out, release, report)
     return public(published), new
 
 
 def _from_maps(
     catalog: SoilsCatalog,
-    factor_sets: list[str],
-    factors: Factors,
+    factor_sets: list[TableSource],
     *,
     place: Callable[..., tuple[reader.Release, bool]],
     store: str,
@@ -146,7 +144,7 @@ def _from_maps(
     def attempt() -> tuple[reader.Release, bool]:
         with Cluster(store, workers=workers, scheduler=scheduler) as cluster:
             draft, sketch = soils.compute(catalog, factor_sets, store, cluster)
-        draft = _finished(draft, catalog, factors)
+        draft = _finished(draft, catalog)
 
         def report(manifest: ManifestDict) -> str:
             cells = partial(picture, manifest, draft.tables, store)
@@ -184,7 +182,7 @@ def plan(catalog: CatalogSource) -> tuple[list[str], list[str]]:
     return [title, *lines], condensed([*loaded.notes, *warnings])
 
 
-def _from_tables(catalog: ActivityCatalog | EnergyCatalog, factor_sets: list[str]) -> Draft:
+def _from_tables(catalog: ActivityCatalog | EnergyCatalog, factor_sets: list[TableSource]) -> Draft:
     if isinstance(catalog, EnergyCatalog):
         return energy.compute(catalog, factor_sets)
     return soils.compute_from_table(catalog, factor_sets)
@@ -199,14 +197,14 @@ def _energy_plan(draft: Draft) -> list[str]:
     ]
 
 
-def _finished(draft: Draft, catalog: Catalog, factors: Factors) -> Draft:
-    return factors.in_draft(replace(draft, warnings=condensed([*catalog.notes, *draft.warnings])))
+def _finished(draft: Draft, catalog: Catalog) -> Draft:
+    return replace(draft, warnings=condensed([*catalog.notes, *draft.warnings]))
 
 
 def _load(
-    catalog: CatalogSource, years: object, factors: str | None, gwp: str | None
-) -> tuple[Catalog, list[str]]:
-    """The catalog with the caller's choices in it, and its factors followed by the caller's."""
+    catalog: CatalogSource, years: object, factors: TableSource | None, gwp: str | None
+) -> tuple[Catalog, list[TableSource]]:
+    """The catalog with `years` and `gwp` applied, and the factor sets: its own, then `factors`."""
     gwp = arguments.optional_text("gwp", gwp)
     if not isinstance(catalog, Mapping):
         catalog = arguments.location("catalog", catalog, "a YAML file's path or a dict")
@@ -215,6 +213,6 @@ def _load(
         wanted = loaded.years if years is None else parse_years(years)
     except ValueError as error:
         raise InputError(f"--years: {error}.") from None
-    sets = [source for source in (loaded.factors, factors) if source]
+    sets = [source for source in (loaded.factors or None, factors) if source is not None]
     chosen = {"years": wanted, "gwp": gwp.upper() if gwp else loaded.gwp}
-    return loaded.model_copy(update=chosen | {"factors": sets[-1] if sets else None}), sets
+    return loaded.model_copy(update=chosen), sets

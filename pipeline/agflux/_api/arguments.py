@@ -2,13 +2,8 @@
 
 import os
 import re
-import tempfile
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
-from hashlib import sha256
+from collections.abc import Iterable, Mapping
 from numbers import Integral
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -16,13 +11,10 @@ import pandas as pd
 from agflux._catalog.schema import name_or_location
 from agflux._errors import InputError
 from agflux._io.files import urls
-from agflux._release.draft import Draft
+from agflux._io.tables import TableSource
 
 Location = str | os.PathLike[str]
 CatalogSource = Location | Mapping[str, Any]
-
-_FRAME_LABEL = "the data frame"
-_FRAME_FILE = "agflux-data-frame.csv"
 
 
 def wrong_type(name: str, value: object, wanted: str) -> InputError:
@@ -55,7 +47,7 @@ def whole_number(name: str, value: object) -> int:
 
 
 def listed_years(value: object) -> list[int]:
-    """The years of "2000,2020", "2000-2020" or (2000, 2020): a span stands for its ends."""
+    """The years of "2000,2020", "2000-2020" or (2000, 2020): a range gives its two ends."""
     if isinstance(value, str):
         words = re.findall(r"[^\s,;\u2013-]+", value)
         if not all(re.fullmatch("[0-9]{4}", word) for word in words):
@@ -66,53 +58,9 @@ def listed_years(value: object) -> list[int]:
     return [whole_number("years", year) for year in value]
 
 
-@dataclass(frozen=True)
-class Factors:
-    """The caller's factors: a built-in name or a table's location, if there are any."""
-
-    source: str | None
-    frame_sha256: str | None = None
-
-    def relabelled(self, value: Any) -> Any:
-        """Text, or lists and dicts of it, with a frame's file called by a name that lasts."""
-        if not (self.source and self.frame_sha256):
-            return value
-        if isinstance(value, dict):
-            return {key: self.relabelled(entry) for key, entry in value.items()}
-        if isinstance(value, list | tuple):
-            return [self.relabelled(entry) for entry in value]
-        if isinstance(value, str) and _FRAME_FILE in value:
-            return value.replace(self.source, _FRAME_LABEL).replace(_FRAME_FILE, _FRAME_LABEL)
+def factor_source(value: object) -> TableSource | None:
+    """The `factors` argument as a built-in name, a table's location or a frame. None if blank."""
+    if value is None or isinstance(value, pd.DataFrame):
         return value
-
-    def in_draft(self, draft: Draft) -> Draft:
-        """The draft that an equal frame would give on any machine."""
-        inputs = {
-            key: entry | {"fingerprint": self.frame_sha256}
-            if self.frame_sha256 and entry["path"] == self.source
-            else entry
-            for key, entry in draft.inputs.items()
-        }
-        parts = {"method": draft.method, "details": draft.details, "warnings": draft.warnings}
-        return replace(draft, **self.relabelled(parts | {"inputs": inputs}))
-
-
-@contextmanager
-def caller_factors(factors: object) -> Iterator[Factors]:
-    """A frame is read from a file of its own, so that it passes every check that a table does."""
-    if not isinstance(factors, pd.DataFrame):
-        wanted = "a factor set's name, a table's path or a pandas DataFrame"
-        text = "" if factors is None else path_text("factors", factors, wanted)
-        yield Factors(name_or_location(text) if text.strip() else None)
-        return
-    named_levels = [name for name in factors.index.names if name not in (None, *factors.columns)]
-    frame = factors.reset_index(named_levels) if named_levels else factors
-    data = frame.to_csv(index=False, lineterminator="\n").encode("utf-8-sig")
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, _FRAME_FILE)
-        path.write_bytes(data)
-        chosen = Factors(urls.absolute(path), sha256(data).hexdigest())
-        try:
-            yield chosen
-        except InputError as error:
-            raise InputError(chosen.relabelled(str(error))) from None
+    text = path_text("factors", value, "a factor set's name, a table's path or a pandas DataFrame")
+    return name_or_location(text) if text.strip() else None

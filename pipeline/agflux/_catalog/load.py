@@ -12,7 +12,8 @@ from agflux._catalog.energy import EnergyCatalog
 from agflux._catalog.soils import ActivityCatalog, SoilsCatalog
 from agflux._errors import InputError, suggest
 from agflux._io.files import inputs, urls
-from agflux._io.tables.text import code_page_note, decode_text, first_guessed_line
+from agflux._io.tables.text import code_page_warning, decode_text, first_guessed_line
+from agflux._warnings import RunWarning
 
 MAX_BYTES = 1 << 20
 AnyCatalog = SoilsCatalog | ActivityCatalog | EnergyCatalog
@@ -46,18 +47,18 @@ def load_catalog(source: str | os.PathLike[str] | Mapping[str, Any]) -> AnyCatal
             )
         catalog = _validated(document, name, urls.parent(url))
     except InputError as error:
-        raise InputError("\n".join([str(error), *notes])) from None
+        raise InputError("\n".join([str(error), *map(str, notes)])) from None
     catalog.notes.extend(notes)
     return catalog
 
 
-def _encoding_notes(data: bytes, name: str) -> list[str]:
+def _encoding_notes(data: bytes, name: str) -> list[RunWarning]:
     if not (guessed := first_guessed_line(data)):
         return []
     number, line = guessed
     # One word, not the line, which may hold a signed address.
     word = re.findall(r"\w{0,20}[^\0-\x7f]+\w{0,20}", line)[0][:60]
-    return [code_page_note(name, f"{word!r} on line {number}")]
+    return [code_page_warning(name, f"{word!r} on line {number}")]
 
 
 def _validated(document: dict[Any, Any], name: str, folder: str) -> AnyCatalog:

@@ -19,6 +19,7 @@ from pydantic import (
 from agflux._catalog.years import FIRST_YEAR, LAST_YEAR, Years, parse_years
 from agflux._errors import suggest
 from agflux._io.files import urls
+from agflux._warnings import RunWarning
 
 MAX_FILL_KM = 500
 
@@ -121,9 +122,9 @@ class Catalog(Block):
     factors: NameOrLocation | None = None
     gwp: Annotated[str, AfterValidator(str.upper)] | None = None
     years: YearsValue | None = None
-    _notes: list[str] = PrivateAttr(default_factory=list)
+    _notes: list[RunWarning] = PrivateAttr(default_factory=list)
 
     @property
-    def notes(self) -> list[str]:
+    def notes(self) -> list[RunWarning]:
         """Warnings about the catalog's own file."""
         return self._notes

@@ -10,6 +10,7 @@ import pandas as pd
 from agflux._energy.fuels import Factor, Fuel
 from agflux._energy.own_factors import OwnTable, read_own_factors
 from agflux._energy.units import parse_rate
+from agflux._io.tables import TableSource
 from agflux._reference.files import is_builtin, read_entry, read_yaml
 from agflux._reference.groups import memberships
 from agflux._reference.gwp import Gwp, load_gwp
@@ -79,17 +80,17 @@ class Method:
         }
 
 
-def load_method(preset: str | None, factor_sets: Sequence[str], gwp: str | None) -> Method:
+def load_method(preset: str | None, factor_sets: Sequence[TableSource], gwp: str | None) -> Method:
     """A built-in name among `factor_sets` replaces all before it, and a table overrides them."""
-    name, tables = preset or DEFAULT_FACTORS, list[str]()
-    for name_or_url in factor_sets:
-        if is_builtin(name_or_url):
-            name, tables = name_or_url, []
+    name, tables = preset or DEFAULT_FACTORS, list[TableSource]()
+    for source in factor_sets:
+        if is_builtin(source):
+            name, tables = source, []
         else:
-            tables.append(name_or_url)
+            tables.append(source)
     entry = read_entry("energy/factors.yaml", name, "energy factor set")
     method = Method(name, load_gwp(gwp or entry["gwp"]), entry["carriers"])
-    return replace(method, own=tuple(read_own_factors(url, method.defaults) for url in tables))
+    return replace(method, own=tuple(read_own_factors(table, method.defaults) for table in tables))
 
 
 def _factor(row: dict[str, Any]) -> Factor:

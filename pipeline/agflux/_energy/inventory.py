@@ -15,6 +15,7 @@ from agflux._energy.series import Series, read_series
 from agflux._energy.split import Weights, to_faostat_areas
 from agflux._errors import InputError
 from agflux._io.files import patterns
+from agflux._io.tables import TableSource
 from agflux._io.tables.reader import SUFFIXES
 from agflux._reference.areas import areas
 from agflux._release.draft import Draft
@@ -28,7 +29,7 @@ _VALUES = [
 ]
 
 
-def compute(catalog: EnergyCatalog, factor_sets: Sequence[str] = ()) -> Draft:
+def compute(catalog: EnergyCatalog, factor_sets: Sequence[TableSource] = ()) -> Draft:
     """`factor_sets` are the catalog's `factors` and then the caller's."""
     factor_sets = factor_sets or ([catalog.factors] if catalog.factors else [])
     method = load_method(catalog.method, factor_sets, catalog.gwp)
@@ -94,10 +95,11 @@ def compute(catalog: EnergyCatalog, factor_sets: Sequence[str] = ()) -> Draft:
 
 
 def _read_sources(
-    catalog: EnergyCatalog, factor_sets: Sequence[str], method: Method, area: Sequence[int]
+    catalog: EnergyCatalog, factor_sets: Sequence[TableSource], method: Method, area: Sequence[int]
 ) -> dict[str, Consumption]:
     # A pattern may well match the catalog's other tables too.
-    others = {*factor_sets, *(getattr(catalog, key) for key in _SERIES_KEYS)}
+    others = {source for source in factor_sets if isinstance(source, str)}
+    others |= {getattr(catalog, key) for key in _SERIES_KEYS}
     sources = {}
     for key, paths in (("consumption", catalog.consumption), ("fisheries", catalog.fisheries)):
         matches = (url for path in paths for url in patterns.matching(path, SUFFIXES))

@@ -14,7 +14,7 @@ from agflux._energy.fuels import GASES, Factor, Fuel
 from agflux._energy.labels import carriers, coal_kinds, labels
 from agflux._energy.units import G_PER_KT, KWH_PER_TJ, parse_rate
 from agflux._errors import InputError, some, suggest
-from agflux._io.tables import Layout, Table, read_table
+from agflux._io.tables import Layout, Table, TableSource, read_table
 from agflux._io.tables.layout import header_key
 from agflux._reference.areas import areas
 from agflux._reference.names import fold, locate
@@ -65,8 +65,8 @@ class OwnTable:
         ]
 
 
-def read_own_factors(url: str, defaults: Mapping[str, Fuel]) -> OwnTable:
-    table = read_table(url, _LAYOUT)
+def read_own_factors(source: TableSource, defaults: Mapping[str, Fuel]) -> OwnTable:
+    table = read_table(source, _LAYOUT)
     _check_shape(table)
     firsts: dict[tuple[object, ...], tuple[int, Factor]] = {}
     suspects = []

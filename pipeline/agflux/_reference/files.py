@@ -1,7 +1,7 @@
 """Reading the data files that ship in `catalogs/`."""
 
 from functools import cache
-from typing import Any
+from typing import Any, TypeGuard
 
 import pandas as pd
 import yaml
@@ -33,9 +33,9 @@ def read_entry(path: str, name: str, kind: str) -> Any:
     return entries[name]
 
 
-def is_builtin(name_or_url: str) -> bool:
-    """A user's file arrives as an absolute path or a URL, so it has a separator."""
-    return "/" not in name_or_url and "\\" not in name_or_url
+def is_builtin(source: str | pd.DataFrame) -> TypeGuard[str]:
+    """Whether it is a built-in name. A user's file is an absolute path or URL, with a separator."""
+    return isinstance(source, str) and "/" not in source and "\\" not in source
 
 
 def builtin_table(folder: str, name: str, kind: str) -> str:

@@ -7,6 +7,7 @@ from agflux._catalog.soils import ActivityCatalog, MethodKeys, SoilsCatalog
 from agflux._catalog.years import spans
 from agflux._errors import some
 from agflux._geo.grid import TILE
+from agflux._io.tables import TableSource
 from agflux._release.draft import Draft
 from agflux._soils.activity_table import read_hectares
 from agflux._soils.emissions import estimate, factors_table
@@ -27,7 +28,11 @@ _GRAZED_BY_TABLE = "Grassland is grazed unless the activity table says otherwise
 
 
 def compute(
-    catalog: SoilsCatalog, factors: Sequence[str], store: str, cluster: "Cluster", tile: int = TILE
+    catalog: SoilsCatalog,
+    factors: Sequence[TableSource],
+    store: str,
+    cluster: "Cluster",
+    tile: int = TILE,
 ) -> tuple[Draft, dict[str, Any] | None]:
     """From maps: the release's tables, and outlines for its map."""
     # Imported here because a table of hectares needs no raster library.
@@ -51,7 +56,7 @@ def compute(
     return _draft(catalog, hectares, strata, legend, method), hectares.sketch
 
 
-def compute_from_table(catalog: ActivityCatalog, factors: Sequence[str]) -> Draft:
+def compute_from_table(catalog: ActivityCatalog, factors: Sequence[TableSource]) -> Draft:
     """From the user's own hectares, which come with their land uses and so need no legend."""
     hectares = read_hectares(catalog)
     method = method_of(catalog, factors, hectares.strata)
@@ -128,7 +133,7 @@ def _draft(
 
 
 def method_of(
-    catalog: MethodKeys, factors: Sequence[str], table_strata: Collection[str] = ()
+    catalog: MethodKeys, factors: Sequence[TableSource], table_strata: Collection[str] = ()
 ) -> Method:
     """The catalog's preset, with the parts that the catalog or the caller replaces."""
     return load_method(
@@ -141,7 +146,9 @@ def method_of(
     )
 
 
-def check_table(catalog: ActivityCatalog, factors: Sequence[str]) -> tuple[list[str], list[str]]:
+def check_table(
+    catalog: ActivityCatalog, factors: Sequence[TableSource]
+) -> tuple[list[str], list[str]]:
     """What a run from a table would do, as lines of text, and warnings. It is quick to just try."""
     draft = compute_from_table(catalog, factors)
     method, details, tables = draft.method, draft.details, draft.tables

@@ -1,7 +1,7 @@
-"""The one reader of users' tables: delimited text, workbooks and databases, zipped or not."""
+"""The one reader of users' tables: delimited text, a workbook, a database or a data frame."""
 
 from agflux._io.tables.layout import Layout
-from agflux._io.tables.reader import read_table
+from agflux._io.tables.reader import TableSource, read_table
 from agflux._io.tables.table import Table
 
-__all__ = ["Layout", "Table", "read_table"]
+__all__ = ["Layout", "Table", "TableSource", "read_table"]

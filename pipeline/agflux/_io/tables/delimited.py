@@ -21,10 +21,10 @@ _SPLIT_NUMBER = re.compile(r"\0\s*[+-]?\d+\0\d+\s*\0")
 _POINT_NUMBER = re.compile(r"\0\s*[+-]?\d*\.\d+\s*\0")
 
 
-def text_sheet(path: Path, name: str) -> Sheet:
-    """A text file, gzipped or not. Its delimiter is whichever gives the wanted headers."""
-    encoding = detect_encoding(_blocks(path, name), name)
-    top = list(islice(_lines(path, encoding, name), limits.MAX_ROWS_ABOVE_HEADER + 1))
+def text_sheet(source: Path | bytes, name: str) -> Sheet:
+    """A text file, gzipped or not, or text in memory. The wanted headers decide the delimiter."""
+    encoding = detect_encoding(_blocks(source, name), name)
+    top = list(islice(_lines(source, encoding, name), limits.MAX_ROWS_ABOVE_HEADER + 1))
     declared = re.fullmatch(r'"?sep=(.)"?[,;\t]*\s*', top[0], re.I) if top else None
     headers = [
         header
@@ -32,20 +32,22 @@ def text_sheet(path: Path, name: str) -> Sheet:
         for delimiter in (declared[1] if declared else _DELIMITERS)
         if (header := _header(top, start, delimiter))
     ]
-    rows = partial(_rows, path, encoding, name)
+    rows = partial(_rows, source, encoding, name)
     return Sheet(None, headers, rows, code_page_assumed=encoding[1] != "strict")
 
 
-def _open(path: Path) -> io.BufferedReader | gzip.GzipFile:
-    with path.open("rb") as file:
+def _open(source: Path | bytes) -> io.BytesIO | io.BufferedReader | gzip.GzipFile:
+    if isinstance(source, bytes):
+        return io.BytesIO(source)
+    with source.open("rb") as file:
         packed = file.read(2) == b"\x1f\x8b"
-    return gzip.open(path) if packed else path.open("rb")
+    return gzip.open(source) if packed else source.open("rb")
 
 
-def _blocks(path: Path, name: str) -> Iterator[bytes]:
+def _blocks(source: Path | bytes, name: str) -> Iterator[bytes]:
     size = line_ends = 0
     try:
-        with _open(path) as file:
+        with _open(source) as file:
             while block := file.read(1 << 20):
                 size += len(block)
                 line_ends += block.count(b"\n") or block.count(b"\r")
@@ -59,8 +61,8 @@ def _blocks(path: Path, name: str) -> Iterator[bytes]:
         raise InputError(f"{name} is damaged or cut short ({error}). Download it again.") from error
 
 
-def _lines(path: Path, encoding: tuple[str, str], name: str) -> Iterator[str]:
-    with io.TextIOWrapper(_open(path), *encoding) as file:
+def _lines(source: Path | bytes, encoding: tuple[str, str], name: str) -> Iterator[str]:
+    with io.TextIOWrapper(_open(source), *encoding) as file:
         for line in iter(partial(file.readline, limits.MAX_LINE_CHARACTERS), ""):
             if len(line) == limits.MAX_LINE_CHARACTERS:
                 raise InputError(
@@ -82,7 +84,7 @@ def _header(top: Sequence[str], start: int, delimiter: str) -> Header | None:
 
 
 def _rows(
-    path: Path,
+    source: Path | bytes,
     encoding: tuple[str, str],
     name: str,
     header: Header,
@@ -92,7 +94,7 @@ def _rows(
     # Comments go before parsing, since a quotation mark in one would swallow the rows below.
     lines = (
         "\n" if line[:1] == "#" and COMMENT.match(line) else line
-        for line in islice(_lines(path, encoding, name), header.line, None)
+        for line in islice(_lines(source, encoding, name), header.line, None)
     )
     rows = data_rows(_records(lines, header, name), header)
     for line, cells in _aligned(rows, header, unnamed, name):
@@ -108,7 +110,7 @@ def _records(lines: Iterator[str], header: Header, name: str) -> Iterator[Row]:
             if cells == [_END]:
                 return
             following = header.line + reader.line_num + 1
-            if following > line + 1 and _swallows_rows(cells, header):
+            if following > line + 1 and _has_stray_quote(cells, header):
                 break
             yield line, cells
             line = following
@@ -120,7 +122,7 @@ def _records(lines: Iterator[str], header: Header, name: str) -> Iterator[Row]:
     )
 
 
-def _swallows_rows(cells: Sequence[str], header: Header) -> bool:
+def _has_stray_quote(cells: Sequence[str], header: Header) -> bool:
     """Whether a cell of several lines is really rows that a stray quotation mark ran together."""
     delimiter, row = header.delimiter or ",", max(len(header.cells) - 1, 1)
     return any(_END in cell or ("\n" in cell and cell.count(delimiter) >= row) for cell in cells)
@@ -131,7 +133,7 @@ def _aligned(rows: Iterator[Row], header: Header, unnamed: int, name: str) -> It
     width = len(header.cells)
     allowed = None
     suspect = None  # the first row whose spare empty field may come from a decimal comma
-    any_exact = any_innocent = False
+    any_exact = any_harmless = False
     for line, cells in rows:
         if allowed is None:
             allowed = max(width, min(len(cells), width + unnamed))
@@ -145,10 +147,10 @@ def _aligned(rows: Iterator[Row], header: Header, unnamed: int, name: str) -> It
         splits = header.delimiter == "," and _SPLIT_NUMBER.search(joined)
         if splits and suspect is None:
             suspect = line, len(cells)
-        any_innocent = any_innocent or not splits or bool(_POINT_NUMBER.search(joined))
+        any_harmless = any_harmless or not splits or bool(_POINT_NUMBER.search(joined))
         yield line, cells
     # Spare empty fields are harmless where every row ends in them, whatever its numbers.
-    if suspect and (any_exact or not any_innocent):
+    if suspect and (any_exact or not any_harmless):
         raise _too_wide(name, *suspect, header)
 
 

@@ -1,4 +1,4 @@
-"""From an address to a table: tell the format, find the header, gather the wanted columns."""
+"""Reading a table: detect the format, find the header row, and load the wanted columns."""
 
 import hashlib
 from collections.abc import Iterator, Sequence
@@ -25,27 +25,56 @@ SUFFIXES = (
     *(".xlsx", ".xlsm", ".xls", ".ods"),
     *(".sqlite", ".sqlite3", ".db", ".mdb", ".accdb"),
 )
+# A path or URL, or a frame that a Python caller passed.
+TableSource = str | pd.DataFrame
+
+_FRAME_NAME = "the data frame"
 _BATCH_ROWS = 1_000
 # UTF-16 with no byte-order mark is of no known kind.
 _MAYBE_TEXT = ("text", "gzip", "empty", "unknown")
 
 
-def read_table(url: str, *layouts: Layout, sheets: Sequence[str] = ()) -> Table:
-    """Read the first of `layouts` that the file has.
+def read_table(source: TableSource, *layouts: Layout, sheets: Sequence[str] = ()) -> Table:
+    """Read the first of `layouts` that a file or a data frame has.
 
     Of a workbook or database, the first of `sheets` that fits is read, or else the one that does.
     """
-    name = urls.display(url)
-    path = inputs.local_path(url, SUFFIXES, max_bytes=limits.MAX_UNPACKED_BYTES)
+    if isinstance(source, pd.DataFrame):
+        text = _frame_text(source)
+        sha256 = hashlib.sha256(text).hexdigest()
+        return _table([text_sheet(text, _FRAME_NAME)], layouts, sheets, _FRAME_NAME, sha256)
+    name = urls.display(source)
+    path = inputs.local_path(source, SUFFIXES, max_bytes=limits.MAX_UNPACKED_BYTES)
     try:
-        sheet, header, layout = _choose(_sheets(path, name), layouts, sheets, name)
-        positions = layout.positions(header.cells, name)
-        rows = sheet.rows(header, list(positions.values()), layout.unnamed)
-        frame = _gather(rows, list(positions), name)
+        found = _sheets(path, name)
         with path.open("rb") as file:
             sha256 = hashlib.file_digest(file, "sha256").hexdigest()
+        return _table(found, layouts, sheets, name, sha256)
     except (PermissionError, IsADirectoryError) as error:
         raise InputError(f"{name}: {error.strerror}. Name a table that can be read.") from error
+
+
+def _frame_text(frame: pd.DataFrame) -> bytes:
+    """A frame's cells as delimited text, with named index levels as columns.
+
+    Manifests record the checksum of these bytes, so their form must not change.
+    """
+    named_levels = [name for name in frame.index.names if name not in (None, *frame.columns)]
+    frame = frame.reset_index(named_levels) if named_levels else frame
+    return frame.to_csv(index=False, lineterminator="\n").encode("utf-8-sig")
+
+
+def _table(
+    sheets: Sequence[Sheet],
+    layouts: Sequence[Layout],
+    preferred: Sequence[str],
+    name: str,
+    sha256: str,
+) -> Table:
+    sheet, header, layout = _choose(sheets, layouts, preferred, name)
+    positions = layout.positions(header.cells, name)
+    rows = sheet.rows(header, list(positions.values()), layout.unnamed)
+    frame = _gather(rows, list(positions), name)
     repeats = None
     if sheet.repeats is not None:
         repeats = {
@@ -65,7 +94,7 @@ def read_table(url: str, *layouts: Layout, sheets: Sequence[str] = ()) -> Table:
 
 
 def _sheets(path: Path, name: str) -> list[Sheet]:
-    """The format is told by content: downloads and exports are often misnamed."""
+    """The format is detected from the content: downloads and exports are often misnamed."""
     if path.stat().st_size > limits.MAX_FILE_BYTES:
         raise InputError(
             f"{name} is past the limit of {limits.MAX_FILE_BYTES:,} bytes for a table. "

@@ -1,4 +1,4 @@
-"""A table as read: text cells that know their line, and turn into numbers on request."""
+"""A table as read: text cells indexed by line number, with methods that parse them."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -11,7 +11,8 @@ import pandas as pd
 from agflux._errors import InputError
 from agflux._io.tables import numerals
 from agflux._io.tables.layout import Layout
-from agflux._io.tables.text import code_page_note
+from agflux._io.tables.text import code_page_warning
+from agflux._warnings import RunWarning
 
 _LARGEST_EXACT_INTEGER = 2**53
 
@@ -37,7 +38,7 @@ class Table:
         return InputError(f"{self.name}, {place}: {message}")
 
     def refuse(self, wrong: pd.Series, message: str, *, quoting: str | None = None) -> None:
-        """Raise for the first wrong line. The message goes on from its cell of `quoting`."""
+        """Raise for the first wrong line. The message starts with its cell in `quoting`."""
         if wrong.any():
             line = wrong.idxmax()
             cell = f"{quoting} {self.frame.at[line, quoting]!r:.40} " if quoting else ""
@@ -54,11 +55,11 @@ class Table:
         return cells.astype(object).map(values)
 
     @property
-    def notes(self) -> list[str]:
-        """A warning if any of its text rests on an assumed code page."""
+    def notes(self) -> list[RunWarning]:
+        """A warning if any cell was decoded with an assumed code page."""
         cells = self.frame.stack() if self.code_page_assumed else pd.Series(dtype="str")
-        doubtful = cells[~cells.str.isascii()]
-        return [code_page_note(self.name, f"{cell!r:.60}") for cell in doubtful.head(1)]
+        non_ascii = cells[~cells.str.isascii()]
+        return [code_page_warning(self.name, f"{cell!r:.60}") for cell in non_ascii.head(1)]
 
     def numbers(self, column: str) -> pd.Series:
         """A column as floats, NaN where it is empty or says NA."""
@@ -80,8 +81,8 @@ class Table:
     def _amounts(self, column: str, percent_shift: int | None) -> pd.Series:
         values = self._parsed(column, percent_shift)
         repeated = values[values.index.isin((self.repeats or {}).get(column, ()))]
-        if (doubtful := repeated.abs() > 0).any():
-            line = doubtful.idxmax()
+        if (ambiguous := repeated.abs() > 0).any():
+            line = ambiguous.idxmax()
             raise self.error(
                 line,
                 f"{column} {self.frame.at[line, column]} is in merged cells, so it may hold for "
@@ -104,7 +105,7 @@ class Table:
                     value = numerals.parse(cell, decimal or self._decimal_marks, grouping)
             except ValueError as error:
                 line = self.frame.index[np.argmax(codes == code)]
-                raise self.error(line, _complaint(column, cell, error)) from None
+                raise self.error(line, _not_a_number_message(column, cell, error)) from None
             if percent_shift and cell != written[code]:
                 value = float(Decimal(repr(value)).scaleb(percent_shift))
             values[code] = value
@@ -122,18 +123,18 @@ class Table:
 
     @cached_property
     def _decimal_marks(self) -> set[str]:
-        """What the whole table shows of its decimal mark, for a column that shows nothing."""
+        """The decimal marks used in the whole table, to settle a column that is ambiguous."""
         cells = (
             numerals.without_percent(cell)
             for _, column in self.frame.items()
             for cell in column[column.str.contains(r"\d[.,]\d")].unique().tolist()
         )
-        # Only semicolons and tabs leave room for doubt about a point.
+        # A point is the decimal mark, except perhaps in files delimited by semicolons or tabs.
         usual = {"."} if self.delimiter in (",", None) else set()
         return numerals.marks(cells)[0] or usual
 
 
-def _complaint(column: str, cell: str, error: ValueError) -> str:
+def _not_a_number_message(column: str, cell: str, error: ValueError) -> str:
     if isinstance(error, numerals.AmbiguousNumberError):
         whole, decimal = cell.replace(",", "").replace(".", ""), cell.replace(",", ".") + "0"
         return (

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from itertools import chain
 
 from agflux._errors import InputError
+from agflux._warnings import RunWarning
 
 # UTF-32 first: its little-endian mark begins with UTF-16's.
 _MARKS = {
@@ -37,11 +38,12 @@ def decode_western(data: bytes) -> str:
     return data.decode("utf-8", _WESTERN)
 
 
-def code_page_note(name: str, sample: str) -> str:
-    return (
-        f"{name}: is not UTF-8, and its code page cannot be told. It was read as Windows-1252, "
+def code_page_warning(name: str, sample: str) -> RunWarning:
+    text = (
+        "is not UTF-8, and its code page cannot be told. It was read as Windows-1252, "
         f"which gives {sample}. If that is garbled, save the file as UTF-8."
     )
+    return RunWarning("code-page-assumed", text, file=name)
 
 
 def first_guessed_line(data: bytes) -> tuple[int, str] | None:

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from agflux._errors import InputError, some, suggest
-from agflux._io.tables import Layout, Table, read_table
+from agflux._io.tables import Layout, Table, TableSource, read_table
 from agflux._io.tables.layout import header_key
 from agflux._reference.names import fold, iso3_of
 from agflux._soils.method.climates import CLIMATE_WORDS
@@ -43,11 +43,11 @@ _LAYOUT = Layout(
 )
 
 
-def override(factors: FactorSet, url: str, strata: Collection[str] = ()) -> FactorSet:
+def override(factors: FactorSet, source: TableSource, strata: Collection[str] = ()) -> FactorSet:
     """`factors` with the rows of a user's table on top."""
     # A set that assumes nutrients where they are unknown has them with no map.
     strata = sorted({*strata, *factors.builtin.keys & {NUTRIENTS}})
-    table = read_table(url, _layout(strata))
+    table = read_table(source, _layout(strata))
     _check_shape(table)
     name = re.split(r"[/\\]", table.name)[-1]
     # In the manifest, only this title tells one table's rows from the next one's.
