@@ -13,7 +13,7 @@ from agflux._geo.grid import CELL_TOLERANCE, COLUMNS, Window
 from agflux._geo.rasters import formats
 from agflux._geo.rasters.raster import Raster, Read
 from agflux._geo.scan import pixels
-from agflux._geo.scan.runs import Runs, Thread, overlaid
+from agflux._geo.scan.runs import Runs, Scanlines, overlaid
 
 # The fields that the keys of the first stores were made from. Others count only when they are set.
 _FIRST_FIELDS = {
@@ -98,20 +98,24 @@ class Mosaic:
         reader: Reader,
         decoder: Callable[[Raster], Callable[[NDArray], NDArray]],
         missing: np.generic,
-    ) -> Callable[[Thread], Runs]:
-        """A function that gives the map along a thread. A tile is opened once a cell lies on it."""
+    ) -> Callable[[Scanlines], Runs]:
+        """A function that reads the map along scanlines. Tiles are opened only when needed."""
         decoder = cache(decoder)
 
-        def scan(thread: Thread) -> Runs:
+        def scan(scanlines: Scanlines) -> Runs:
             result = None
-            for tile in self.near(thread.window).tiles:
+            for tile in self.near(scanlines.window).tiles:
                 read = partial(_native, reader, replace(tile, warp=None, band=0))
-                for runs in pixels.scan(tile, read, decoder(tile), missing, thread):
+                for runs in pixels.scan(tile, read, decoder(tile), missing, scanlines):
                     if result is not None:
                         lengths, (first, second) = overlaid([result, runs])
                         runs = Runs(lengths, np.where(first == missing, second, first))
                     result = runs
-            return thread.by_cell(np.full(len(thread), missing)) if result is None else result
+            return (
+                scanlines.by_cell(np.full(scanlines.cell_count, missing))
+                if result is None
+                else result
+            )
 
         return scan
 

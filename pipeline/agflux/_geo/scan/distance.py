@@ -1,4 +1,4 @@
-"""The ground within a distance of line segments, along a thread. No buffer is ever drawn."""
+"""The ground within a distance of line segments, along scanlines. No buffer is ever drawn."""
 
 import math
 
@@ -7,27 +7,29 @@ from numpy.typing import NDArray
 
 from agflux._compiled import compiled
 from agflux._geo.grid import cell_sides_km
-from agflux._geo.scan.runs import STEPS, Runs, Thread
+from agflux._geo.scan.runs import STEPS, Runs, Scanlines
 
 
-def scan(segments: NDArray[np.float64], metres: float, thread: Thread) -> Runs:
+def scan(segments: NDArray[np.float64], metres: float, scanlines: Scanlines) -> Runs:
     """Whether the ground is near a segment: the column and row of one end, then of the other.
 
     Distances are true on the ellipsoid at each cell's latitude.
     """
-    window = thread.window
+    window = scanlines.window
     height_m, width_m = (1000 * side[window.rows] for side in cell_sides_km())
-    rows, columns = thread.rows - window.top, thread.columns - window.left
+    rows, columns = scanlines.rows - window.top, scanlines.columns - window.left
     position = np.full(window.shape, -1)
-    position[rows, columns] = np.arange(len(thread))
+    position[rows, columns] = np.arange(scanlines.cell_count)
     segments = segments - (window.left, window.top) * 2
-    whole, pairs = _candidates(segments, float(metres), position, len(thread), height_m, width_m)
+    whole, pairs = _candidates(
+        segments, float(metres), position, scanlines.cell_count, height_m, width_m
+    )
     pairs.sort()
     cells, candidates = np.divmod(pairs, max(len(segments), 1))
-    starts = np.searchsorted(cells, np.arange(len(thread) + 1))
+    starts = np.searchsorted(cells, np.arange(scanlines.cell_count + 1))
     sides = height_m[rows], width_m[rows]
     nearby = segments[candidates] - np.column_stack([columns, rows] * 2)[cells]
-    return Runs(*_runs(nearby, starts, whole, float(metres), *sides, thread.lines))
+    return Runs(*_runs(nearby, starts, whole, float(metres), *sides, scanlines.lines))
 
 
 @compiled

@@ -1,4 +1,4 @@
-"""A raster along a thread, in the file's own grid and projection: no pixel is resampled."""
+"""A raster along scanlines, in the file's own grid and projection: no pixel is resampled."""
 
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -11,11 +11,11 @@ from agflux._geo.grid import CELL_TOLERANCE, COLUMNS, latitude, longitude
 from agflux._geo.rasters import projection
 from agflux._geo.rasters.axis import Axis
 from agflux._geo.rasters.raster import Raster, Read, Warp
-from agflux._geo.scan.runs import STEPS, Runs, Thread, numbered
+from agflux._geo.scan.runs import STEPS, Runs, Scanlines, factorize
 
 # Cells are read in groups, each those that start in one square of about a block of the file.
 _GROUP_PIXELS = 512, 2048
-_HAIR = 1e-9
+_PIXEL_TOLERANCE = 1e-9
 _OUTSIDE = -1
 # For pixels of so many bytes, a type that holds their bits and _OUTSIDE.
 _WIDER = {1: np.int16, 2: np.int32, 4: np.int64, 8: np.int64}
@@ -28,18 +28,23 @@ def scan(
     read: Read,
     decode: Callable[[NDArray], NDArray],
     missing: np.generic,
-    thread: Thread,
+    scanlines: Scanlines,
 ) -> Iterator[Runs]:
-    """The decoded pixels: once for each turn of the globe on which the file meets the thread.
+    """The decoded pixels: once for each turn of the globe on which the file meets the scanlines.
 
     `read` gives the file's own pixels. Ground off the map is `missing`.
     """
-    spans = thread.spans
+    spans = scanlines.spans
     if spans is None:
-        spans = np.broadcast_to(np.array([0, STEPS], np.uint16), (len(thread), thread.lines, 2))
-    for y, x in _corners(raster, thread.rows, thread.columns):
+        spans = np.broadcast_to(
+            np.array([0, STEPS], np.uint16), (scanlines.cell_count, scanlines.lines, 2)
+        )
+    for y, x in _corners(raster, scanlines.rows, scanlines.columns):
         # Each cell's runs lie in these in the order of reading. Those of no group are outside.
-        first, counts = np.zeros(len(thread), np.int64), np.zeros(len(thread), np.int64)
+        first, counts = (
+            np.zeros(scanlines.cell_count, np.int64),
+            np.zeros(scanlines.cell_count, np.int64),
+        )
         lengths, pixels, count, dtype = np.empty(0, np.uint32), np.empty(0, np.int64), 0, None
         for group, rows, columns in _groups(raster, y, x):
             block = np.ascontiguousarray(read([raster.band], rows, columns)[0])
@@ -47,7 +52,7 @@ def scan(
                 # Room for the most there can be. Only the pages that are written to take up memory.
                 most = (
                     int(np.nansum(np.minimum(np.ptp(y, axis=1) + np.ptp(x, axis=1) + 6, STEPS)))
-                    * thread.lines
+                    * scanlines.lines
                 )
                 lengths, pixels = np.empty(most, np.uint32), np.empty(most, _WIDER[block.itemsize])
                 dtype = block.dtype
@@ -58,11 +63,11 @@ def scan(
             )
         if dtype is not None:
             # Each value is decoded once.
-            distinct, places = numbered(pixels[:count])
+            distinct, places = factorize(pixels[:count])
             values, inside = np.full(len(distinct), missing), distinct != _OUTSIDE
             values[inside] = decode(distinct[inside].astype(f"u{dtype.itemsize}").view(dtype))
             yield Runs(
-                *_in_order(thread.cell_length, missing, first, counts, lengths, places, values)
+                *_in_order(scanlines.cell_length, missing, first, counts, lengths, places, values)
             )
 
 
@@ -119,8 +124,8 @@ def _groups(raster: Raster, y: NDArray, x: NDArray) -> Iterator[tuple[NDArray, s
         shape = raster.rows.size, raster.columns.size
         block = raster.rows.block, raster.columns.block
     corners = np.stack([y.T, x.T], axis=-1)
-    first = np.clip(np.floor(corners.min(axis=0) + _HAIR), 0, shape)
-    end = np.clip(np.ceil(corners.max(axis=0) - _HAIR), 0, shape)
+    first = np.clip(np.floor(corners.min(axis=0) + _PIXEL_TOLERANCE), 0, shape)
+    end = np.clip(np.ceil(corners.max(axis=0) - _PIXEL_TOLERANCE), 0, shape)
     cells = np.flatnonzero((first < end).all(axis=1))
     if not cells.size:
         return
@@ -148,8 +153,14 @@ def _walk(
     height, width = block.shape
     lines = spans.shape[1]
     for cell in range(len(y)):
-        top, bottom = int(np.floor(y[cell].min() + _HAIR)), int(np.ceil(y[cell].max() - _HAIR))
-        left, right = int(np.floor(x[cell].min() + _HAIR)), int(np.ceil(x[cell].max() - _HAIR))
+        top, bottom = (
+            int(np.floor(y[cell].min() + _PIXEL_TOLERANCE)),
+            int(np.ceil(y[cell].max() - _PIXEL_TOLERANCE)),
+        )
+        left, right = (
+            int(np.floor(x[cell].min() + _PIXEL_TOLERANCE)),
+            int(np.ceil(x[cell].max() - _PIXEL_TOLERANCE)),
+        )
         uniform, row = top >= 0 and left >= 0 and bottom <= height and right <= width, top
         while uniform and row < bottom:
             for across in range(left, right):
@@ -217,7 +228,7 @@ def _in_order(
     places: NDArray,
     values: NDArray,
 ) -> tuple[NDArray, NDArray]:
-    """The runs in the thread's order, with one that is `missing` for each cell that has none."""
+    """The runs in the scanlines's order, with one that is `missing` for each cell that has none."""
     total = np.maximum(counts, 1).sum()
     new_lengths, new_values, count = np.empty(total, np.uint32), np.empty(total, values.dtype), 0
     for cell in range(len(counts)):

@@ -1,4 +1,4 @@
-"""Polygons along a thread."""
+"""Polygons along scanlines."""
 
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from agflux._compiled import compiled
 from agflux._geo.polygons import Shapes
-from agflux._geo.scan.runs import STEPS, Runs, Thread
+from agflux._geo.scan.runs import STEPS, Runs, Scanlines
 
 NONE = -1
 
@@ -29,24 +29,26 @@ class Rings(NamedTuple):
         return cls(points, rings[1:].astype(np.int64), polygon)
 
 
-def scan(rings: Rings, values: NDArray, ranks: NDArray, thread: Thread) -> tuple[Runs, float]:
+def scan(rings: Rings, values: NDArray, ranks: NDArray, scanlines: Scanlines) -> tuple[Runs, float]:
     """The value of the highest-ranking polygon, or NONE; and the hectares on which values clash.
 
     `values` are whole numbers from 0, and like `ranks` go by polygon.
     """
-    window, polygons = thread.window, max(len(values), 1)
+    window, polygons = scanlines.window, max(len(values), 1)
     height, width = window.shape
     # Sheared like this, the lines of neighbouring cells join up into level ones, one apart.
     x, y = (rings.points - (window.left, window.top)).T
-    level = y * thread.lines - x + width
-    levels, steps = height * thread.lines + width, width * STEPS + 1
+    level = y * scanlines.lines - x + width
+    levels, steps = height * scanlines.lines + width, width * STEPS + 1
     assert levels * steps * polygons < 1 << 63
     crossings = _crossings(x * STEPS, level, rings.ends, rings.polygon, levels, steps, polygons)
     crossings.sort()
     changes = _sweep(crossings, values.astype(np.int64), ranks.astype(np.float64), levels, steps)
-    rows, columns = thread.rows - window.top, thread.columns - window.left
-    lengths, marks = _emit(*changes, rows * thread.lines - columns + width, columns, thread.lines)
-    clash_ha = float(lengths[marks & 1 == 1].sum(dtype=np.int64) * thread.step_ha.mean())
+    rows, columns = scanlines.rows - window.top, scanlines.columns - window.left
+    lengths, marks = _emit(
+        *changes, rows * scanlines.lines - columns + width, columns, scanlines.lines
+    )
+    clash_ha = float(lengths[marks & 1 == 1].sum(dtype=np.int64) * scanlines.step_ha.mean())
     return Runs(lengths, marks >> 1), clash_ha
 
 

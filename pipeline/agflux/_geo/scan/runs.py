@@ -1,8 +1,8 @@
-"""The thread through a list of cells, and a map as runs of one value along it.
+"""The scanlines through a list of cells, and a map as runs of one value along it.
 
 A cell is cut into strips from north to south, and a line crosses each strip from its north-west to
 its south-east corner. So a line gives an edge along either axis its true share. The lines of all
-the cells, end to end, are the thread. Maps on one thread are overlaid by merging their runs.
+the cells, end to end, are the scanlines. Maps on one scanlines are overlaid by merging their runs.
 """
 
 import json
@@ -23,7 +23,7 @@ _CODEC = Blosc("zstd", clevel=1)
 
 
 @dataclass(frozen=True)
-class Thread:
+class Scanlines:
     """Cells of the grid in reading order, and the number of lines in each."""
 
     rows: NDArray[np.int64]
@@ -33,7 +33,8 @@ class Thread:
     # the last. A raster may be given any value on the rest.
     spans: NDArray[np.uint16] | None = None
 
-    def __len__(self) -> int:
+    @property
+    def cell_count(self) -> int:
         return len(self.rows)
 
     @property
@@ -50,12 +51,12 @@ class Thread:
         return cell_area_ha()[self.rows] / self.cell_length
 
     def by_cell(self, values: NDArray) -> "Runs":
-        return Runs(np.full(len(self), self.cell_length, np.uint32), values)
+        return Runs(np.full(self.cell_count, self.cell_length, np.uint32), values)
 
-    def narrowed(self, lengths: NDArray[np.uint32], matters: NDArray[np.bool_]) -> "Thread":
-        """The thread with the spans of the runs that matter."""
-        spans = _spans(lengths, matters, len(self) * self.lines)
-        return replace(self, spans=spans.reshape(len(self), self.lines, 2))
+    def masked(self, lengths: NDArray[np.uint32], matters: NDArray[np.bool_]) -> "Scanlines":
+        """The scanlines with the spans of the runs that matter."""
+        spans = _spans(lengths, matters, self.cell_count * self.lines)
+        return replace(self, spans=spans.reshape(self.cell_count, self.lines, 2))
 
     def cell_of(self, lengths: NDArray[np.uint32]) -> NDArray[np.int64]:
         """The position of the cell that each run lies in."""
@@ -83,30 +84,32 @@ def overlaid(maps: Sequence[Runs]) -> tuple[NDArray[np.uint32], list[NDArray]]:
     return lengths, values
 
 
-def joined(
-    thread: Thread, lengths: NDArray[np.uint32], values: Sequence[NDArray]
+def coalesced(
+    scanlines: Scanlines, lengths: NDArray[np.uint32], values: Sequence[NDArray]
 ) -> tuple[NDArray[np.uint32], list[NDArray]]:
     """With each run joined to the one before, if they have the same cell and the same values."""
     first = np.ones(len(lengths), bool)
-    first[1:] = np.any([v[1:] != v[:-1] for v in (thread.cell_of(lengths), *values)], axis=0)
+    first[1:] = np.any([v[1:] != v[:-1] for v in (scanlines.cell_of(lengths), *values)], axis=0)
     starts = np.flatnonzero(first)
     return np.add.reduceat(lengths, starts, dtype=np.uint32), [v[starts] for v in values]
 
 
-def tally(keys: Runs, weights: NDArray, slots: Runs, shape: tuple[int, int]) -> NDArray[np.float64]:
+def crosstab(
+    keys: Runs, weights: NDArray, slots: Runs, shape: tuple[int, int]
+) -> NDArray[np.float64]:
     """Length times weight, summed by key and slot. `weights` go with the runs of `keys`."""
     sums = np.zeros(shape)
     keys, slots = (Runs(r.lengths, r.values.astype(np.uint32, copy=False)) for r in (keys, slots))
-    _tally(*keys, weights, *slots, sums)
+    _crosstab(*keys, weights, *slots, sums)
     return sums
 
 
-def numbered(values: NDArray) -> tuple[NDArray[np.int64], NDArray[np.uint32]]:
+def factorize(values: NDArray) -> tuple[NDArray[np.int64], NDArray[np.uint32]]:
     """The distinct whole numbers, and each value's place among them."""
     small = values.dtype.kind == "u" and values.itemsize <= 2
     low, high = (0, np.iinfo(values.dtype).max) if small else (int(values.min()), int(values.max()))
     if high - low < 1 << 20:
-        return _numbered(values, low, high)
+        return _factorize(values, low, high)
     distinct, places = np.unique(values, return_inverse=True)
     return distinct.astype(np.int64), places.astype(np.uint32)
 
@@ -141,7 +144,7 @@ def _spans(lengths: NDArray, matters: NDArray, lines: int) -> NDArray:
 
 
 @compiled
-def _numbered(values: NDArray, low: int, high: int) -> tuple[NDArray, NDArray]:
+def _factorize(values: NDArray, low: int, high: int) -> tuple[NDArray, NDArray]:
     place_of, distinct = np.zeros(high - low + 1, np.uint32), np.empty(high - low + 1, np.int64)
     places, count = np.empty(len(values), np.uint32), 0
     for index in range(len(values)):
@@ -174,7 +177,7 @@ def _intersect(ours: NDArray, theirs: NDArray) -> tuple[NDArray, NDArray, NDArra
 
 
 @compiled
-def _tally(
+def _crosstab(
     ours: NDArray, keys: NDArray, weights: NDArray, theirs: NDArray, slots: NDArray, sums: NDArray
 ) -> None:
     other, rest = 0, np.int64(theirs[0])

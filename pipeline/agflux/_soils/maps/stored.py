@@ -13,12 +13,12 @@ from numpy.typing import NDArray
 from agflux._geo.grid import COLUMNS, Belt
 from agflux._geo.rasters.axis import Axis, overlaps
 from agflux._geo.rasters.classes import MOST_PIXELS_ACROSS
-from agflux._geo.scan.runs import STEPS, Runs, Thread, overlaid
+from agflux._geo.scan.runs import STEPS, Runs, Scanlines, overlaid
 from agflux._io.files import urls
 from agflux._io.files.together import together
 from agflux._soils.overlay import belts, contents, kernel, pieces
 from agflux._soils.overlay.building import facts_of
-from agflux._soils.overlay.ground import NO_CLASS
+from agflux._soils.overlay.stratified import NO_CLASS
 from agflux._soils.overlay.tables import Names
 from agflux._store.layers import DamageError, Part, StoreLayer
 
@@ -38,7 +38,7 @@ class Squares:
 class StoredMap:
     soil: dict[str, Part]
     zones: dict[str, Part]
-    ground: dict[str, Part]
+    stratified: dict[str, Part]
     cover: dict[str, Part]
     # Those of the release's activity, after NO_CLASS. Any other lies outside the run's area.
     classes: NDArray[np.int64]
@@ -54,11 +54,11 @@ class StoredMap:
             return listed
 
         names = ["soil", "zones", ground_layer(details), f"land_cover.{map_year}"]
-        soil, zones, ground, cover = together(parts, names)
+        soil, zones, stratified, cover = together(parts, names)
         return cls(
             soil,
             zones,
-            ground,
+            stratified,
             cover,
             np.append(NO_CLASS, np.unique(classes.dropna().to_numpy(np.int64))),
         )
@@ -69,7 +69,9 @@ class StoredMap:
 
     @cached_property
     def keys(self) -> NDArray[np.int64]:
-        return np.unique(np.concatenate([np.zeros(0, np.int64), *facts_of(self.ground, "keys")]))
+        return np.unique(
+            np.concatenate([np.zeros(0, np.int64), *facts_of(self.stratified, "keys")])
+        )
 
     @property
     def belts(self) -> list[Belt]:
@@ -79,12 +81,18 @@ class StoredMap:
     @property
     def lines(self) -> int:
         """How finely the overlay went within a cell."""
-        return max(facts_of(self.ground, "lines")) if any(facts_of(self.ground, "exact")) else 1
+        return (
+            max(facts_of(self.stratified, "lines"))
+            if any(facts_of(self.stratified, "exact"))
+            else 1
+        )
 
     def names(self, zones: pd.DataFrame, climate_legend: str | None) -> Names:
         names = json.loads(self.zones["head"].read("zarr.json"))["attributes"]["zones"]
         iso3 = zones.set_index("zone")["iso3"].reindex(names).tolist()
-        return Names(names, iso3, climate_legend, dict(self.ground["head"].facts.get("strata", ())))
+        return Names(
+            names, iso3, climate_legend, dict(self.stratified["head"].facts.get("strata", ()))
+        )
 
     def squares(self, belt: Belt, across: int = 1) -> Squares:
         """`across` squares to a cell's side, which must divide `lines` and STEPS."""
@@ -92,7 +100,7 @@ class StoredMap:
             return self._gathered(belt)
         names = [
             name
-            for name in self.ground
+            for name in self.stratified
             if name != "head" and int(name.split("-")[0]) // self.tile == belt.index
         ]
         entries = together(partial(self._piece, across=across), names)
@@ -115,7 +123,9 @@ class StoredMap:
 
     def _gathered(self, belt: Belt) -> Squares:
         name, source = str(belt.index), self.cover["head"].facts
-        cells, area_ha, stratum, keys = belts.read_strata(belt, self.soil[name], self.ground[name])
+        cells, area_ha, stratum, keys = belts.read_strata(
+            belt, self.soil[name], self.stratified[name]
+        )
         stratum = np.searchsorted(self.keys, keys).astype(np.uint32)[stratum]
         down, across = (
             overlaps(Axis(**source[axis]), MOST_PIXELS_ACROSS) for axis in ("rows", "columns")
@@ -124,7 +134,7 @@ class StoredMap:
         array = contents.classes(dtype, (down.index.shape[1], across.index.shape[1]))
         values = np.arange(np.iinfo(dtype).max + 1)
         slots = self._slots(np.where(values == missing, NO_CLASS, values))
-        side = kernel.Side(
+        side = kernel.CellPixels(
             array.read_gathered(self.cover[name], belt),
             slots,
             down.weight[belt.window.rows],
@@ -142,10 +152,13 @@ class StoredMap:
 
     def _piece(self, name: str, across: int) -> tuple[NDArray, ...]:
         """The place, key, class and hectares of each stretch of one piece."""
-        soil, cover = pieces.Soil.read(self.ground[name]), pieces.read_cover(self.cover[name])
-        thread = soil.thread
+        soil, cover = (
+            pieces.SoilRuns.read(self.stratified[name]),
+            pieces.read_cover(self.cover[name]),
+        )
+        scanlines = soil.scanlines
         lengths, (run, square) = overlaid(
-            [Runs(soil.runs.lengths, np.arange(len(soil.step_ha))), _grid(thread, across)]
+            [Runs(soil.runs.lengths, np.arange(len(soil.step_ha))), _grid(scanlines, across)]
         )
         groups, group = np.unique(
             square * len(soil.keys) + soil.runs.values[run], return_inverse=True
@@ -153,14 +166,16 @@ class StoredMap:
         soil = soil._replace(runs=Runs(lengths, group), step_ha=soil.step_ha[run])
         group, values, area_ha = soil.hectares(group, cover)
         square, number = np.divmod(groups[group], len(soil.keys))
-        cell, i, j = np.unravel_index(square, (len(thread), across, across))
+        cell, i, j = np.unravel_index(square, (scanlines.cell_count, across, across))
         place = (
-            (thread.rows[cell] * across + i) * COLUMNS * across + thread.columns[cell] * across + j
+            (scanlines.rows[cell] * across + i) * COLUMNS * across
+            + scanlines.columns[cell] * across
+            + j
         )
         return (
             place,
             np.searchsorted(self.keys, soil.keys[number]),
-            self._slots(pieces.named(values)),
+            self._slots(pieces.class_codes(values)),
             area_ha,
         )
 
@@ -169,10 +184,10 @@ def ground_layer(details: Mapping[str, Any]) -> str:
     return "ground" if "ground" in details["layers"] else "strata"
 
 
-def _grid(thread: Thread, across: int) -> Runs:
-    """The number of each square of the cells, along their thread."""
+def _grid(scanlines: Scanlines, across: int) -> Runs:
+    """The number of each square of the cells, along their scanlines."""
     if across == 1:
-        return thread.by_cell(np.arange(len(thread)))
-    cell, line, column = np.ogrid[: len(thread), : thread.lines, :across]
-    numbers = ((cell * across + line * across // thread.lines) * across + column).ravel()
+        return scanlines.by_cell(np.arange(scanlines.cell_count))
+    cell, line, column = np.ogrid[: scanlines.cell_count, : scanlines.lines, :across]
+    numbers = ((cell * across + line * across // scanlines.lines) * across + column).ravel()
     return Runs(np.full(len(numbers), STEPS // across, np.uint32), numbers)

@@ -14,10 +14,10 @@ from agflux._geo.mosaic import Mosaic
 from agflux._geo.rasters import classes, formats
 from agflux._geo.rasters.classes import Encoding
 from agflux._geo.rasters.raster import Raster
-from agflux._geo.scan.runs import numbered
+from agflux._geo.scan.runs import factorize
 from agflux._soils.overlay import contents, kernel
 from agflux._soils.overlay.conditions import Conditions, edge_facts
-from agflux._soils.overlay.ground import NO_CLASS, Stored, Sums
+from agflux._soils.overlay.stratified import NO_CLASS, Stored, Sums
 from agflux._soils.survey.sources import Source
 from agflux._store import arrays
 from agflux._store.arrays import Array
@@ -48,12 +48,12 @@ class Pixels:
         pixels = tuple(along.index.shape[1] for along in classes.footprints(self.raster))
         return contents.classes(self.coding.dtype, pixels)
 
-    def named(self, values: NDArray) -> NDArray:
+    def class_codes(self, values: NDArray) -> NDArray:
         return np.where(values == self.coding.missing, NO_CLASS, values)
 
 
 @dataclass(frozen=True, kw_only=True)
-class BeltGround:
+class StratifiedBelts:
     store: str
     key: str
     units: list[Belt]
@@ -108,13 +108,13 @@ def gathers(source: Source) -> bool:
     return raster is not None and classes.is_coarse(raster)
 
 
-def strata_belt(layer: StoreLayer, belt: Belt, *, soil: Part, conditions: Conditions) -> Part:
+def stratify_belt(layer: StoreLayer, belt: Belt, *, soil: Part, conditions: Conditions) -> Part:
     """Each cell's hectares of organic soil, and its zone, climate and grazing as one key."""
     cells = contents.read_cells(soil, belt)
     places = list(cells.by_tile())
     zone = conditions.zone(places)
     key = conditions.keys(places, zone)
-    keys, stratum = numbered(key)
+    keys, stratum = factorize(key)
     order = np.argsort(keys)
     keys, stratum = keys[order], np.argsort(order).astype(np.uint32)[stratum]
     area_ha = cell_area_ha()[belt.window.rows][cells.rows]
@@ -149,7 +149,7 @@ def _sum_belt(
         down, across = classes.footprints(cover.raster)
         weights = down.weight[belt.window.rows], across.weight
         numbers, values, sums = kernel.sum_by_class(cells, area_ha, stratum, pixels, *weights)
-        results[cover.layer] = part, (keys[numbers], cover.named(values), sums)
+        results[cover.layer] = part, (keys[numbers], cover.class_codes(values), sums)
         # Or two maps would be in memory while the next is read.
         del pixels
     return [results[cover.layer] for cover in covers]
@@ -173,7 +173,7 @@ def _pair_belt(
             )
             down, across = classes.footprints(cover.raster)
             sides.append(
-                kernel.Side(read(cover), slots, down.weight[belt.window.rows], across.weight)
+                kernel.CellPixels(read(cover), slots, down.weight[belt.window.rows], across.weight)
             )
         sums = kernel.sum_by_pair(cells, area_ha, zone, *sides)
         number, before, after = np.nonzero(sums)

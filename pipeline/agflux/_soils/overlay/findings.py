@@ -9,8 +9,8 @@ from agflux._geo.mosaic import Mosaic
 from agflux._soils.method.legends import Legend
 from agflux._soils.overlay.align import NEAR_ZONE_KM
 from agflux._soils.overlay.building import facts_of
-from agflux._soils.overlay.ground import NO_CLASS
 from agflux._soils.overlay.static import Static
+from agflux._soils.overlay.stratified import NO_CLASS
 from agflux._soils.overlay.tables import in_area
 from agflux._soils.overlay.yearly import Summed
 from agflux._soils.survey.sources import Source

@@ -21,7 +21,7 @@ _MOST_SUMS = 4_000_000
 _STAGGER = 8
 
 
-class Side(NamedTuple):
+class CellPixels(NamedTuple):
     """A map's pixels by cell, the slot of each class, and the weights of rows and columns."""
 
     pixels: NDArray
@@ -119,7 +119,11 @@ def _add(
 
 
 def sum_by_pair(
-    cells: Cells, area_ha: NDArray[np.float64], zone: NDArray[np.uint32], before: Side, after: Side
+    cells: Cells,
+    area_ha: NDArray[np.float64],
+    zone: NDArray[np.uint32],
+    before: CellPixels,
+    after: CellPixels,
 ) -> NDArray[np.float64]:
     """Hectares by zone number and the slots of two maps, where their pixels overlap."""
     rows_a, rows_b, down = _overlaps(before.row_weights, after.row_weights)
@@ -176,7 +180,7 @@ def _add_pairs(
 
 
 def cell_totals(
-    cells: Cells, stratum: NDArray, side: Side, rates: NDArray[np.float64]
+    cells: Cells, stratum: NDArray, side: CellPixels, rates: NDArray[np.float64]
 ) -> NDArray[np.float64]:
     """The mean of `rates`, by stratum and slot, over each cell. NaN if it is 0 or else unknown."""
     down, across = side.pixels.shape[1:]

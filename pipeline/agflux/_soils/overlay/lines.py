@@ -1,4 +1,4 @@
-"""Each kind of map along a thread, and how many lines a cell needs."""
+"""Each kind of map along scanlines, and how many lines a cell needs."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -14,7 +14,7 @@ from agflux._geo.rasters.classes import WIDE, WIDE_MISSING, as_classes
 from agflux._geo.rasters.raster import Raster
 from agflux._geo.scan import distance, rings
 from agflux._geo.scan.pixels import pixels_across
-from agflux._geo.scan.runs import Runs, Thread, overlaid
+from agflux._geo.scan.runs import Runs, Scanlines, overlaid
 from agflux._soils.layers import soil
 from agflux._soils.survey import meanings
 from agflux._soils.survey.shapes import ShapeMap
@@ -68,15 +68,15 @@ def soil_shares(
     patch: Window,
     meaning: str | dict[int, float],
     table: str | None,
-) -> Callable[[Thread], Runs]:
+) -> Callable[[Scanlines], Runs]:
     """A function that gives the share of organic soil, or NO_SOIL_DATA."""
     if isinstance(source, ShapeMap):
         assert isinstance(meaning, dict)
         # The last is for the ground that no polygon covers.
         shapes, shares = source.read(patch), np.array([*meaning.values(), 0.0])
 
-        def scan(thread: Thread) -> Runs:
-            runs, _ = rings.scan(shapes.rings, shapes.values, shares[shapes.values], thread)
+        def scan(scanlines: Scanlines) -> Runs:
+            runs, _ = rings.scan(shapes.rings, shapes.values, shares[shapes.values], scanlines)
             return Runs(runs.lengths, shares[runs.values])
 
         return scan
@@ -88,37 +88,43 @@ def soil_shares(
     return source.scanner(reader, decoder, NO_SOIL_DATA)
 
 
-def classes(reader: Reader, source: Source, patch: Window, thread: Thread) -> tuple[Runs, float]:
+def classes(
+    reader: Reader, source: Source, patch: Window, scanlines: Scanlines
+) -> tuple[Runs, float]:
     """Land-cover classes or NO_COVER, and the hectares on which polygons of two classes overlap."""
     if isinstance(source, ShapeMap):
-        return _labelled(source, patch, thread, [*meanings.polygon_classes(source), WIDE_MISSING])
+        return _labelled(
+            source, patch, scanlines, [*meanings.polygon_classes(source), WIDE_MISSING]
+        )
     scan = source.scanner(reader, lambda tile: partial(as_classes, tile, coding=WIDE), NO_COVER)
-    return scan(thread), 0.0
+    return scan(scanlines), 0.0
 
 
-def burns(reader: Reader, source: Source, patch: Window, thread: Thread) -> tuple[Runs, float]:
+def burns(
+    reader: Reader, source: Source, patch: Window, scanlines: Scanlines
+) -> tuple[Runs, float]:
     """1 where any tile or polygon has burned ground, else 0."""
     if isinstance(source, ShapeMap):
         shapes, burned = source.read(patch), np.array([*meanings.polygon_burns(source), False])
-        runs, _ = rings.scan(shapes.rings, shapes.values, burned[shapes.values], thread)
+        runs, _ = rings.scan(shapes.rings, shapes.values, burned[shapes.values], scanlines)
         return Runs(runs.lengths, burned[runs.values].astype(np.uint16)), 0.0
     scan = source.scanner(reader, lambda tile: lambda pixels: tile.quantities(pixels) > 0, _NONE)
-    return scan(thread), 0.0
+    return scan(scanlines), 0.0
 
 
-def stratum(stratum_map: StratumMap, patch: Window, thread: Thread) -> tuple[Runs, float]:
+def stratum(stratum_map: StratumMap, patch: Window, scanlines: Scanlines) -> tuple[Runs, float]:
     """The numbers of a stratum's values, and the hectares on which two of them overlap."""
     source, numbers = stratum_map.source, stratum_map.numbers
     if isinstance(source, Mosaic):
         with readers() as reader:
             scan = source.scanner(reader, lambda tile: partial(_numbers, stratum_map, tile), _NONE)
-            return scan(thread), 0.0
+            return scan(scanlines), 0.0
     if numbers is not None:
-        return _labelled(source, patch, thread, [*numbers.values(), 0])
+        return _labelled(source, patch, scanlines, [*numbers.values(), 0])
     shapes = source.read(patch)
-    maps = [distance.scan(shapes.segments, source.within_m, thread)] if source.within_m else []
+    maps = [distance.scan(shapes.segments, source.within_m, scanlines)] if source.within_m else []
     if len(shapes.values) or not maps:
-        runs, _ = rings.scan(shapes.rings, shapes.values, shapes.ranks, thread)
+        runs, _ = rings.scan(shapes.rings, shapes.values, shapes.ranks, scanlines)
         maps.append(Runs(runs.lengths, runs.values != rings.NONE))
     lengths, inside = overlaid(maps)
     values = np.where(np.any(inside, axis=0), stratum_map.inside, stratum_map.outside)
@@ -126,11 +132,13 @@ def stratum(stratum_map: StratumMap, patch: Window, thread: Thread) -> tuple[Run
 
 
 def _labelled(
-    source: ShapeMap, patch: Window, thread: Thread, values: list[int]
+    source: ShapeMap, patch: Window, scanlines: Scanlines, values: list[int]
 ) -> tuple[Runs, float]:
     """`values` go by label, then one for no polygon. The smaller of two polygons wins."""
     shapes = source.read(patch)
-    runs, clash_ha = rings.scan(shapes.rings, np.array(values)[shapes.values], shapes.ranks, thread)
+    runs, clash_ha = rings.scan(
+        shapes.rings, np.array(values)[shapes.values], shapes.ranks, scanlines
+    )
     return Runs(
         runs.lengths, np.where(runs.values == rings.NONE, values[-1], runs.values).astype(np.uint16)
     ), clash_ha

@@ -11,7 +11,7 @@ from agflux._geo.grid import Belt, Window
 from agflux._geo.mosaic import Mosaic, readers
 from agflux._geo.rasters import resample
 from agflux._geo.scan.pixels import pixels_across
-from agflux._geo.scan.runs import Runs, Thread, pack, unpack
+from agflux._geo.scan.runs import Runs, Scanlines, pack, unpack
 from agflux._io.files.together import together
 from agflux._soils.layers import soil
 from agflux._soils.overlay import lines
@@ -51,20 +51,20 @@ def soil_patches(
             for number, cells in enumerate(
                 _pieces(rows, columns, piece_lines) if piece_lines else ()
             ):
-                thread = Thread(rows[cells], columns[cells], piece_lines or 0)
+                scanlines = Scanlines(rows[cells], columns[cells], piece_lines or 0)
                 runs = (
-                    _with_filled(thread, scan(thread), shares[cells])
+                    _with_filled(scanlines, scan(scanlines), shares[cells])
                     if exact
-                    else thread.by_cell(shares[cells])
+                    else scanlines.by_cell(shares[cells])
                 )
-                shares[cells] = thread.mean(runs) if exact else shares[cells]
-                objects[f"pieces/{name}-{number}"] = pack(thread.rows, thread.columns, *runs)
+                shares[cells] = scanlines.mean(runs) if exact else shares[cells]
+                objects[f"pieces/{name}-{number}"] = pack(scanlines.rows, scanlines.columns, *runs)
                 # All that the yearly maps take from the soil.
-                spans = thread.narrowed(runs.lengths, runs.values > 0).spans
+                spans = scanlines.masked(runs.lengths, runs.values > 0).spans
                 mask = digest(
-                    np.concatenate([thread.rows, thread.columns, np.asarray(spans).ravel()])
+                    np.concatenate([scanlines.rows, scanlines.columns, np.asarray(spans).ravel()])
                 )
-                facts["pieces"].append([f"{name}-{number}", len(thread), mask])
+                facts["pieces"].append([f"{name}-{number}", scanlines.cell_count, mask])
             if rows.size:
                 objects[f"cells/{name}"] = pack(rows, columns, shares)
     return layer.write(f"{patches[0].top}-{patches[0].left}", objects, facts)
@@ -88,7 +88,7 @@ def belt_of_patches(layer: StoreLayer, belt: Belt, *, parts: Sequence[Part]) -> 
 
 
 def _mean_along(
-    scan: Callable[[Thread], Runs], source: Source, lines_in_cell: int, window: Window
+    scan: Callable[[Scanlines], Runs], source: Source, lines_in_cell: int, window: Window
 ) -> NDArray[np.float64]:
     """As `resample.mean`, for any map."""
     tiles = source.tiles[:1] if isinstance(source, Mosaic) else ()
@@ -97,17 +97,17 @@ def _mean_along(
     slabs = []
     for top in range(window.top, window.bottom, height):
         rows, columns = np.mgrid[top : min(top + height, window.bottom), window.left : window.right]
-        thread = Thread(rows.ravel(), columns.ravel(), lines_in_cell)
-        lengths, shares = scan(thread)
-        cell = thread.cell_of(lengths)
-        mean = np.bincount(cell, lengths * np.maximum(shares, 0)) / thread.cell_length
+        scanlines = Scanlines(rows.ravel(), columns.ravel(), lines_in_cell)
+        lengths, shares = scan(scanlines)
+        cell = scanlines.cell_of(lengths)
+        mean = np.bincount(cell, lengths * np.maximum(shares, 0)) / scanlines.cell_length
         slabs.append(np.where(np.bincount(cell, shares >= 0) > 0, mean, np.nan))
     return np.concatenate(slabs).reshape(window.shape)
 
 
-def _with_filled(thread: Thread, runs: Runs, shares: NDArray[np.float64]) -> Runs:
+def _with_filled(scanlines: Scanlines, runs: Runs, shares: NDArray[np.float64]) -> Runs:
     """No data is no soil, except in a cell that has none at all and was filled with a share."""
-    cell = thread.cell_of(runs.lengths)
+    cell = scanlines.cell_of(runs.lengths)
     filled = np.where(np.bincount(cell, runs.values >= 0) > 0, 0.0, shares)
     return Runs(runs.lengths, np.where(runs.values >= 0, runs.values, filled[cell]))
 

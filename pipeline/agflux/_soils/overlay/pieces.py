@@ -1,4 +1,4 @@
-"""The kernel for any map: soil, zones, strata and cover as runs on a thread, piece by piece."""
+"""The kernel for any map: soil, zones, strata and cover as runs on a scanlines, piece by piece."""
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -13,9 +13,9 @@ from scipy import sparse
 from agflux._geo.grid import Window
 from agflux._geo.mosaic import Mosaic, Reader, readers
 from agflux._geo.scan.pixels import pixels_across
-from agflux._geo.scan.runs import Runs, Thread, numbered, overlaid, pack, tally, unpack
+from agflux._geo.scan.runs import Runs, Scanlines, crosstab, factorize, overlaid, pack, unpack
 from agflux._soils.overlay import lines
-from agflux._soils.overlay.ground import NO_CLASS, Stored, Sums
+from agflux._soils.overlay.stratified import NO_CLASS, Stored, Sums
 from agflux._soils.survey.sources import Source
 from agflux._store.layers import DamageError, Part, StoreLayer
 
@@ -47,10 +47,10 @@ class Strands:
         return isinstance(self.source, Mosaic) and self.source.is_stack
 
 
-class Soil(NamedTuple):
+class SoilRuns(NamedTuple):
     """A piece's ground: runs of the numbers of its keys, with the hectares in a step of each."""
 
-    thread: Thread
+    scanlines: Scanlines
     runs: Runs
     step_ha: NDArray[np.float64]
     keys: NDArray[np.int64]
@@ -58,29 +58,29 @@ class Soil(NamedTuple):
     exact: bool
 
     @classmethod
-    def read(cls, part: Part) -> "Soil":
+    def read(cls, part: Part) -> "SoilRuns":
         rows, columns, lengths, numbers, step_ha = unpack(part.read(f"pieces/{part.name}"))
-        thread = Thread(rows, columns, part.facts["lines"])
+        scanlines = Scanlines(rows, columns, part.facts["lines"])
         keys = np.array(part.facts["keys"], np.int64)
-        return cls(thread, Runs(lengths, numbers), step_ha, keys, part.facts["exact"])
+        return cls(scanlines, Runs(lengths, numbers), step_ha, keys, part.facts["exact"])
 
     def hectares(
         self, groups: NDArray, cover: Runs
     ) -> tuple[NDArray, NDArray, NDArray[np.float64]]:
         """The sums by a number for each run of the soil, and the cover's value."""
-        (values, slots), count = numbered(cover.values), int(groups.max()) + 1
+        (values, slots), count = factorize(cover.values), int(groups.max()) + 1
         if self.exact:
-            sums = tally(
+            sums = crosstab(
                 Runs(self.runs.lengths, groups),
                 self.step_ha,
                 Runs(cover.lengths, slots),
                 (count, len(values)),
             )
         else:
-            thread, lengths = self.thread, self.runs.lengths
-            soil = sparse.csr_array((lengths * self.step_ha, (groups, thread.cell_of(lengths))))
+            scanlines, lengths = self.scanlines, self.runs.lengths
+            soil = sparse.csr_array((lengths * self.step_ha, (groups, scanlines.cell_of(lengths))))
             shares = sparse.csr_array(
-                (cover.lengths / thread.cell_length, (thread.cell_of(cover.lengths), slots))
+                (cover.lengths / scanlines.cell_length, (scanlines.cell_of(cover.lengths), slots))
             )
             sums = (soil @ shares).toarray()
         group, slot = np.nonzero(sums)
@@ -88,7 +88,7 @@ class Soil(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class PieceGround:
+class StratifiedPieces:
     store: str
     key: str
     units: list[Piece]
@@ -133,45 +133,47 @@ def read_cover(part: Part) -> Runs:
     return Runs(*unpack(part.read(f"pieces/{part.name}")))
 
 
-def named(values: NDArray) -> NDArray[np.int64]:
+def class_codes(values: NDArray) -> NDArray[np.int64]:
     return np.where(values == lines.NO_COVER, NO_CLASS, values.astype(np.int64))
 
 
-def _sum_piece(piece: Piece, ground: Part, covers: Sequence[Strands]) -> list[tuple[Part, Sums]]:
-    soil, results = Soil.read(ground), list[tuple[Part, Sums]]()
-    thread = soil.thread.narrowed(soil.runs.lengths, soil.step_ha > 0)
+def _sum_piece(
+    piece: Piece, stratified: Part, covers: Sequence[Strands]
+) -> list[tuple[Part, Sums]]:
+    soil, results = SoilRuns.read(stratified), list[tuple[Part, Sums]]()
+    scanlines = soil.scanlines.masked(soil.runs.lengths, soil.step_ha > 0)
     # Other files are closed as they are done with, since each may keep a cache of its own.
     for group in [covers] if covers[0].is_stack else [[cover] for cover in covers]:
         with readers() as reader:
-            scanned = [_stored_or_scanned(reader, piece, thread, cover) for cover in group]
+            scanned = [_stored_or_scanned(reader, piece, scanlines, cover) for cover in group]
         for cover, (part, runs, clash_ha) in zip(group, scanned, strict=True):
             objects = {} if part else {f"pieces/{piece.name}": pack(*runs)}
             part = part or cover.layer.write(piece.name, objects, {"clash_ha": clash_ha})
             number, values, area_ha = soil.hectares(soil.runs.values, runs)
-            results.append((part, (soil.keys[number], named(values), area_ha)))
+            results.append((part, (soil.keys[number], class_codes(values), area_ha)))
     return results
 
 
 def _stored_or_scanned(
-    reader: Reader, piece: Piece, thread: Thread, cover: Strands
+    reader: Reader, piece: Piece, scanlines: Scanlines, cover: Strands
 ) -> tuple[Part | None, Runs, float]:
     """What was scanned is stored only once its file is closed, and so known to be unchanged."""
     with suppress(DamageError):
         if part := cover.layer.part(piece.name):
             return part, read_cover(part), 0.0
     scan = lines.burns if cover.fire else lines.classes
-    return None, *scan(reader, cover.source, piece.patch, thread)
+    return None, *scan(reader, cover.source, piece.patch, scanlines)
 
 
-def _pair_piece(ground: Part, pairs: Sequence[tuple[Part, Part]]) -> list[Sums]:
-    soil, results = Soil.read(ground), list[Sums]()
+def _pair_piece(stratified: Part, pairs: Sequence[tuple[Part, Part]]) -> list[Sums]:
+    soil, results = SoilRuns.read(stratified), list[Sums]()
     parts = {part.layer: part for pair in pairs for part in pair}
 
     @lru_cache(maxsize=2)
     def read(layer: str) -> tuple[NDArray, Runs]:
         lengths, values = read_cover(parts[layer])
-        present, slots = numbered(values)
-        return named(present), Runs(lengths, slots)
+        present, slots = factorize(values)
+        return class_codes(present), Runs(lengths, slots)
 
     for before, after in pairs:
         (first, ours), (second, theirs) = read(before.layer), read(after.layer)

@@ -15,10 +15,10 @@ from agflux._soils.method.legends import climate_zones
 from agflux._soils.overlay import align, belts, contents, kernel, lines, pieces
 from agflux._soils.overlay.building import Parts, Recipe, build, facts_of
 from agflux._soils.overlay.conditions import Conditions
-from agflux._soils.overlay.ground import Ground
-from agflux._soils.overlay.piece_ground import ground_piece
 from agflux._soils.overlay.pieces import Piece
 from agflux._soils.overlay.soil import build_soil
+from agflux._soils.overlay.stratified import StratifiedSoil
+from agflux._soils.overlay.stratify_piece import stratify_piece
 from agflux._soils.survey.outlines import path_of
 from agflux._soils.survey.shapes import narrowed
 from agflux._soils.survey.survey import DEFAULT_CLIMATE_LEGEND, Survey
@@ -49,7 +49,7 @@ class Static:
 
 def build_static(
     survey: Survey, rule: Grazing, *, store: str, tile: int, cluster: Cluster
-) -> tuple[Static, Ground]:
+) -> tuple[Static, StratifiedSoil]:
     piece_lines = _piece_lines(survey)
     layers = build_soil(survey, piece_lines, store=store, tile=tile, cluster=cluster)
     parts = [part for part in layers["soil"].values() if part.facts.get("cells")]
@@ -85,8 +85,8 @@ def build_static(
         )
 
     if piece_lines is None:
-        return static, _belt_ground(survey, static, made_from, conditions, cluster)
-    return static, _piece_ground(survey, static, made_from, conditions, cluster, piece_lines)
+        return static, _stratify_belts(survey, static, made_from, conditions, cluster)
+    return static, _stratify_pieces(survey, static, made_from, conditions, cluster, piece_lines)
 
 
 def _piece_lines(survey: Survey) -> int | None:
@@ -146,25 +146,25 @@ def _by_centre(survey: Survey, static: Static) -> dict[str, Recipe]:
     return recipes
 
 
-def _belt_ground(
+def _stratify_belts(
     survey: Survey,
     static: Static,
     made_from: tuple,
     conditions: Callable[[Belt], Conditions],
     cluster: Cluster,
-) -> Ground:
+) -> StratifiedSoil:
     soil = static.layers["soil"]
     recipe = Recipe(
         StoreLayer.keyed(static.store, "strata", *made_from),
         lambda belt: partial(
-            belts.strata_belt, soil=soil[str(belt.index)], conditions=conditions(belt)
+            belts.stratify_belt, soil=soil[str(belt.index)], conditions=conditions(belt)
         ),
         partial(arrays.metadata, [contents.AREA_HA, contents.STRATUM], static.tile, {}),
         {"tile": static.tile},
     )
     seconds = 0.005 * sum(static.facts("soil", "tiles"))
     static.layers.update(build(_LABEL, {"strata": recipe}, static.belts, cluster, seconds=seconds))
-    return belts.BeltGround(
+    return belts.StratifiedBelts(
         store=static.store,
         key=recipe.layer.key,
         units=list(static.belts.values()),
@@ -176,14 +176,14 @@ def _belt_ground(
     )
 
 
-def _piece_ground(
+def _stratify_pieces(
     survey: Survey,
     static: Static,
     made_from: tuple,
     conditions: Callable[[Belt], Conditions],
     cluster: Cluster,
     lines_in_cell: int,
-) -> Ground:
+) -> StratifiedSoil:
     if kernel.KEYS * math.prod(len(stratum.names) + 1 for stratum in survey.strata.values()) >> 63:
         raise InputError(
             "strata: their values combine in over 100 billion ways. Use fewer strata or values."
@@ -202,7 +202,7 @@ def _piece_ground(
     def task(piece: Piece) -> Callable[..., Part]:
         belt, stored = Belt(piece.patch.top // static.tile, static.tile), survey.zones.stored
         return partial(
-            ground_piece,
+            stratify_piece,
             soil=soil[piece.name],
             conditions=conditions(belt),
             zone_outlines=narrowed(stored, path_of(belt))
@@ -226,7 +226,7 @@ def _piece_ground(
     recipe = Recipe(StoreLayer.keyed(static.store, "ground", *made_from, strata), task, facts=facts)
     by_name, seconds = {piece.name: piece for piece in units}, 0.04 * len(units) * (1 + len(strata))
     static.layers.update(build(_LABEL, {"ground": recipe}, by_name, cluster, seconds=seconds))
-    return pieces.PieceGround(
+    return pieces.StratifiedPieces(
         store=static.store,
         key=recipe.layer.key,
         units=units,

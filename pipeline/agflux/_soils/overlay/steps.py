@@ -39,17 +39,17 @@ def overlay_maps(
     root.prepare(store)
     survey = open_inputs(catalog, grazing, store=store, tile=tile)
     cluster.inputs = survey.read_by_workers
-    static, ground = build_static(survey, grazing, store=store, tile=tile, cluster=cluster)
+    static, stratified = build_static(survey, grazing, store=store, tile=tile, cluster=cluster)
 
     organic_ha = sum(static.facts("soil", "area_ha"))
-    summing = Summing(ground=ground, organic_ha=organic_ha, store=store, cluster=cluster)
-    covers = {year: ground.cover(source) for year, source in survey.maps.items()}
+    summing = Summing(stratified=stratified, organic_ha=organic_ha, store=store, cluster=cluster)
+    covers = {year: stratified.cover(source) for year, source in survey.maps.items()}
     yearly = summing.maps(
         "land-cover", covers, partial(findings.require_known_classes, survey, legend)
     )
     successive = pairwise(yearly) if catalog.transitions else ()
     changes = summing.pairs("transitions", {(a, b): (yearly[a], yearly[b]) for a, b in successive})
-    covers = {year: ground.cover(source, fire=True) for year, source in survey.fire.items()}
+    covers = {year: stratified.cover(source, fire=True) for year, source in survey.fire.items()}
     fires = summing.maps("fire", covers, lambda year, table: None)
     under = [(map_year(year, yearly), year) for year in fires]
     burned = summing.pairs("fire", {(a, b): (yearly[a], fires[b]) for a, b in under})

@@ -10,7 +10,7 @@ from agflux._reference.areas import UNASSIGNED, country_names
 from agflux._soils.layers.area import province_name
 from agflux._soils.method.legends import Legend, climate_zones
 from agflux._soils.overlay import kernel
-from agflux._soils.overlay.ground import NO_CLASS
+from agflux._soils.overlay.stratified import NO_CLASS
 from agflux._soils.survey.survey import DEFAULT_CLIMATE_LEGEND, Survey
 
 

@@ -12,7 +12,7 @@ import pandas as pd
 from agflux._cluster.cluster import Cluster
 from agflux._errors import RunError
 from agflux._io.files.together import together
-from agflux._soils.overlay.ground import Cover, Ground, Stored, Sums
+from agflux._soils.overlay.stratified import Cover, Stored, StratifiedSoil, Sums
 from agflux._store.layers import StoreLayer
 
 K = TypeVar("K", bound=Hashable)
@@ -35,7 +35,7 @@ class Summed:
 
 @dataclass(frozen=True, kw_only=True)
 class Summing:
-    ground: Ground
+    stratified: StratifiedSoil
     organic_ha: float
     store: str
     cluster: Cluster
@@ -60,7 +60,7 @@ class Summing:
         # A stack's bands may share their blocks, so they stay together.
         size = len(lacking) if lacking and lacking[0].is_stack else size
         for batch in self._run(
-            label, lacking, size, self.ground.sum_task, self.ground.seconds(lacking)
+            label, lacking, size, self.stratified.sum_task, self.stratified.seconds(lacking)
         ):
             for (cover, _), summed in zip(batch, together(self._finish_map, batch), strict=True):
                 take(cover, summed)
@@ -77,7 +77,7 @@ class Summing:
         lacking = [layer for layer, table in tables.items() if table is None]
 
         def task(unit: Any, batch: Sequence[StoreLayer]) -> Callable[[], list[Sums]]:
-            return self.ground.pair_task(unit, [distinct[layer] for layer in batch])
+            return self.stratified.pair_task(unit, [distinct[layer] for layer in batch])
 
         def finish(result: tuple[StoreLayer, list[Sums]]) -> None:
             layer, sums = result
@@ -86,7 +86,7 @@ class Summing:
                 layer, name, sums, ["stratum", "land_cover_class", "other_class"]
             )
 
-        seconds = self.ground.seconds([distinct[layer][1].cover for layer in lacking]) / 2
+        seconds = self.stratified.seconds([distinct[layer][1].cover for layer in lacking]) / 2
         label = f"Overlaying {len(lacking)} pair(s) of maps for {what}"
         for batch in self._run(label, lacking, self._batch_size(len(lacking)), task, seconds):
             together(finish, batch)
@@ -94,11 +94,11 @@ class Summing:
 
     def _layer(self, kind: str, *covers: Cover) -> StoreLayer:
         return StoreLayer.keyed(
-            self.store, kind, self.ground.key, *(cover.layer.key for cover in covers)
+            self.store, kind, self.stratified.key, *(cover.layer.key for cover in covers)
         )
 
     def _batch_size(self, maps: int) -> int:
-        return min(max(maps * len(self.ground.units) // FEWEST_TASKS, 1), MOST_MAPS_PER_TASK)
+        return min(max(maps * len(self.stratified.units) // FEWEST_TASKS, 1), MOST_MAPS_PER_TASK)
 
     def _stored_map(self, cover: Cover) -> Summed | None:
         layer = self._layer("activity", cover)
@@ -108,7 +108,7 @@ class Summing:
 
     def _finish_map(self, result: tuple[Cover, list]) -> Summed:
         cover, by_unit = result
-        parts = self.ground.finish(cover, [part for part, _ in by_unit])
+        parts = self.stratified.finish(cover, [part for part, _ in by_unit])
         layer = self._layer("activity", cover)
         table = self._write(
             layer, cover.name, [sums for _, sums in by_unit], ["stratum", "land_cover_class"]
@@ -124,7 +124,7 @@ class Summing:
         seconds: float,
     ) -> Iterator[list[tuple[T, list]]]:
         """Batches of items as they finish, each item with its results in the units' order."""
-        units = self.ground.units
+        units = self.stratified.units
         if not units:
             yield [(item, []) for item in items]
             return

@@ -11,7 +11,7 @@ from scipy import sparse
 from agflux._geo import polygons
 from agflux._geo.grid import Belt
 from agflux._geo.scan import rings
-from agflux._geo.scan.runs import Runs, Thread, joined, overlaid, pack, unpack
+from agflux._geo.scan.runs import Runs, Scanlines, coalesced, overlaid, pack, unpack
 from agflux._soils.overlay import kernel, lines
 from agflux._soils.overlay.conditions import Conditions, edge_facts
 from agflux._soils.overlay.pieces import Piece
@@ -20,7 +20,7 @@ from agflux._soils.survey.survey import StratumMap
 from agflux._store.layers import Part, StoreLayer
 
 
-def ground_piece(
+def stratify_piece(
     layer: StoreLayer,
     piece: Piece,
     *,
@@ -32,25 +32,31 @@ def ground_piece(
 ) -> Part:
     """Overlay all that the years share. With `zone_outlines` that is exact, and else by cell."""
     rows, columns, *soil_runs = unpack(soil.read(f"pieces/{piece.name}"))
-    thread = Thread(rows, columns, piece.lines).narrowed(soil_runs[0], soil_runs[1] > 0)
+    scanlines = Scanlines(rows, columns, piece.lines).masked(soil_runs[0], soil_runs[1] > 0)
     belt = conditions.belt
     position, column = np.divmod(columns, belt.tile)
     places = [
-        (int(position[0]), np.arange(len(thread)), (rows - belt.window.top) * belt.tile + column)
+        (
+            int(position[0]),
+            np.arange(scanlines.cell_count),
+            (rows - belt.window.top) * belt.tile + column,
+        )
     ]
     centre, nearest = conditions.zone(places), conditions.nearest_zone(places)
-    zones = _zones(zone_outlines, belt, thread) if zone_outlines else thread.by_cell(centre)
+    zones = _zones(zone_outlines, belt, scanlines) if zone_outlines else scanlines.by_cell(centre)
     scanned = {
-        name: lines.stratum(stratum, piece.patch, thread) for name, stratum in strata.items()
+        name: lines.stratum(stratum, piece.patch, scanlines) for name, stratum in strata.items()
     }
     layers = [runs for runs, _ in scanned.values()]
 
     if zone_outlines:
         lengths, (share, zone, *values) = overlaid([Runs(*soil_runs), zones, *layers])
     else:
-        lengths, (share, zone, *values) = _independent(thread, [Runs(*soil_runs), zones, *layers])
-    cell = thread.cell_of(lengths)
-    step_ha = share * thread.step_ha[cell]
+        lengths, (share, zone, *values) = _independent(
+            scanlines, [Runs(*soil_runs), zones, *layers]
+        )
+    cell = scanlines.cell_of(lengths)
+    step_ha = share * scanlines.step_ha[cell]
     if nearest is not None:
         nearest = nearest[cell]
     if zone_outlines:
@@ -68,7 +74,7 @@ def ground_piece(
 
     # Mineral ground needs no key of its own.
     key[share == 0] = key[share.argmax()]
-    lengths, (key, step_ha) = joined(thread, lengths, [key, step_ha])
+    lengths, (key, step_ha) = coalesced(scanlines, lengths, [key, step_ha])
     keys, numbers = np.unique(key, return_inverse=True)
     facts |= {"keys": keys, "lines": piece.lines, "exact": bool(zone_outlines)}
     facts["clash_ha"] = {name: clash_ha for name, (_, clash_ha) in scanned.items()}
@@ -76,11 +82,11 @@ def ground_piece(
     return layer.write(piece.name, {f"pieces/{piece.name}": data}, facts)
 
 
-def _zones(stored: Part, belt: Belt, thread: Thread) -> Runs:
+def _zones(stored: Part, belt: Belt, scanlines: Scanlines) -> Runs:
     parts, numbers = _belt_outlines(stored.layer, tuple(stored.objects.items()), belt)
-    pieces, origin = polygons.clip(parts, thread.window.grown(1, 1))
+    pieces, origin = polygons.clip(parts, scanlines.window.grown(1, 1))
     # Zones are numbered from the largest, and the smaller wins.
-    runs, _ = rings.scan(rings.Rings.of(pieces), numbers[origin], numbers[origin], thread)
+    runs, _ = rings.scan(rings.Rings.of(pieces), numbers[origin], numbers[origin], scanlines)
     return Runs(runs.lengths, np.maximum(runs.values, 0).astype(np.uint16))
 
 
@@ -91,20 +97,22 @@ def _belt_outlines(
     return outlines.read_belt(Part(layer, "head", dict(objects), {}), belt)
 
 
-def _independent(thread: Thread, maps: Sequence[Runs]) -> tuple[NDArray[np.uint32], list[NDArray]]:
+def _independent(
+    scanlines: Scanlines, maps: Sequence[Runs]
+) -> tuple[NDArray[np.uint32], list[NDArray]]:
     """As `overlaid`, as if each map's shares of a cell held within each value of the others."""
-    cell, share = np.arange(len(thread)), np.ones(len(thread))
+    cell, share = np.arange(scanlines.cell_count), np.ones(scanlines.cell_count)
     columns: list[NDArray] = []
     for runs in maps:
         values, slots = np.unique(runs.values, return_inverse=True)
         shares = sparse.csr_array(
-            (runs.lengths / thread.cell_length, (thread.cell_of(runs.lengths), slots))
+            (runs.lengths / scanlines.cell_length, (scanlines.cell_of(runs.lengths), slots))
         )
         product = shares[cell].tocoo()
         cell, share = cell[product.row], share[product.row] * product.data
         columns = [*(column[product.row] for column in columns), values[product.col]]
-    ends = np.rint(np.cumsum(share) * thread.cell_length).astype(np.int64)
+    ends = np.rint(np.cumsum(share) * scanlines.cell_length).astype(np.int64)
     last = np.diff(cell, append=-1) != 0
-    ends[last] = (cell[last] + 1) * thread.cell_length
-    lengths = np.diff(np.minimum(ends, (cell + 1) * thread.cell_length), prepend=0)
+    ends[last] = (cell[last] + 1) * scanlines.cell_length
+    lengths = np.diff(np.minimum(ends, (cell + 1) * scanlines.cell_length), prepend=0)
     return lengths[lengths > 0].astype(np.uint32), [column[lengths > 0] for column in columns]

@@ -36,7 +36,7 @@ class Stored(NamedTuple):
     classes: list[int]
 
 
-class Ground(Protocol):
+class StratifiedSoil(Protocol):
     @property
     def key(self) -> str:
         """Stands for the hectares and their strata."""
