@@ -1,0 +1,83 @@
+"""A store and release of format 1 with the kinds of layer that commit 487106e added.
+
+That commit wrote the fixture, to the bucket s3://format-1-exact. Never rewrite it.
+
+It is synthetic: two tropical cells on the equator, the zones West and East. In cells from the west,
+peat runs from 0.25 to 2, and is drained up to 1.5. Cropland reaches 0.5 in 2015 and 1 in 2020, and
+the rest is forest. Fire reaches 0.5 in 2020, and the fire map of 2015 lies far away. The scenario
+rewets half of the cropland by 2030.
+"""
+
+import os
+import zipfile
+from pathlib import Path
+
+import openpyxl
+import pandas as pd
+import pytest
+import rasterio
+
+import agflux
+import servers
+from agflux._io.files import storage
+from agflux._release.reader import manifest_of
+from worlds import CELL, cell_area_ha
+
+FIXTURE = Path(__file__).parents[1] / "fixtures" / "format-1-exact.zip"
+BUCKET = "format-1-exact"
+CELL_HA = cell_area_ha(CELL, 1)[0]
+
+
+def cells(table, where, column="area_ha"):
+    return pytest.approx(table.query(where)[column].sum() / CELL_HA, rel=1e-6)
+
+
+@pytest.fixture(scope="module")
+def released(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("format-1-exact")
+    with zipfile.ZipFile(FIXTURE) as archive:
+        archive.extractall(folder)
+    return agflux.open_release(folder / "soils")
+
+
+def test_every_table_opens(released):
+    tables = {name: released.table(name) for name in manifest_of(released).tables}
+    assert len(tables) == 15
+    assert all(map(len, tables.values()))
+    assert cells(tables["emissions"], "year == 2020 and land_use == 'cropland'") == 0.75
+    assert cells(tables["emissions"], "year == 2020 and land_use == 'forest'") == 0.5
+    assert cells(tables["activity"], "land_cover_year == 2015 and drainage == 'undrained'") == 0.5
+    assert cells(tables["transitions"], "from_class == 10 and to_class == 40") == 0.5
+    assert cells(tables["fire"], "year == 2020") == 0.25
+    assert cells(tables["scenarios"], "year == 2030", "rewetted_ha") == 0.375
+
+
+def test_it_verifies_exports_and_makes_maps(released, cli, tmp_path):
+    verified = cli("verify", Path(released.url).parents[1])
+    assert verified.status == 0
+    assert "store" in verified.out
+
+    released.export(tmp_path / "a.xlsx")
+    sheets = openpyxl.load_workbook(tmp_path / "a.xlsx", read_only=True).sheetnames
+    assert {"Emissions", "UNFCCC", "Fire", "Transitions", "Scenarios"} <= set(sheets)
+    released.export(tmp_path / "a.csv", "faostat")
+    assert set(pd.read_csv(tmp_path / "a.csv")["Year"]) == {2015, 2020, 2030}
+
+    assert cli("maps", released.url, "--year", 2020, "--to", tmp_path / "maps").status == 0
+    for name, expected in {"cropland": [0.75, 0], "forest": [0, 0.5]}.items():
+        with rasterio.open(tmp_path / f"maps/{name}_ha_2020.tif") as file:
+            assert (file.read(1)[0] / CELL_HA).tolist() == pytest.approx(expected, rel=1e-6)
+
+
+def test_a_rerun_takes_up_the_store_and_reads_no_raster(released, bucket, run, reads):
+    servers.s3_client(os.environ["AWS_ENDPOINT_URL"]).create_bucket(Bucket=BUCKET)
+    with zipfile.ZipFile(FIXTURE) as archive:
+        for name in archive.namelist():
+            storage.write_bytes(f"s3://{BUCKET}/{name}", archive.read(name))
+    again = run(f"s3://{BUCKET}/in/catalog.yaml", f"s3://{BUCKET}/soils", gwp="AR6")
+    assert again.manifest["changes"]["previous"] == "first"
+    assert again.manifest["details"]["layers"] == released.manifest["details"]["layers"]
+    assert reads == []
+    for name in ("activity", "transitions"):
+        pd.testing.assert_frame_equal(again.table(name), released.table(name))
+    assert "far.geojson" in again.manifest["warnings"][0]
