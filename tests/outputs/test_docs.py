@@ -6,14 +6,15 @@ from pathlib import Path
 import pytest
 
 import agflux
+import column_docs
 from agflux._outputs.compare import compare
-from agflux._outputs.contents import table_names
 from agflux._outputs.faostat.normalized import normalized
+from agflux._release.columns import DOMAINS, declared_tables
+from agflux._release.reader import manifest_of
 from outputs.small_releases import energy_release, table_release
 from worlds import World, write_tif
 
 DOCS = Path(__file__).parents[2] / "docs"
-ONLY_IN_SOME_RELEASES = {"activity": {"land_use"}, "factors": {"zone", "land_cover_class"}}
 
 
 @pytest.fixture(scope="module")
@@ -64,15 +65,16 @@ def run_examples(page):
     return names
 
 
-@pytest.mark.parametrize("kind", ["soils", "peatlands", "burned", "energy"])
-def test_every_column_of_every_table_is_defined(request, kind):
-    release = request.getfixturevalue(kind)
-    domain = "energy" if kind == "energy" else "soils"
-    for name in table_names(release.manifest):
-        columns = set(release.table(name)) - set(release.manifest["details"].get("strata", []))
-        definitions = defined(rf"`{name}`(?: \({domain}\))?")
-        assert columns - definitions == set(), name
-        assert definitions - columns <= ONLY_IN_SOME_RELEASES.get(name, set()), name
+@pytest.mark.parametrize("domain", DOMAINS)
+def test_the_lists_of_columns_are_the_declared_ones(domain):
+    assert column_docs.PAGES[domain].read_text("utf-8") == column_docs.updated(domain), "make docs"
+
+
+def test_every_declared_table_is_published(soils, peatlands, burned, energy):
+    """Publishing checks the columns of each."""
+    published = {name for r in (soils, peatlands, burned) for name in manifest_of(r).tables}
+    assert published == set(declared_tables("organic-soils"))
+    assert manifest_of(energy).tables == sorted(declared_tables("energy"))
 
 
 def test_every_key_of_the_manifest_is_defined(soils, peatlands, burned, energy):
@@ -82,6 +84,17 @@ def test_every_key_of_the_manifest_is_defined(soils, peatlands, burned, energy):
             nested = key in ("method", "changes", "details")
             keys |= {f"{key}.{inner}" for inner in value} if nested else {key}
     assert defined(".*[Mm]anifest.*") == keys
+
+
+def test_the_typed_manifest_has_every_key(soils, peatlands, burned, energy):
+    for release in (soils, peatlands, burned, energy):
+        assert manifest_of(release).model_dump(mode="json", exclude_unset=True) == release.manifest
+
+
+def test_a_column_name_has_one_label_and_one_unit():
+    tables = [table for domain in DOMAINS for table in declared_tables(domain).values()]
+    headers = {(c.name, c.type, c.label, c.unit) for table in tables for c in table.values()}
+    assert len(headers) == len({name for table in tables for name in table})
 
 
 def test_every_column_of_an_export_and_a_comparison_is_defined(soils):

@@ -6,22 +6,18 @@ import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
-import pandas as pd
 import pytest
 
 import agflux
 from agflux._outputs.verify import verify
-from agflux._release.draft import Draft
+from agflux._release.columns import UndeclaredTableError
 from agflux._release.publish import publish
 from agflux._release.reader import damage
+from drafts import draft
 from worlds import World, hectares
-
-
-def draft(value):
-    table = pd.DataFrame({"year": [2000, 2001], "area_ha": [value, value]})
-    return Draft("organic-soils", "test", True, {}, {}, {"emissions": table, "groups": table}, [])
 
 
 @pytest.fixture(params=["disk", "moto", "seaweed"])
@@ -115,6 +111,23 @@ def test_a_newer_or_edited_manifest_is_refused(tmp_path, change, message):
     Path(release.url, "manifest.json").write_text(json.dumps(release.manifest | change))
     with pytest.raises(agflux.InputError, match=message):
         agflux.open_release(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda rows: {"emissions": rows.assign(extra=1)}, "emissions.extra is not declared"),
+        (lambda rows: {"emissions": rows.drop(columns="co2_kt_low")}, "co2_kt_low is missing"),
+        (lambda rows: {"emissions": rows.astype({"year": float})}, "year is float64, and not int"),
+        (lambda rows: {"emissions": rows.assign(zone=1)}, "zone is int64, and not text"),
+        (lambda rows: {"emission": rows}, "emission is not declared"),
+    ],
+)
+def test_a_table_that_differs_from_its_declaration_is_not_published(tmp_path, change, message):
+    right = draft(1)
+    with pytest.raises(UndeclaredTableError, match=message):
+        publish(replace(right, tables=change(right.tables["emissions"])), str(tmp_path))
+    assert not list(tmp_path.iterdir())
 
 
 @pytest.mark.parametrize("name", ["../up", "a/b", ".hidden", "year=1"])

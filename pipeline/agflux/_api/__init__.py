@@ -21,9 +21,9 @@ from agflux._io.tables import TableSource
 from agflux._outputs.report import render
 from agflux._release import reader
 from agflux._release.draft import Draft
-from agflux._release.manifest import ManifestDict
 from agflux._release.publish import latest, publish
 from agflux._release.reader import release_folder
+from agflux._release.record import Manifest
 from agflux._soils import inventory as soils
 from agflux._warnings import condensed
 
@@ -121,8 +121,9 @@ def execute(
         )
     else:
         draft = _finished(_from_tables(loaded, factor_sets), loaded)
-        report = partial(render, tables=draft.tables, outlines=None)
-        published, new = publish(draft, out, release, report)
+        published, new = publish(
+            draft, out, release, lambda m: render(m.model_dump(mode="json"), draft.tables, None)
+        )
     return public(published), new
 
 
@@ -146,12 +147,13 @@ def _from_maps(
             draft, sketch = soils.compute(catalog, factor_sets, store, cluster)
         draft = _finished(draft, catalog)
 
-        def report(manifest: ManifestDict) -> str:
+        def report(record: Manifest) -> str:
+            manifest = record.model_dump(mode="json")
             cells = partial(picture, manifest, draft.tables, store)
             has_soil = not draft.tables["activity"].empty
             return render(manifest, draft.tables, sketch, cells if has_soil else None)
 
-        return place(draft, report=report, serves=partial(has_layers, store))
+        return place(draft, report=report, serves=lambda m: has_layers(store, m.model_dump()))
 
     # The report's maps read the store too, and may be the first to meet damage.
     return mending(attempt)

@@ -15,8 +15,8 @@ from agflux._io.files.failures import attempt
 from agflux._progress import log
 from agflux._release import manifest as manifests
 from agflux._release import parquet
+from agflux._release.columns import check_tables
 from agflux._release.draft import Draft
-from agflux._release.manifest import ManifestDict
 from agflux._release.reader import (
     CLAIM,
     LATEST,
@@ -25,33 +25,38 @@ from agflux._release.reader import (
     Release,
     damage,
     latest_name,
+    manifest_of,
     open_release,
     release_folder,
 )
+from agflux._release.record import Manifest, parse_manifest
 
 
 def publish(
     draft: Draft,
     out: str,
     release: str | None = None,
-    report: Callable[[ManifestDict], str] | None = None,
-    serves: Callable[[ManifestDict], bool] = lambda manifest: True,
+    report: Callable[[Manifest], str] | None = None,
+    serves: Callable[[Manifest], bool] = lambda manifest: True,
 ) -> tuple[Release, bool]:
     """The release that holds the draft, and whether it is new.
 
-    The latest release will do if it has the same content, is whole, and still `serves`.
+    Nothing is published if the latest release has the same content, is whole, and passes `serves`.
     """
     previous = latest(out)
     manifest = manifests.describe(draft, release, previous.manifest if previous else None)
-    if previous and previous.manifest["content"] == manifest["content"]:
-        if not damage(previous) and serves(previous.manifest):
-            for warning in draft.warnings:
-                if warning not in previous.manifest["warnings"]:
+    record = parse_manifest(manifest)
+    check_tables(record.domain, draft.tables, record.details.strata)
+    if previous and manifest_of(previous).content == record.content:
+        if not damage(previous) and serves(manifest_of(previous)):
+            for warning in record.warnings:
+                if warning not in manifest_of(previous).warnings:
                     log.warning("warning: %s", warning)
             return previous, False
         log.warning("Release %s or its layers are damaged or gone; publishing anew.", previous.name)
         if release is None:
-            manifest["release"] += f"-{uuid.uuid4().hex[:4]}"
+            manifest |= {"release": f"{record.release}-{uuid.uuid4().hex[:4]}"}
+            record = parse_manifest(manifest)
 
     files = {
         path: data
@@ -59,13 +64,13 @@ def publish(
         for path, data in parquet.encode(name, table)
     }
     if report:
-        files["report.html"] = report(manifest).encode()
+        files["report.html"] = report(record).encode()
     files[MANIFEST] = manifests.seal(manifest, files)
 
-    name = manifest["release"]
+    name = record.release
     (_place_in_bucket if urls.scheme(out) else _place_on_disk)(out, name, files)
     placed = open_release(out, name)
-    if placed.manifest["content"] != manifest["content"] or damage(placed):
+    if manifest_of(placed).content != record.content or damage(placed):
         raise _taken(out, name)
     storage.write_bytes(urls.join(out, LATEST), json.dumps({"release": name}).encode())
     return placed, True

@@ -62,6 +62,7 @@ class Method(Record):
 class Details(Record):
     # The names in the catalog's `area`, or None if it set none.
     area: list[str] | None = None
+    strata: list[str] = []
 
 
 class Manifest(Record):
@@ -135,7 +136,6 @@ class SoilsDetails(Details):
     from_table: bool = False
     # The first release had one overlay, and did not name it.
     overlay: Literal["cells", "exact"] | None = "cells"
-    strata: list[str] = []
     map_years: list[int]
     climate_legend: str | None
     organic_cells: int

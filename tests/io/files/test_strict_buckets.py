@@ -3,22 +3,16 @@
 import multiprocessing
 
 import numpy as np
-import pandas as pd
 import pytest
 import xarray as xr
 
 import agflux
 from agflux._io.files import failures, inputs, storage
 from agflux._io.files.together import together
-from agflux._release.draft import Draft
 from agflux._release.publish import publish
+from drafts import draft
 from late_s3 import URL
 from worlds import World
-
-
-def draft(value):
-    table = pd.DataFrame({"year": [2000], "area_ha": [value]})
-    return Draft("organic-soils", "test", True, {}, {}, {"emissions": table}, [])
 
 
 def test_a_server_without_conditional_writes_publishes_with_a_warning(late, caplog):

@@ -11,6 +11,7 @@ from agflux._outputs.workbook.units import units
 from agflux._outputs.workbook.xlsx import Sheet
 from agflux._release.manifest import ManifestDict
 from agflux._release.reader import Release
+from agflux._release.record import parse_manifest
 
 # The lists in a manifest's method that have sheets of their own.
 _FACTORS = {
@@ -37,7 +38,9 @@ def reference(manifest: ManifestDict, results: Sequence[Sheet]) -> list[Sheet]:
         **{sheet: pd.DataFrame(method.get(key) or []) for key, sheet in _FACTORS.items()},
         _DEFAULTS: pd.DataFrame(manifest["details"].get("defaults_used", [])),
         _SHARES: pd.DataFrame(method.get("legend", {}).get("classes", [])),
-        _UNITS: units(column for sheet in results for column in sheet.table),
+        _UNITS: units(
+            (column for sheet in results for column in sheet.table), parse_manifest(manifest)
+        ),
     }
     return [
         Sheet(title, table, text, keeps_names=True, wraps=True)
