@@ -1,10 +1,12 @@
 import re
+from dataclasses import replace
 
 import pytest
 import yaml
 
 from agflux._catalog.load import load_catalog
 from agflux._energy.inventory import compute
+from agflux._warnings import condensed
 
 PLAIN = "country,year,carrier,unit,value\n"
 HAS_HEADER = re.compile(r'"|.*\bunit\b')
@@ -13,7 +15,8 @@ SERIES = ("electricity_factors", "irrigation", "tractors", "arable_land")
 
 class Result:
     def __init__(self, draft):
-        self.draft = draft
+        self.kinds = {warning.kind: warning for warning in draft.warnings}
+        self.draft = draft = replace(draft, warnings=condensed(draft.warnings))
         self.tables = draft.tables
         self.warnings = "\n".join(draft.warnings)
 

@@ -63,7 +63,7 @@ def test_factors_in_national_units(run, use, factors, co2_kt):
     table = HEADER + "".join(f"KEN,{carrier},{factor},\n" for factor in factors)
     result = run(f"KEN,2018,{use}\n", factors=table)
     assert result.row("Kenya", 2018, carrier)["co2_kt"] == approx(co2_kt)
-    assert "doubtful" not in result.warnings
+    assert "own-factors-implausible" not in result.kinds
 
 
 def test_an_own_grid_factor_replaces_the_series_only_where_it_applies(run):
@@ -73,6 +73,7 @@ def test_an_own_grid_factor_replaces_the_series_only_where_it_applies(run):
         factors=HEADER + "KEN,electricity,co2,300,g/kWh,\nKEN,electricity,ch4,2,g/kWh,\n",
     )
     assert result.tables["energy"]["co2_kt"].tolist() == approx([0.3, 0.2])
+    assert result.kinds["own-factors-implausible"].file.endswith("factors.csv")
     assert "it replaces `electricity_factors`" in result.warnings
     assert "ch4 of 2 g/kWh is 181.8 times above the default (line 3)" in result.draft.warnings[0]
 

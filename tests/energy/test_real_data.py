@@ -4,6 +4,7 @@ import pytest
 from agflux._catalog.load import load_catalog
 from agflux._energy.inventory import compute
 from agflux._reference.names import locate
+from agflux._warnings import condensed
 
 
 @pytest.fixture(scope="module")
@@ -33,7 +34,7 @@ def test_every_quantity_of_the_case_reaches_the_world_total(case, undata):
 
 
 def test_the_case_explains_what_it_lacks(case):
-    warnings = "\n".join(case.warnings)
+    warnings = "\n".join(condensed(case.warnings))
     assert "'Heat' (846 rows)" in warnings
     assert "'Electricity' stops at 'Kenya'" in warnings
     assert "no CO2 factor for Czechoslovakia:" in warnings
@@ -83,7 +84,7 @@ def test_the_united_states_is_marked_as_cut_and_france_is_not(case):
     assert rows.query("iso3 == 'USA'")["item"].tolist() == ["diesel", "electricity", "fuel_oil"]
     totals = case.tables["energy_parts"].query("year == 2022 and item == 'total'").set_index("iso3")
     assert totals.loc[["USA", "FRA"], "incomplete"].tolist() == [True, False]
-    assert "'Gas Oil/ Diesel Oil' stops at 'Norway'" in case.warnings[0]
+    assert "'Gas Oil/ Diesel Oil' stops at 'Norway'" in condensed(case.warnings)[0]
 
 
 def test_every_range_of_the_case_holds_its_value(case):

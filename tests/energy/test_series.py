@@ -72,7 +72,7 @@ def test_faostat_s_china_is_not_taken_for_the_mainland(read):
         "arable_land", 'area,year,value\nChina,2018,9\n"China, mainland",2018,8\nMu,2018,1'
     )
     assert series.values.to_numpy().tolist() == [[MAINLAND_CHINA, 2018, 8]]
-    assert "'Mu' (1 row)" in series.warnings[0]
+    assert "'Mu' (1 row)" in series.warnings[0].text
 
 
 @pytest.mark.parametrize(

@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 
 from agflux._energy import places, rows
-from agflux._energy.cuts import Export, outline
 from agflux._energy.factors import Method
 from agflux._energy.fuels import Factor
 from agflux._energy.labels import labels, tally
 from agflux._energy.records import ROW, Remarks, open_consumption, read_records
+from agflux._energy.truncation import Export, export_coverage
 from agflux._energy.units import parse_unit
 from agflux._errors import InputError, some
 from agflux._reference.measures import sum_by
-from agflux._warnings import grave, minor
+from agflux._warnings import RunWarning, Severity
 
 _USE = ["area_code", "year", "carrier"]
 _FISHING_FUELS = ["diesel", "fuel_oil"]
@@ -28,7 +28,7 @@ class Consumption:
     inputs: dict[str, dict[str, str]]
     exports: list[Export]
     converted_by: set[Factor]
-    warnings: list[str]
+    warnings: list[RunWarning]
 
 
 def read_consumption(
@@ -41,7 +41,7 @@ def read_consumption(
         inputs[f"{catalog_key}.{number}"] = {"path": table.name, "fingerprint": table.sha256}
         pieces.append(read_records(table, catalog_key, carriers, remarks))
         if "transaction" in table.frame:
-            exports.append(outline(table, carriers))
+            exports.append(export_coverage(table, carriers))
     records = pd.concat(pieces, ignore_index=True)
     if area:
         records = records[records["area_code"].isin(places.with_relatives(area))]
@@ -54,16 +54,17 @@ def read_consumption(
     if not known.any() and (catalog_key == "consumption" or not area):
         files = some(entry["path"] for entry in inputs.values())
         place = f" for {places.name_areas(area)}" if area else ""
-        advice = " ".join(warnings) or "Add rows such as Croatia,2018,diesel,kt,185.9."
+        advice = " ".join(map(str, warnings)) or "Add rows such as Croatia,2018,diesel,kt,185.9."
         raise InputError(f"`{catalog_key}` has no row that can be used{place} in {files}. {advice}")
     unique = rows.distinct(records[known], ROW, "energy_tj")
     if repeats := known.sum() - len(unique):
         text = f"`{catalog_key}`: rows that repeat others are counted once ({repeats:,})."
-        warnings.append(minor(text))
+        warnings.append(RunWarning("repeated-rows", text, Severity.MINOR))
     # A row with no amount gives way to one that has it.
     unique = pd.concat([unique, records[~known]]).drop_duplicates(ROW)
-    use, notes = _with_coal_once(unique, catalog_key)
-    warnings += notes + _jumps(use[use["area_code"].isin(area)] if area else use, catalog_key)
+    use, coal_warnings = _without_double_counted_coal(unique, catalog_key)
+    warnings += coal_warnings
+    warnings += _jumps(use[use["area_code"].isin(area)] if area else use, catalog_key)
     return Consumption(use, inputs, exports, converted_by, warnings)
 
 
@@ -73,7 +74,7 @@ def _in_terajoules(records: pd.DataFrame, method: Method) -> tuple[pd.DataFrame,
     sizes, used = {}, set[Factor]()
     for area_code, carrier, written in set(kinds):
         unit = parse_unit(written)
-        steps = method.fuel(area_code, carrier).steps_of(unit)
+        steps = method.fuel(area_code, carrier).conversion_of(unit)
         if unit and steps is not None:
             tj = unit.size * prod(step.amount for step in steps)
             sizes[area_code, carrier, written] = [
@@ -88,40 +89,44 @@ def _in_terajoules(records: pd.DataFrame, method: Method) -> tuple[pd.DataFrame,
 
 def _remark_on_unknown_amounts(records: pd.DataFrame, remarks: Remarks) -> None:
     result = "Unless another row gives the amount, it is null and its totals are marked incomplete."
+    unknown_unit = RunWarning(
+        "unknown-unit",
+        f"units that cannot be converted: {{}}. {result} Use such as TJ, TJ (GCV), GWh, kt, "
+        "million litres or 1000 m3, or give a density or calorific value in `factors`.",
+        Severity.GRAVE,
+    )
+    no_value = RunWarning("rows-without-value", f"rows with no value: {{}}. {result}")
     for file, unknown in records[records["energy_tj"].isna()].groupby("file", sort=False):
         empty = unknown["amount"].isna()
-        remarks.add(
-            str(file),
-            f"units that cannot be converted: {{}}. {result} Use such as TJ, TJ (GCV), GWh, kt, "
-            "million litres or 1000 m3, or give a density or calorific value in `factors`.",
-            (unknown["name"] + " in " + unknown["unit"].replace("", "no unit"))[~empty],
-            grave,
-        )
-        remarks.add(str(file), f"rows with no value: {{}}. {result}", unknown.loc[empty, "country"])
+        units = unknown["name"] + " in " + unknown["unit"].replace("", "no unit")
+        remarks.add(str(file), unknown_unit, units[~empty].value_counts())
+        remarks.add(str(file), no_value, unknown.loc[empty, "country"].value_counts())
 
 
-def _with_coal_once(records: pd.DataFrame, catalog_key: str) -> tuple[pd.DataFrame, list[str]]:
+def _without_double_counted_coal(
+    records: pd.DataFrame, catalog_key: str
+) -> tuple[pd.DataFrame, list[RunWarning]]:
     """Hard coal where it has an amount, and else the sum of its kinds."""
     is_part = records["kind"] != records["carrier"]
     same = [records[column] for column in _USE]
     has_whole = (~is_part & records["energy_tj"].notna()).groupby(same).transform("any")
     by_parts = is_part.groupby(same).transform("any") & ~has_whole
-    cases = {
-        "left out kinds of coal that hard coal includes": is_part & has_whole,
-        "hard coal is absent, and is taken as the sum of": is_part & by_parts,
-    }
+    cases = [
+        ("coal-kinds-left-out", "left out kinds of coal that hard coal includes", has_whole),
+        ("coal-kinds-summed", "hard coal is absent, and is taken as the sum of", by_parts),
+    ]
     warnings = [
-        minor(f"`{catalog_key}`: {text}: {tally(records.loc[holds, 'kind'].value_counts())}.")
-        for text, holds in cases.items()
-        if holds.any()
+        RunWarning(kind, f"`{catalog_key}`: {text}: {tally(counts)}.", Severity.MINOR)
+        for kind, text, holds in cases
+        if len(counts := records.loc[is_part & holds, "kind"].value_counts())
     ]
     used = records[is_part == by_parts]
     used = used.assign(incomplete=used["energy_tj"].isna(), cut=False)
     return sum_by(used, _USE, rows.ENERGIES, rows.FLAGS).reset_index(), warnings
 
 
-def _jumps(use: pd.DataFrame, catalog_key: str) -> list[str]:
-    """Each area and carrier whose use changes from one year to the next as a wrong unit would."""
+def _jumps(use: pd.DataFrame, catalog_key: str) -> list[RunWarning]:
+    """A warning of year-to-year changes so large that they suggest a wrong unit."""
     limit = labels()["suspect_jump"]
     use = use[use["energy_tj"] > 0].sort_values("year")
     ratio = use["energy_tj"] / use.groupby(["area_code", "carrier"])["energy_tj"].shift()
@@ -133,7 +138,8 @@ def _jumps(use: pd.DataFrame, catalog_key: str) -> list[str]:
         f"{places.name_areas([row.area_code])} {row.carrier} in {row.year} ({row.times:,.0f} times)"
         for row in jumps.itertuples()
     )
-    return [
+    text = (
         f"`{catalog_key}`: use rises or falls {limit} times or more from the year given before: "
         f"{named}. It is used as given: check the unit and the decimal mark."
-    ]
+    )
+    return [RunWarning("consumption-jump", text)]

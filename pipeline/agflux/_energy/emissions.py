@@ -6,12 +6,12 @@ from agflux._energy.factors import Method
 from agflux._energy.fuels import GASES
 from agflux._energy.labels import labels
 from agflux._energy.rows import FLAGS
-from agflux._energy.series import carried
+from agflux._energy.series import forward_filled
 from agflux._energy.units import G_PER_KT, KWH_PER_TJ
 from agflux._reference.groups import memberships
 from agflux._reference.measures import ENERGY_MEASURES, KG_PER_T, T_PER_KT, sum_by
 
-# What each aggregate adds, or takes away. Parts are within the carriers, so never added to them.
+# Each item's sign in each aggregate. The carriers include the parts, so the two are never added.
 AGGREGATES = {
     "total": dict.fromkeys(labels()["carriers"], 1),
     "transport_fuel": {"gasoline": 1, "diesel": 1, "fisheries_diesel": -1},
@@ -30,7 +30,7 @@ def emit(use: pd.DataFrame, method: Method, g_co2_per_kwh: pd.DataFrame | None) 
     kt_per_tj = pd.DataFrame([rates[pair] for pair in pairs], use.index, list(GASES))
     energy_tj = use["energy_tj"]
     if g_co2_per_kwh is not None:
-        grid = carried(g_co2_per_kwh, use, backward=True) * KWH_PER_TJ / G_PER_KT
+        grid = forward_filled(g_co2_per_kwh, use, backward=True) * KWH_PER_TJ / G_PER_KT
         kt_per_tj["co2"] = kt_per_tj["co2"].fillna(grid.where(use["carrier"] == "electricity"))
     # No energy is no CO2, whatever the missing factor.
     co2_kt = (energy_tj * kt_per_tj["co2"]).mask(energy_tj == 0, 0.0)

@@ -1,4 +1,4 @@
-"""The method's numbers: a factor set with the user's own on top, and the energy to irrigate."""
+"""The energy method's factors: a built-in set, the user's overrides, and irrigation's kWh/ha."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

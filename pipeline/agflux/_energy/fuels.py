@@ -1,4 +1,4 @@
-"""A factor, and what the factors of one carrier in one area come to."""
+"""Emission and conversion factors, and the rates that they give one carrier in one area."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ class Factor:
     unit: str
     source: str
     per: str  # tj, kt or m3
-    amount: float  # kt, or for a calorific value net TJ, for each of those
+    amount: float  # the value in kt (net TJ for a calorific value) per one `per`
     low: float | None = None
     high: float | None = None
     area_code: int | None = None  # None for every area
@@ -39,7 +39,7 @@ class Fuel:
         fitting = (f for f in self.factors[::-1] if f.quantity == quantity and per in (None, f.per))
         return next(fitting, None)
 
-    def steps(self, base: str, *, gross: bool = False) -> tuple[Factor, ...] | None:
+    def conversion(self, base: str, *, gross: bool = False) -> tuple[Factor, ...] | None:
         """The factors that turn one TJ, kt or m3 into net TJ; None if one is lacking."""
         if base == "tj":
             # Electricity has no calorific value, so gross and net are one.
@@ -52,11 +52,15 @@ class Fuel:
                 return density, by_mass
         return (direct,) if direct else None
 
-    def steps_of(self, unit: Unit | None) -> tuple[Factor, ...] | None:
-        return self.steps(unit.base, gross=unit.gross) if unit and unit.fits(self.carrier) else None
+    def conversion_of(self, unit: Unit | None) -> tuple[Factor, ...] | None:
+        return (
+            self.conversion(unit.base, gross=unit.gross)
+            if unit and unit.fits(self.carrier)
+            else None
+        )
 
     def tj_per(self, base: str, *, gross: bool = False) -> float:
-        steps = self.steps(base, gross=gross)
+        steps = self.conversion(base, gross=gross)
         return nan if steps is None else prod(step.amount for step in steps)
 
     def kt_per_tj(self, gas: str) -> float:
@@ -69,9 +73,12 @@ class Fuel:
             parse_rate(f.unit, f.quantity) or () for f in self.factors if f.table and f in used
         )
         is_gross = any(unit.gross for rate in rates for unit in rate)
-        return set(self.steps("tj", gross=is_gross) or ())
+        return set(self.conversion("tj", gross=is_gross) or ())
 
     def gas_factors(self) -> set[Factor]:
-        """All that its emissions per TJ rest on."""
+        """The emission and conversion factors behind its emissions per TJ."""
         factors = [factor for gas in GASES if (factor := self.factor(gas))]
-        return {*factors, *(step for factor in factors for step in self.steps(factor.per) or ())}
+        return {
+            *factors,
+            *(step for factor in factors for step in self.conversion(factor.per) or ()),
+        }

@@ -6,7 +6,7 @@ import pandas as pd
 
 from agflux._catalog.energy import EnergyCatalog
 from agflux._catalog.years import spans
-from agflux._energy import cuts, doubts, emissions, places, ranges
+from agflux._energy import emissions, places, ranges, result_warnings, truncation
 from agflux._energy.consumption import Consumption, read_consumption
 from agflux._energy.factors import Method, load_method
 from agflux._energy.fuels import GASES
@@ -19,7 +19,7 @@ from agflux._io.tables import TableSource
 from agflux._io.tables.reader import SUFFIXES
 from agflux._reference.areas import areas
 from agflux._release.draft import Draft
-from agflux._warnings import condensed, grave
+from agflux._warnings import RunWarning, Severity
 
 _SERIES_KEYS = ("electricity_factors", "irrigation", "tractors", "arable_land")
 _VALUES = [
@@ -33,21 +33,21 @@ def compute(catalog: EnergyCatalog, factor_sets: Sequence[TableSource] = ()) -> 
     """`factor_sets` are the catalog's `factors` and then the caller's."""
     factor_sets = factor_sets or ([catalog.factors] if catalog.factors else [])
     method = load_method(catalog.method, factor_sets, catalog.gwp)
-    area = places.chosen(catalog.area or [])
+    area = places.chosen_areas(catalog.area or [])
     sources = _read_sources(catalog, factor_sets, method, area)
     series = {k: read_series(url, k, area) for k in _SERIES_KEYS if (url := getattr(catalog, k))}
 
     given = sources["consumption"].use
     years, warnings = _years(catalog, set(given["year"]))
-    missing = {key: _cut_off(source, years, area) for key, source in sources.items()}
-    use, notes = _energy_use(sources, missing, series, years, area)
+    missing = {key: _truncated_rows(source, years, area) for key, source in sources.items()}
+    use, use_warnings = _energy_use(sources, missing, series, years, area)
     grid = series.get("electricity_factors")
     items = emissions.emit(use, method, grid.values if grid else None)
     is_carrier = items["item"].isin(method.carriers)
     carriers, parts = items[is_carrier], items[~is_carrier]
     parts = pd.concat([parts, emissions.aggregates(carriers, parts)])
     groups = emissions.group_sums(pd.concat([carriers, parts]))
-    groups = cuts.with_groups_marked(groups, missing["consumption"])
+    groups = truncation.with_groups_marked(groups, missing["consumption"])
 
     used = {factor for source in sources.values() for factor in source.converted_by}
     for pair in set(zip(use["area_code"], use["carrier"], strict=True)):
@@ -61,16 +61,20 @@ def compute(catalog: EnergyCatalog, factor_sets: Sequence[TableSource] = ()) -> 
         if factor in used and factor.quantity not in GASES
     ]
     warnings = [
-        *(text for key in sources for text in cuts.warnings(missing[key], sources[key].use)),
-        *(text for source in sources.values() for text in source.warnings),
-        *(text for table in series.values() for text in table.warnings),
+        *(
+            warning
+            for key in sources
+            for warning in truncation.warnings(missing[key], sources[key].use)
+        ),
+        *(warning for source in sources.values() for warning in source.warnings),
+        *(warning for table in series.values() for warning in table.warnings),
         *warnings,
-        *notes,
-        *doubts.about_results(carriers, parts),
-        *doubts.about_defaults(defaults, use),
-        *doubts.about_own_factors(method, used, has_grid=grid is not None),
+        *use_warnings,
+        *result_warnings.about_results(carriers, parts),
+        *result_warnings.about_defaults(defaults, use),
+        *result_warnings.about_own_factors(method, used, has_grid=grid is not None),
     ]
-    spread = ranges.Ranges(items, method)
+    intervals = ranges.Ranges(items, method)
     area_keys = ["year", "area_code", "area", "iso3"]
     return Draft(
         domain="energy",
@@ -79,15 +83,17 @@ def compute(catalog: EnergyCatalog, factor_sets: Sequence[TableSource] = ()) -> 
         method=method.describe(),
         inputs=_inputs(sources, series),
         tables={
-            "energy": _finish(_named(carriers), area_keys, method, spread),
-            "energy_parts": _finish(_named(parts), area_keys, method, spread),
-            "groups": _finish(groups, ["year", "group_code", "group"], method, spread),
+            "energy": _finish(_named(carriers), area_keys, method, intervals),
+            "energy_parts": _finish(_named(parts), area_keys, method, intervals),
+            "groups": _finish(groups, ["year", "group_code", "group"], method, intervals),
         },
-        warnings=condensed(warnings),
+        warnings=warnings,
         details={
             "area": areas().loc[area, "name"].tolist() or None,
             "cut": [
-                cut for key in sources for cut in cuts.describe(missing[key], sources[key].use)
+                entry
+                for key in sources
+                for entry in truncation.describe(missing[key], sources[key].use)
             ],
             "defaults_used": [factor.describe() for factor in defaults],
         },
@@ -110,8 +116,8 @@ def _read_sources(
     return sources
 
 
-def _cut_off(source: Consumption, years: Sequence[int], area: Sequence[int]) -> pd.DataFrame:
-    missing = cuts.lacking(source.exports, source.use)
+def _truncated_rows(source: Consumption, years: Sequence[int], area: Sequence[int]) -> pd.DataFrame:
+    missing = truncation.missing_rows(source.exports, source.use)
     missing = missing[missing["year"].isin(years)]
     return missing[missing["area_code"].isin(area)] if area else missing
 
@@ -122,10 +128,12 @@ def _energy_use(
     series: dict[str, Series],
     years: Sequence[int],
     area: Sequence[int],
-) -> tuple[pd.DataFrame, list[str]]:
+) -> tuple[pd.DataFrame, list[RunWarning]]:
     """area_code, year, item, carrier, ENERGIES and FLAGS, for the years and areas to report."""
-    uses = {key: cuts.with_empty_rows(source.use, missing[key]) for key, source in sources.items()}
-    warnings: list[str] = []
+    uses = {
+        key: truncation.with_empty_rows(source.use, missing[key]) for key, source in sources.items()
+    }
+    warnings: list[RunWarning] = []
     if "irrigation" in series:
         equipped = series["irrigation"].values
         if area:
@@ -135,23 +143,25 @@ def _energy_use(
     weights = Weights(series.get("tractors"), series.get("arable_land"))
     placed = []
     for key, use in uses.items():
-        use, notes = to_faostat_areas(use[use["year"].isin(years)], weights, key)
-        warnings += notes
+        use, split_warnings = to_faostat_areas(use[use["year"].isin(years)], weights, key)
+        warnings += split_warnings
         if area:
             use = use[use["area_code"].isin(area)]
         if absent := set(area) - set(use["area_code"]):
             gap = f"`{key}` has nothing for {places.name_areas(absent)} in {spans(years)}."
             if key == "consumption" and use.empty:
                 raise InputError(f"{gap} Change `area` or `years`, or add a file.")
-            warnings.append(grave(gap) if key == "consumption" else gap)
+            severity = Severity.GRAVE if key == "consumption" else Severity.ORDINARY
+            warnings.append(RunWarning("no-data-for-area", gap, severity))
         elif use.empty:
-            warnings.append(f"`{key}` has nothing for {spans(years)}.")
+            gap = f"`{key}` has nothing for {spans(years)}."
+            warnings.append(RunWarning("no-data-for-years", gap))
         item = {"consumption": use["carrier"], "fisheries": "fisheries_" + use["carrier"]}
         placed.append(use.assign(item=item.get(key, key)))
     return pd.concat(placed, ignore_index=True), warnings
 
 
-def _years(catalog: EnergyCatalog, given: set[int]) -> tuple[list[int], list[str]]:
+def _years(catalog: EnergyCatalog, given: set[int]) -> tuple[list[int], list[RunWarning]]:
     """The years asked for, up to the last with consumption: nothing is projected."""
     asked = set(catalog.years.resolve(max(given))) if catalog.years else given
     years = sorted(year for year in asked if year <= max(given))
@@ -160,7 +170,8 @@ def _years(catalog: EnergyCatalog, given: set[int]) -> tuple[list[int], list[str
     gap = f"`consumption` covers {spans(given)} and lacks {spans(asked - given)}"
     if not asked & given:
         raise InputError(f"{gap}. Change `years`, or add a file.")
-    return years, [f"{gap}, so there are no carriers or totals for those years."]
+    text = f"{gap}, so there are no carriers or totals for those years."
+    return years, [RunWarning("consumption-lacks-years", text)]
 
 
 def _named(items: pd.DataFrame) -> pd.DataFrame:
@@ -168,9 +179,9 @@ def _named(items: pd.DataFrame) -> pd.DataFrame:
 
 
 def _finish(
-    items: pd.DataFrame, keys: list[str], method: Method, spread: ranges.Ranges
+    items: pd.DataFrame, keys: list[str], method: Method, intervals: ranges.Ranges
 ) -> pd.DataFrame:
-    table = emissions.with_implied_factors(spread.added_to(items, keys[1]))
+    table = emissions.with_implied_factors(intervals.added_to(items, keys[1]))
     table = table.assign(gwp=method.gwp.name).astype(
         {"item": "str", "incomplete": bool, "cut": bool}
     )

@@ -39,6 +39,6 @@ def unit_sizes(cells: pd.Series, unit: str) -> pd.Series:
 
 
 def tally(counts: pd.Series) -> str:
-    """Cells and their numbers of rows, which may repeat a cell, for a message."""
+    """Row counts by label as text for a message, largest first. Repeated labels are summed."""
     sums = counts.groupby(level=0, sort=False).sum().sort_values(ascending=False, kind="stable")
     return some((f"{cell!r:.80} ({n:,} row{'s' * (n > 1)})" for cell, n in sums.items()), most=30)

@@ -18,7 +18,7 @@ from agflux._io.tables import Layout, Table, TableSource, read_table
 from agflux._io.tables.layout import header_key
 from agflux._reference.areas import areas
 from agflux._reference.names import fold, locate
-from agflux._warnings import grave
+from agflux._warnings import RunWarning, Severity
 
 MAX_ROWS = 25_000
 
@@ -32,7 +32,7 @@ _LAYOUT = Layout(
         "note": ("notes", "comment", "comments", "remarks"),
     },
 )
-# What may stand above and below the line in each quantity's unit, and examples.
+# For each quantity's unit: the numerator, the allowed denominators, and examples.
 _UNITS = {
     **dict.fromkeys(GASES, ("kt", ("tj", "kt", "m3"), "kg/TJ, g/kWh, kg/t or kg/l")),
     "calorific_value": ("tj", ("kt", "m3"), "TJ/kt, MJ/kg or MJ/m3"),
@@ -45,7 +45,7 @@ class OwnTable:
     path: str
     sha256: str
     factors: Mapping[tuple[int | None, str], list[Factor]]  # by area_code and carrier
-    warnings: list[str]
+    warnings: list[RunWarning]
 
     @property
     def name(self) -> str:
@@ -73,8 +73,8 @@ def read_own_factors(source: TableSource, defaults: Mapping[str, Fuel]) -> OwnTa
     for line, cells in _cells(table).items():
         try:
             factor = _factor(cells, defaults, table.name)
-            if doubt := _doubt(factor, defaults[factor.carrier]):
-                suspects.append(f"{doubt} (line {line})")
+            if reason := _implausibility(factor, defaults[factor.carrier]):
+                suspects.append(f"{reason} (line {line})")
         except InputError as error:
             raise table.error(line, str(error)) from None
         # A calorific value may be given both by mass and by volume.
@@ -91,8 +91,9 @@ def read_own_factors(source: TableSource, defaults: Mapping[str, Fuel]) -> OwnTa
     # A calorific value by volume comes last, so that it wins over a density beside it.
     for _, factor in sorted(firsts.values(), key=lambda row: row[1].quantity != "density"):
         factors[factor.area_code, factor.carrier].append(factor)
-    warning = f"{table.name} has doubtful factors, which are used: {some(suspects)}. Check units."
-    return OwnTable(table.name, table.sha256, dict(factors), [grave(warning)] if suspects else [])
+    text = f"these factors are doubtful, but are used: {some(suspects)}. Check units."
+    warning = RunWarning("own-factors-implausible", text, Severity.GRAVE, table.name)
+    return OwnTable(table.name, table.sha256, dict(factors), [warning] if suspects else [])
 
 
 def _check_shape(table: Table) -> None:
@@ -152,13 +153,13 @@ def _factor(cells: Mapping[str, Any], defaults: Mapping[str, Fuel], path: str) -
 
 
 def _scale(unit: str, quantity: str, fuel: Fuel) -> tuple[str, float]:
-    """What a factor in that unit is per, and what brings its value to kt and net TJ."""
+    """The unit's denominator (tj, kt or m3), and the multiplier to kt and net TJ."""
     above, below, examples = _UNITS[quantity]
     if rate := parse_rate(unit, quantity):
         top, bottom = rate
         fits = top.base == above and bottom.base in below and bottom.fits(fuel.carrier)
         if quantity in GASES:
-            fits &= fuel.steps(bottom.base) is not None
+            fits &= fuel.conversion(bottom.base) is not None
         else:
             fits &= fuel.carrier != "electricity"
         if fits:
@@ -169,8 +170,8 @@ def _scale(unit: str, quantity: str, fuel: Fuel) -> tuple[str, float]:
     )
 
 
-def _doubt(factor: Factor, default: Fuel) -> str | None:
-    """Why a value looks like a slip of the unit. One too far off to be real is refused."""
+def _implausibility(factor: Factor, default: Fuel) -> str | None:
+    """Why a value looks like a unit mistake, or None. One too far off to be real is refused."""
     own = Fuel(factor.carrier, (*default.factors, factor))
     if factor.quantity in GASES:
         after, before = own.kt_per_tj(factor.quantity), default.kt_per_tj(factor.quantity)
@@ -178,18 +179,18 @@ def _doubt(factor: Factor, default: Fuel) -> str | None:
         after, before = own.tj_per(factor.per), default.tj_per(factor.per)
     subject = f"{factor.carrier} {factor.quantity} of {factor.value:g} {factor.unit}"
     if (factor.carrier, factor.quantity) == ("electricity", "co2"):
-        return _grid_doubt(after, subject)
+        return _implausible_for_grid(after, subject)
     if not after > 0 or isnan(before):
         return None
     times = max(after / before, before / after)
     limits = labels()["quantities"][factor.quantity]
-    doubt = f"{subject} is {times:,.1f} times {'above' if after > before else 'below'} the default"
+    reason = f"{subject} is {times:,.1f} times {'above' if after > before else 'below'} the default"
     if times > limits.get("refused_times", inf):
-        raise InputError(f"{doubt}. Check the unit and the decimal mark.")
-    return doubt if times > limits["suspect_times"] else None
+        raise InputError(f"{reason}. Check the unit and the decimal mark.")
+    return reason if times > limits["suspect_times"] else None
 
 
-def _grid_doubt(kt_per_tj: float, subject: str) -> str | None:
+def _implausible_for_grid(kt_per_tj: float, subject: str) -> str | None:
     g_per_kwh, plausible = kt_per_tj * G_PER_KT / KWH_PER_TJ, labels()["plausible_g_co2_per_kwh"]
     if g_per_kwh > plausible["none_above"]:
         raise InputError(f"{subject} is beyond any grid. Check the unit.")

@@ -1,4 +1,4 @@
-"""The areas that a run is about, sums of countries, and areas' names in messages."""
+"""Selecting the areas of a run, recognising regional aggregates, and naming areas in messages."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -12,7 +12,7 @@ from agflux._reference.groups import groups
 from agflux._reference.names import fold, locate
 
 
-def chosen(names: Sequence[str]) -> list[int]:
+def chosen_areas(names: Sequence[str]) -> list[int]:
     """The code of each country in the catalog's `area`."""
     codes = locate(pd.Series(names, dtype="str"))
     for name, unknown in zip(names, codes.isna(), strict=True):
@@ -24,12 +24,15 @@ def chosen(names: Sequence[str]) -> list[int]:
 
 
 def with_relatives(codes: Sequence[int]) -> set[int]:
-    """The areas, the former states that held them, and all within those: what a split needs."""
-    heirs = successors()
-    today = {member for code in codes for member in heirs.get(code, [code])}
-    states = [state for state, members in heirs.items() if today & set(members)]
-    today |= {member for state in states for member in heirs[state]}
-    return today | {state for state, members in heirs.items() if today & set(members)}
+    """The areas, the former states that held them, and those states' other successors.
+
+    Splitting a former state's consumption needs all of them.
+    """
+    successors_of = successors()
+    today = {member for code in codes for member in successors_of.get(code, [code])}
+    states = [state for state, members in successors_of.items() if today & set(members)]
+    today |= {member for state in states for member in successors_of[state]}
+    return today | {state for state, members in successors_of.items() if today & set(members)}
 
 
 def is_aggregate(names: pd.Series) -> pd.Series:

@@ -20,7 +20,11 @@ _ROWS_PER_CHUNK = 64  # their draws stay in the processor's cache
 
 
 class Ranges:
-    """Each figure is a sum of terms: a fuel's energy that was given as TJ, as mass or as volume."""
+    """Computes the ranges of a run's results.
+
+    Each result is a sum of terms. A term is the part of a fuel's use that was given in one kind of
+    unit (energy, mass or volume), since each kind goes through different conversion factors.
+    """
 
     def __init__(self, items: pd.DataFrame, method: Method) -> None:
         terms = _terms(items)
@@ -71,15 +75,17 @@ class Ranges:
 
     def _without_range(self, terms: pd.DataFrame, gas: str) -> list[int]:
         """The rows with a fuel that has no interval, or with electricity alone that has none."""
-        has_interval = [margins(fuel.factor(gas)) is not None for fuel, _ in self._profiles]
+        has_interval = [
+            relative_interval(fuel.factor(gas)) is not None for fuel, _ in self._profiles
+        ]
         known = pd.Series(np.array(has_interval)[terms["profile"]], terms.index)
         fuel_unknown = ~known & (terms["carrier"] != "electricity")
         lacks = fuel_unknown.groupby(terms["row"]).any() | ~known.groupby(terms["row"]).any()
         return lacks.index[lacks].tolist()
 
 
-def margins(factor: Factor | None) -> tuple[float, float] | None:
-    """The ends of a factor's interval over its value: its own, or else those of the default."""
+def relative_interval(factor: Factor | None) -> tuple[float, float] | None:
+    """`(low / value, high / value)` of a factor's own interval, or else of the default's."""
     if factor is None:
         return None
     if factor.low is not None and factor.high is not None and factor.value:
@@ -109,14 +115,14 @@ def _terms(items: pd.DataFrame) -> pd.DataFrame:
 
 
 def _relative(fuel: Fuel, base: str, quantity: str) -> np.ndarray:
-    """Draws of a term's energy, or of one of its gases, over its value."""
+    """Draws of a term's energy or of one of its gases, relative to the central value."""
     draws = _draws("consumption", _published("consumption", "all"))
-    for step in fuel.steps(base) or ():
+    for step in fuel.conversion(base) or ():
         draws = draws * _factor_draws(step)
     if factor := fuel.factor(quantity):
         draws = draws * _factor_draws(factor)
         # With a factor per litre, the calorific value cancels out.
-        for step in fuel.steps(factor.per) or ():
+        for step in fuel.conversion(factor.per) or ():
             draws = draws / _factor_draws(step).clip(min=1e-9)
     return draws
 
@@ -125,7 +131,7 @@ def _factor_draws(factor: Factor) -> np.ndarray:
     name = f"{factor.carrier} {factor.quantity}"
     if factor.low is not None:
         name += f" {factor.value} {factor.low} {factor.high} {factor.source}"
-    return _draws(name, margins(factor))
+    return _draws(name, relative_interval(factor))
 
 
 @cache
@@ -134,7 +140,7 @@ def _draws(name: str, ends: tuple[float, float] | None) -> np.ndarray:
 
 
 def _percentiles(amounts: sparse.csr_array, relative: Sequence[np.ndarray]) -> np.ndarray:
-    """The low and the high end of each row of amounts (row, term) times relative (term, draw)."""
+    """The 95% interval of each row of `amounts @ relative`: (row, term) @ (term, draw)."""
     draws = np.array(relative)
     outside = int(TAIL * draws.shape[1])
     ranks = [outside, -outside - 1]

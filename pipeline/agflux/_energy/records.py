@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import pandas as pd
@@ -14,7 +14,7 @@ from agflux._errors import InputError, some
 from agflux._io.tables import Layout, Table, read_table
 from agflux._io.tables.layout import header_key
 from agflux._reference.names import fold, locate
-from agflux._warnings import grave, minor
+from agflux._warnings import RunWarning, Severity
 
 ROW = ["area_code", "year", "kind"]  # the kind is the carrier, or a part of hard coal
 
@@ -29,7 +29,9 @@ _OPTIONAL = {
     "multiplier": ("Unit multiplier", "UNIT_MULT", "Scale"),
 }
 # Columns that cannot change what a row means.
-_IDLE = re.compile(r"(?i)|x|.*(code|note|flag|source|comment|remark|reference|iso|\d{4}).*")
+_IRRELEVANT_HEADER = re.compile(
+    r"(?i)|x|.*(code|note|flag|source|comment|remark|reference|iso|\d{4}).*"
+)
 _LONG = [
     Layout({**_PLACE, **name, "year": (), "value": ("Quantity",)}, _OPTIONAL) for name in _NAMES
 ]
@@ -39,26 +41,30 @@ _LAYOUTS = [*_LONG, rows.without_country(_LONG[0]), *_WIDE, rows.without_country
 
 @dataclass
 class Remarks:
-    """Cells that need a warning, gathered over all files so that each kind is said once."""
+    """Row counts for warnings, gathered over all files so that each warning is given once."""
 
-    kinds: dict[tuple[str, Callable[[str], str]], dict[str, pd.Series]] = field(
+    counts: dict[RunWarning, dict[str, pd.Series]] = field(
         default_factory=lambda: defaultdict(dict)
     )
 
-    def add(self, file: str, text: str, cells: pd.Series, rank: Callable[[str], str] = str) -> None:
-        """`text` has {} where the cells go."""
-        if len(cells):
-            self.kinds[text, rank][file] = cells.value_counts()
+    def add(self, file: str, template: RunWarning, counts: pd.Series) -> None:
+        """`counts` is the number of rows by label. They replace {} in the template's text."""
+        if counts.any():
+            self.counts[template][file] = counts
 
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[RunWarning]:
         return [
-            rank(f"{some(files, 2)}: {text.format(tally(pd.concat(files.values())))}")
-            for (text, rank), files in self.kinds.items()
+            replace(
+                template,
+                text=template.text.format(tally(pd.concat(by_file.values()))),
+                file=some(by_file, 2),
+            )
+            for template, by_file in self.counts.items()
         ]
 
 
 def open_consumption(url: str, area: Sequence[int]) -> Table:
-    """With the columns country, carrier and unit; and transaction, if it is from UNdata."""
+    """The file's table, with country, carrier and unit columns, and for UNdata a transaction."""
     table = read_table(url, *_LAYOUTS)
     if "value" not in table.frame and not any(map(rows.column_year, table.frame)):
         raise InputError(
@@ -71,25 +77,35 @@ def open_consumption(url: str, area: Sequence[int]) -> Table:
 def read_records(
     table: Table, catalog_key: str, wanted: Sequence[str], remarks: Remarks
 ) -> pd.DataFrame:
-    """ROW, carrier, amount and unit; and line, file, country, name and given for messages."""
+    """The usable rows, with the columns of ROW, carrier, amount and unit.
 
-    def without(unwanted: pd.Series, column: str, why: str, rank: Callable[[str], str]) -> Table:
-        remarks.add(table.name, f"left out {why}: {{}}.", table.frame.loc[unwanted, column], rank)
+    The columns line, file, country, name and given hold the input as written, for messages.
+    """
+
+    def without(
+        unwanted: pd.Series, column: str, kind: str, what: str, severity: Severity
+    ) -> Table:
+        template = RunWarning(kind, f"left out {what}: {{}}.", severity)
+        remarks.add(table.name, template, table.frame.loc[unwanted, column].value_counts())
         return rows.subset(table, ~unwanted)
 
     if "transaction" in table.frame:
         names = labels()["transactions"][catalog_key]
         other = ~keys(table.frame["transaction"]).isin(map(fold, names))
-        table = without(other, "transaction", f"transactions other than '{names[0]}'", minor)
+        what = f"transactions other than '{names[0]}'"
+        table = without(other, "transaction", "other-transactions", what, Severity.MINOR)
     else:
         _check_other_columns(table, remarks)
     outside = ~carriers(table.frame["carrier"]).isin(wanted)
-    table = without(outside, "carrier", f"carriers other than {', '.join(wanted)}", str)
-    why = "names of no known area (write the ISO3 code or FAOSTAT's name)"
-    table = without(locate(table.frame["country"]).isna(), "country", why, grave)
+    what = f"carriers other than {', '.join(wanted)}"
+    table = without(outside, "carrier", "other-carriers", what, Severity.ORDINARY)
+    unknown = locate(table.frame["country"]).isna()
+    what = "names of no known area (write the ISO3 code or FAOSTAT's name)"
+    table = without(unknown, "country", "unknown-area", what, Severity.GRAVE)
     if "value" in table.frame:
         blank = table.frame[["year", "value"]].eq("").all(axis="columns")
-        table = without(blank, "country", "rows with no year and no value", minor)
+        what = "rows with no year and no value"
+        table = without(blank, "country", "blank-rows", what, Severity.MINOR)
 
     frame = table.frame
     carrier = carriers(frame["carrier"])
@@ -124,20 +140,30 @@ def _check_other_columns(table: Table, remarks: Remarks) -> None:
         table.refuse(~table.frame["multiplier"].isin(["", "0"]), rule, quoting="multiplier")
     names = {**table.layout.required, **table.layout.optional}
     known = {header_key(name) for column, others in names.items() for name in (column, *others)}
-    unread = [h for h in table.headers if header_key(h) not in known and not _IDLE.fullmatch(h)]
+    unread = [
+        h
+        for h in table.headers
+        if header_key(h) not in known and not _IRRELEVANT_HEADER.fullmatch(h)
+    ]
     text = "these columns are not read, so every row counts as it stands: {}."
-    remarks.add(table.name, text, pd.Series(unread * len(table.frame), dtype="str"))
+    remarks.add(table.name, RunWarning("unread-columns", text), _row_counts(unread, table))
+
+
+def _row_counts(headers: Sequence[str], table: Table) -> pd.Series:
+    """Every row has a cell under each of these headers."""
+    return pd.Series(len(table.frame), index=headers, dtype="int64")
 
 
 def _units(table: Table, remarks: Remarks) -> pd.Series:
-    """Each row's unit, with the word of a column that says gross or net."""
+    """Each row's unit, followed by its calorific basis (gross or net) if a column gives one."""
     units = table.frame["unit"]
     if "basis" not in table.frame:
         return units
     cells = table.frame["basis"]
     known = keys(cells).isin([fold(word) for words in labels()["bases"].values() for word in words])
     text = "a basis that is neither gross nor net is ignored: {}."
-    remarks.add(table.name, text, cells[~known & ~keys(cells).isin(["", "na"])], grave)
+    unknown = cells[~known & ~keys(cells).isin(["", "na"])].value_counts()
+    remarks.add(table.name, RunWarning("unknown-calorific-basis", text, Severity.GRAVE), unknown)
     return units.mask(known, units + " " + cells)
 
 
@@ -155,7 +181,8 @@ def _from_year_columns(described: pd.DataFrame, table: Table, remarks: Remarks) 
     if not years:
         raise InputError(f"{table.name} has no column of a year from {FIRST_YEAR} to {LAST_YEAR}.")
     text = "left out columns that are not headed by a year alone, such as 2018: {}."
-    remarks.add(table.name, text, pd.Series(unread * len(described), dtype="str"), grave)
+    template = RunWarning("unread-year-columns", text, Severity.GRAVE)
+    remarks.add(table.name, template, _row_counts(unread, table))
     records = pd.concat(
         _with_amounts(described, table, column).assign(year=year) for column, year in years.items()
     )
@@ -167,7 +194,7 @@ def _from_year_columns(described: pd.DataFrame, table: Table, remarks: Remarks) 
 
 
 def _refuse_repeats(table: Table, records: pd.DataFrame) -> None:
-    """UNdata has one figure for each, but a user's rows may be copies or parts of a sum."""
+    """Refuse rows with the same country, year and carrier: they may be copies, or parts."""
     repeated = records.duplicated(ROW)
     if repeated.any():
         second = records.loc[repeated.idxmax()]

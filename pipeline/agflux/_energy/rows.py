@@ -76,7 +76,10 @@ def amounts(table: Table, column: str) -> pd.Series:
 
 
 def distinct(rows: pd.DataFrame, by: Sequence[str], value: str) -> pd.DataFrame:
-    """One row for each `by`. Repeats must agree; `file`, `line` and `given` say where not."""
+    """Drop duplicates by `by`, and refuse those whose `value` differs.
+
+    The error quotes the columns `file`, `line` and `given`.
+    """
     first = rows.groupby(list(by))[value].transform("first")
     differs = ~np.isclose(rows[value], first, rtol=1e-9, atol=0)
     if differs.any():

@@ -10,6 +10,7 @@ from agflux._energy.labels import keys, labels, tally, unit_sizes
 from agflux._errors import InputError, some
 from agflux._io.tables import Layout, Table, read_table
 from agflux._reference.names import fold, locate
+from agflux._warnings import RunWarning
 
 _ROW = {"country": rows.COUNTRY_HEADERS, "year": ()}
 _OPTIONAL = {
@@ -29,7 +30,7 @@ class Series:
     values: pd.DataFrame  # area_code, year, value
     table: Table
     item: str | None  # the variable that was read, where the file names it
-    warnings: list[str]
+    warnings: list[RunWarning]
 
 
 def read_series(url: str, catalog_key: str, area: Sequence[int] = ()) -> Series:
@@ -46,14 +47,14 @@ def read_series(url: str, catalog_key: str, area: Sequence[int] = ()) -> Series:
             f"country, year and {first}; or country, year, unit and value; or one column a year."
         )
     table, item = _wanted_rows(table, spec["items"], spec.get("elements", ()))
-    table, codes, warnings = _placed(table)
+    table, codes, warnings = _with_area_codes(table)
     has_unit = first in table.frame or "unit" in table.frame
     sizes = _unit_sizes(table, spec["unit"], catalog_key, has_unit)
     records = pd.concat([_column(table, column, codes, sizes) for column in columns])
     if records.empty:
         raise InputError(
             f"{table.name} has no value for a known country. Add some, or remove "
-            f"`{catalog_key}` from the catalog. {' '.join(warnings)}".strip()
+            f"`{catalog_key}` from the catalog. {' '.join(map(str, warnings))}".strip()
         )
     records = rows.distinct(records.reset_index(), ["area_code", "year"], "value")
     if catalog_key == "electricity_factors":
@@ -61,7 +62,7 @@ def read_series(url: str, catalog_key: str, area: Sequence[int] = ()) -> Series:
     return Series(records[["area_code", "year", "value"]], table, item, warnings)
 
 
-def carried(values: pd.DataFrame, wanted: pd.DataFrame, *, backward: bool) -> pd.Series:
+def forward_filled(values: pd.DataFrame, wanted: pd.DataFrame, *, backward: bool) -> pd.Series:
     """For each area_code and year of `wanted`, the area's last value not after that year.
 
     With `backward`, years before an area's first value take that one.
@@ -79,7 +80,7 @@ def carried(values: pd.DataFrame, wanted: pd.DataFrame, *, backward: bool) -> pd
 
 
 def _wanted_rows(table: Table, items: list[str], elements: list[str]) -> tuple[Table, str | None]:
-    """The rows of the wanted variable. Footers name none, so they go too."""
+    """The rows of the wanted variable. This also drops footers, which name no variable."""
     if elements and "element" in table.frame:
         table, _ = _first_present(table, "element", elements)
     return _first_present(table, "item", items) if "item" in table.frame else (table, None)
@@ -94,7 +95,7 @@ def _first_present(table: Table, column: str, names: list[str]) -> tuple[Table, 
     raise InputError(f"{table.name} has no rows of '{names[0]}', only {held}. Export that one.")
 
 
-def _placed(table: Table) -> tuple[Table, pd.Series, list[str]]:
+def _with_area_codes(table: Table) -> tuple[Table, pd.Series, list[RunWarning]]:
     """The rows of known areas, and their codes."""
     names = table.frame["country"]
     codes = locate(names)
@@ -107,10 +108,11 @@ def _placed(table: Table) -> tuple[Table, pd.Series, list[str]]:
     unknown = codes.isna() & ~places.is_aggregate(names) & ("indicator" not in table.frame)
     warnings = []
     if unknown.any():
-        warnings.append(
-            f"{table.name}: left out names of no known area (write the ISO3 code or FAOSTAT's "
-            f"name): {tally(names[unknown].value_counts())}."
+        text = (
+            "left out names of no known area (write the ISO3 code or FAOSTAT's name): "
+            f"{tally(names[unknown].value_counts())}."
         )
+        warnings.append(RunWarning("unknown-area", text, file=table.name))
     known = codes.notna() & ~sums
     return rows.subset(table, known), codes[known].astype("int64"), warnings
 
@@ -145,7 +147,7 @@ def _column(table: Table, column: str, codes: pd.Series, sizes: pd.Series | floa
     )
 
 
-def _check_factors(table: Table, records: pd.DataFrame, has_unit: bool) -> list[str]:
+def _check_factors(table: Table, records: pd.DataFrame, has_unit: bool) -> list[RunWarning]:
     plausible = labels()["plausible_g_co2_per_kwh"]
     top = records.loc[records["value"].idxmax()]
     if top["value"] > plausible["none_above"]:
@@ -154,7 +156,8 @@ def _check_factors(table: Table, records: pd.DataFrame, has_unit: bool) -> list[
         )
     if not 0 < top["value"] < plausible["some_above"]:
         return []
-    doubt = f"{table.name}: no factor is above {top['value']:g} g CO2/kWh. Are they in kg?"
+    text = f"no factor is above {top['value']:g} g CO2/kWh. Are they in kg?"
+    warning = RunWarning("electricity-factors-low", text, file=table.name)
     if not has_unit:
-        raise InputError(f"{doubt} Add a column `unit` with g/kWh or kg/kWh.")
-    return [doubt]
+        raise InputError(f"{warning} Add a column `unit` with g/kWh or kg/kWh.")
+    return [warning]

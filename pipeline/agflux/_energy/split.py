@@ -1,4 +1,4 @@
-"""Source areas that are not FAOSTAT's areas of the year: splitting them, and joining them."""
+"""Splitting and merging former states, so that each year has FAOSTAT's areas of that year."""
 
 from dataclasses import dataclass
 
@@ -8,10 +8,11 @@ from agflux._catalog.years import spans
 from agflux._energy.labels import labels
 from agflux._energy.places import name_areas
 from agflux._energy.rows import ENERGIES, FLAGS
-from agflux._energy.series import Series, carried
+from agflux._energy.series import Series, forward_filled
 from agflux._errors import InputError
 from agflux._reference.areas import area_codes, areas, successors
 from agflux._reference.measures import sum_by
+from agflux._warnings import RunWarning
 
 _BY_TRACTORS = ("diesel", "gasoline")
 _KEYS = ["area_code", "year", "carrier"]
@@ -38,7 +39,7 @@ class Weights:
         series = self.tractors if catalog_key == "tractors" else self.arable_land
         if series is None:
             return pd.Series(float("nan"), index=wanted.index)
-        weights = carried(series.values, wanted, backward=True)
+        weights = forward_filled(series.values, wanted, backward=True)
         if catalog_key == "tractors" and self._is_density:
             return weights * self.of("arable_land", wanted)
         return weights
@@ -46,70 +47,75 @@ class Weights:
 
 def to_faostat_areas(
     use: pd.DataFrame, weights: Weights, catalog_key: str
-) -> tuple[pd.DataFrame, list[str]]:
+) -> tuple[pd.DataFrame, list[RunWarning]]:
     """`use` (area_code, year, carrier, ENERGIES, FLAGS) over FAOSTAT's areas, totals kept.
 
     A former state is split only in years after its end: until then FAOSTAT reports it too.
     """
     known = areas()
-    minor = {area_codes()[iso3] for iso3 in labels()["never_a_share"]}
-    heirs = {code: set(members) - minor for code, members in successors().items()}
-    pieces, warnings = [use[~use["area_code"].isin(heirs)]], []
-    for code, state_rows in use[use["area_code"].isin(heirs)].groupby("area_code"):
+    excluded = {area_codes()[iso3] for iso3 in labels()["never_a_share"]}
+    successors_of = {code: set(members) - excluded for code, members in successors().items()}
+    pieces, warnings = [use[~use["area_code"].isin(successors_of)]], []
+    for code, state_rows in use[use["area_code"].isin(successors_of)].groupby("area_code"):
         subject = f"`{catalog_key}`: {known.at[code, 'name']}"
-        others = use[use["area_code"].isin(_within(code, heirs))]
-        warnings += _overlaps(state_rows, others, heirs[code], subject)
-        if len(heirs[code]) == 1:  # the two Germanys and the two Yemens
-            pieces.append(state_rows.assign(area_code=min(heirs[code])))
+        others = use[use["area_code"].isin(_within(code, successors_of))]
+        warnings += _overlaps(state_rows, others, successors_of[code], subject)
+        if len(successors_of[code]) == 1:  # the two Germanys and the two Yemens
+            pieces.append(state_rows.assign(area_code=min(successors_of[code])))
             continue
         ended = (state_rows["year"] > known.at[code, "last_year"]).fillna(False)
         pieces.append(state_rows[~ended])
         if ended.any():
-            shared, notes = _split(state_rows[ended], others, weights, heirs, subject)
+            shared, split_warnings = _split(
+                state_rows[ended], others, weights, successors_of, subject
+            )
             pieces += shared
-            warnings += notes
+            warnings += split_warnings
     return sum_by(pd.concat(pieces), _KEYS, ENERGIES, FLAGS).reset_index(), warnings
 
 
-def _within(code: int, heirs: dict[int, set[int]]) -> set[int]:
+def _within(code: int, successors_of: dict[int, set[int]]) -> set[int]:
     """The areas of any time that lie inside a former state."""
-    return heirs[code] | {other for other in heirs if heirs[other] < heirs[code]}
+    return successors_of[code] | {
+        other for other in successors_of if successors_of[other] < successors_of[code]
+    }
 
 
 def _overlaps(
-    state_rows: pd.DataFrame, others: pd.DataFrame, heirs: set[int], subject: str
-) -> list[str]:
+    state_rows: pd.DataFrame, others: pd.DataFrame, members: set[int], subject: str
+) -> list[RunWarning]:
     both = others[others["energy_tj"] > 0].merge(
         state_rows.loc[state_rows["energy_tj"] > 0, ["year", "carrier"]]
     )
     for (year, carrier), parts in both.groupby(["year", "carrier"]):
-        if heirs <= set(parts["area_code"]):
+        if members <= set(parts["area_code"]):
             raise InputError(
-                f"{subject} has {carrier} in {year}, and so has {name_areas(heirs)}, which would "
+                f"{subject} has {carrier} in {year}, and so has {name_areas(members)}, which would "
                 "count it twice. Keep the rows of the former state or of today's areas."
             )
     if both.empty:
         return []
-    return [
+    text = (
         f"{subject} and {name_areas(both['area_code'])} within it both have rows for "
         f"{spans(set(both['year']))}. Both are counted: check that the first excludes the second."
-    ]
+    )
+    return [RunWarning("former-state-overlaps", text)]
 
 
 def _split(
     state_rows: pd.DataFrame,
     others: pd.DataFrame,
     weights: Weights,
-    heirs: dict[int, set[int]],
+    successors_of: dict[int, set[int]],
     subject: str,
-) -> tuple[list[pd.DataFrame], list[str]]:
+) -> tuple[list[pd.DataFrame], list[RunWarning]]:
     code = state_rows["area_code"].iloc[0]
     known = areas()
     parts = pd.DataFrame(
         [
             (year, part)
             for year in state_rows["year"].unique()
-            for part in _areas_of_the_year(code, year, heirs, known)
+            for part in _areas_of_the_year(code, year, successors_of, known)
         ],
         columns=["year", "area_code"],
     )
@@ -129,19 +135,20 @@ def _split(
         done |= done.index.isin(pd.MultiIndex.from_frame(rows.loc[fits, ["year", "carrier"]]))
         if not fits.all():
             lacking = rows.loc[~fits & ~(weight > 0), "area_code"]
-            warnings.append(
+            text = (
                 f"{subject} had ended by {spans(set(rows.loc[~fits, 'year']))} but stays whole. "
                 f"To split it, give `{catalog_key}` for {name_areas(lacking)}."
             )
+            warnings.append(RunWarning("former-state-not-split", text))
     return [*pieces, state_rows[~done.to_numpy()]], warnings
 
 
 def _areas_of_the_year(
-    code: int, year: int, heirs: dict[int, set[int]], known: pd.DataFrame
+    code: int, year: int, successors_of: dict[int, set[int]], known: pd.DataFrame
 ) -> list[int]:
-    """What a former state had become: Yugoslavia of 1995 holds Serbia and Montenegro as one."""
-    parts = set(heirs[code])
-    for inner in _within(code, heirs) - heirs[code]:
+    """A former state's successors in a year: in 1995, Serbia and Montenegro are still one area."""
+    parts = set(successors_of[code])
+    for inner in _within(code, successors_of) - successors_of[code]:
         if year <= known.at[inner, "last_year"]:
-            parts = parts - heirs[inner] | {inner}
+            parts = parts - successors_of[inner] | {inner}
     return sorted(parts)

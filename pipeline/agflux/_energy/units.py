@@ -53,7 +53,7 @@ def parse_unit(written: str) -> Unit | None:
 
 
 def parse_rate(written: str, quantity: str) -> tuple[Unit, Unit] | None:
-    """What is above and below the line in a unit such as 'kg CO2/GJ' or 'MJ per litre'."""
+    """The numerator and denominator of a unit such as 'kg CO2/GJ' or 'MJ per litre'."""
     text = unicodedata.normalize("NFKC", written)
     parts = re.split(r"/|\bper\b", text)
     if len(parts) != 2:

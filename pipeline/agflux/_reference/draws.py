@@ -1,4 +1,4 @@
-"""Seeded Monte Carlo draws that depend on a name and a seed alone, so on nothing else in a run."""
+"""Monte Carlo draws seeded by a name and a seed, so that nothing else in a run changes them."""
 
 import hashlib
 from functools import cache
@@ -35,12 +35,12 @@ def draw(
 def draw_skewed(
     name: str, mean: float, low: float, high: float, sample: Sample | None = None
 ) -> np.ndarray:
-    """Draws from a shifted gamma distribution with that mean and 95% interval, cut at zero."""
+    """Draws from a shifted gamma distribution with that mean and 95% interval, clipped at zero."""
     shape = _gamma_shape((high - mean) / (mean - low))
     scale = (high - mean) / (gammaincinv(shape, 1 - TAIL) - shape)
     values = mean + scale * (gammaincinv(shape, _probabilities(name, sample)) - shape)
     values = values.clip(min=0.0)
-    # The cut and the finite sample move the mean a little.
+    # Clipping and the finite sample move the mean a little.
     return values * (mean / values.mean())
 
 

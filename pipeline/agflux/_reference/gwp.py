@@ -21,6 +21,6 @@ def load_gwp(name: str) -> Gwp:
 
 
 def load_gwp20() -> Gwp:
-    """The one set that we have over 20 years."""
+    """The 20-year potentials (GWP20), of which only AR6's are built in."""
     entry = read_entry("gwp20.yaml", "AR6", "GWP set")
     return Gwp("AR6 over 20 years", float(entry["ch4"]), float(entry["n2o"]))

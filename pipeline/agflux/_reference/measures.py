@@ -28,7 +28,7 @@ def sum_by(
 ) -> pd.DataFrame:
     """Indexed by `keys`: the sum of each value's known terms, and whether a flag holds for any.
 
-    None of one thing and an unknown amount of another is unknown, not zero.
+    A sum is NaN, not zero, if its known terms add up to zero and another term is unknown.
     """
     grouped = rows.groupby(list(keys), dropna=False)
     terms = grouped[list(values)]

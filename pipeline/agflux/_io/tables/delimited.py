@@ -1,4 +1,4 @@
-"""CSV and its kin, read as a stream."""
+"""CSV and other delimited text, read as a stream."""
 
 import csv
 import gzip

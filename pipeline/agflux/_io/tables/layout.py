@@ -1,4 +1,4 @@
-"""Which columns a caller wants, and where a row of headers has them."""
+"""The columns that a caller expects, and how they are matched to a table's headers."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -40,7 +40,7 @@ class Layout:
         ]
 
     def positions(self, headers: Sequence[str], name: str) -> dict[str, int]:
-        """Where each wanted column that is present stands."""
+        """The position of each wanted column that is present."""
         keys = [header_key(header) for header in headers]
         positions: dict[str, int] = {}
         for column, others in {**self.required, **self.optional}.items():

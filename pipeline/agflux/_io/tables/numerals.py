@@ -12,11 +12,11 @@ _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+
 
 
 class AmbiguousNumberError(ValueError):
-    """A number such as 1,234, whose mark nothing around it explains."""
+    """A number such as 1,234, whose separator could mark either decimals or thousands."""
 
 
-def marks(cells: Iterable[str]) -> tuple[set[str], set[str]]:
-    """The marks that these cells can only be using for decimals, and for thousands."""
+def separators(cells: Iterable[str]) -> tuple[set[str], set[str]]:
+    """The decimal separators and the thousands separators that the unambiguous cells use."""
     decimal, grouping = set(), set()
     for cell in map(_tidy, cells):
         if _EITHER_WAY.fullmatch(cell):
@@ -34,8 +34,8 @@ def parse(cell: str, decimal: set[str], grouping: set[str]) -> float:
     cell = _tidy(cell)
     if cell.lower() in _MISSING:
         return float("nan")
-    if doubtful := _EITHER_WAY.fullmatch(cell):
-        mark = doubtful[1]
+    if ambiguous := _EITHER_WAY.fullmatch(cell):
+        mark = ambiguous[1]
         if mark in grouping and mark not in decimal:
             return float(cell.replace(mark, ""))
         if decimal != {mark}:

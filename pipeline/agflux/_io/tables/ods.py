@@ -1,4 +1,4 @@
-"""What the workbook parser does not tell of an .ods file: merged cells and percentages."""
+"""Reading from an .ods file what calamine omits: merged cells and percent formats."""
 
 import zipfile
 from itertools import product
@@ -6,26 +6,26 @@ from xml.etree import ElementTree
 
 from agflux._errors import InputError
 from agflux._io.tables import limits
-from agflux._io.tables.marks import Marks, Merge
+from agflux._io.tables.formatting import Formatting, Merge
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _VALUE_TYPE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}value-type"
 
 
-def marks(archive: zipfile.ZipFile, name: str) -> dict[str, Marks]:
+def formatting(archive: zipfile.ZipFile, name: str) -> dict[str, Formatting]:
     """By each sheet's title. Refuses a sheet past the limit."""
-    sheets, current, line, width = {}, Marks(), 1, 0
+    sheets, current, line, width = {}, Formatting(), 1, 0
     with archive.open("content.xml") as file:
         for _, element in ElementTree.iterparse(file):
             if element.tag == f"{_TABLE}table":
                 sheets[element.get(f"{_TABLE}name", "")] = current
-                current, line, width = Marks(), 1, 0
+                current, line, width = Formatting(), 1, 0
             elif element.tag == f"{_TABLE}table-row":
                 lines = range(line, line := line + _count(element, "rows-repeated"))
                 for columns, cell in _filled(element):
                     if (width := max(width, columns.stop)) * lines[-1] > limits.MAX_CELLS:
                         raise InputError(limits.too_wide(name))
-                    _mark(current, cell, lines, columns)
+                    _record_cell(current, cell, lines, columns)
                 element.clear()
     return sheets
 
@@ -39,13 +39,15 @@ def _filled(row: ElementTree.Element) -> list[tuple[range, ElementTree.Element]]
     return cells
 
 
-def _mark(marks: Marks, cell: ElementTree.Element, lines: range, columns: range) -> None:
+def _record_cell(
+    formatting: Formatting, cell: ElementTree.Element, lines: range, columns: range
+) -> None:
     if cell.get(_VALUE_TYPE) == "percentage":
         for line in lines:
-            marks.percentages[line] += columns
+            formatting.percentages[line] += columns
     height, width = _count(cell, "rows-spanned"), _count(cell, "columns-spanned")
     if height * width > 1:
-        marks.merges += [
+        formatting.merges += [
             Merge(top, top + height - 1, left, left + width - 1)
             for top, left in product(lines, columns)
         ]

@@ -1,4 +1,4 @@
-"""What every file format is reduced to before a layout is looked for."""
+"""The common form of all table formats: candidate header rows, and rows of text cells."""
 
 import datetime
 import re
@@ -68,7 +68,7 @@ def data_rows(rows: Iterator[Row], header: Header) -> Iterator[Row]:
         cells = row[1]
         first = cells[start].strip() if len(cells) > start else ""
         # Most rows are plainly data, and a table may have millions.
-        doubtful = (
+        may_not_be_data = (
             not first
             or len(cells) <= start + 1
             or not cells[start + 1].strip()
@@ -76,7 +76,7 @@ def data_rows(rows: Iterator[Row], header: Header) -> Iterator[Row]:
             or ":" in first
             or first == headers[0]
         )
-        if doubtful:
+        if may_not_be_data:
             filled = [text for cell in cells if (text := cell.strip().strip('\ufeff"'))]
             if not filled or COMMENT.match(filled[0]) or filled == headers:
                 continue

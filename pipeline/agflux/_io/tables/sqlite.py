@@ -10,7 +10,7 @@ from agflux._errors import InputError
 from agflux._io.tables.sheet import Header, Row, Sheet, cell_text
 from agflux._io.tables.text import decode_text
 
-# Views and virtual tables are left out: they are programs, and need never end.
+# Views and virtual tables are left out: their queries may never finish.
 _TABLES = "SELECT name FROM sqlite_master WHERE type = 'table' AND rootpage > 0"
 _COLUMNS = "SELECT name FROM pragma_table_info(?)"
 

@@ -95,7 +95,9 @@ class Table:
         codes, uniques = pd.factorize(self.frame[column])
         written = uniques.tolist()
         cells = written if percent_shift is None else list(map(numerals.without_percent, written))
-        decimal, grouping = numerals.marks(cell for cell in cells if "," in cell or "." in cell)
+        decimal, grouping = numerals.separators(
+            cell for cell in cells if "," in cell or "." in cell
+        )
         values = np.empty(len(cells))
         for code, cell in enumerate(cells):
             try:
@@ -131,7 +133,7 @@ class Table:
         )
         # A point is the decimal mark, except perhaps in files delimited by semicolons or tabs.
         usual = {"."} if self.delimiter in (",", None) else set()
-        return numerals.marks(cells)[0] or usual
+        return numerals.separators(cells)[0] or usual
 
 
 def _not_a_number_message(column: str, cell: str, error: ValueError) -> str:

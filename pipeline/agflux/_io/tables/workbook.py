@@ -13,7 +13,7 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Shee
 
 from agflux._errors import InputError
 from agflux._io.tables import limits, ods, xlsx
-from agflux._io.tables.marks import Marks, Merge
+from agflux._io.tables.formatting import Formatting, Merge
 from agflux._io.tables.sheet import Header, Row, Sheet, cell_text, data_rows
 
 _DAMAGE = (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, KeyError, ParseError)
@@ -22,11 +22,13 @@ _DAMAGE = (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, KeyError, Pa
 def workbook_sheets(path: Path, name: str) -> list[Sheet]:
     """Every worksheet, hidden ones too."""
     try:
-        marks = _marks(path, name) if zipfile.is_zipfile(path) else {}
-        # From a file object the format is told by content, whatever the file is called.
+        formatting = _formatting(path, name) if zipfile.is_zipfile(path) else {}
+        # From a file object the format is detected from the content, whatever the file is called.
         with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
             return [
-                _Worksheet(book.get_sheet_by_name(title), marks.get(title, Marks()), name).sheet()
+                _Worksheet(
+                    book.get_sheet_by_name(title), formatting.get(title, Formatting()), name
+                ).sheet()
                 for about in book.sheets_metadata
                 if (title := about.name) and about.typ == SheetTypeEnum.WorkSheet
             ]
@@ -37,7 +39,7 @@ def workbook_sheets(path: Path, name: str) -> list[Sheet]:
         ) from error
 
 
-def _marks(path: Path, name: str) -> dict[str, Marks]:
+def _formatting(path: Path, name: str) -> dict[str, Formatting]:
     with zipfile.ZipFile(path) as archive:
         if sum(member.file_size for member in archive.infolist()) > limits.MAX_UNPACKED_BYTES:
             raise InputError(
@@ -45,18 +47,18 @@ def _marks(path: Path, name: str) -> dict[str, Marks]:
                 "Save the sheet that is needed as CSV."
             )
         if "xl/workbook.xml" in archive.namelist():
-            return xlsx.marks(archive, name)
-        return ods.marks(archive, name) if "content.xml" in archive.namelist() else {}
+            return xlsx.formatting(archive, name)
+        return ods.formatting(archive, name) if "content.xml" in archive.namelist() else {}
 
 
 class _Worksheet:
-    def __init__(self, parsed: CalamineSheet, marks: Marks, name: str) -> None:
-        self._parsed, self._marks, self._name = parsed, marks, name
+    def __init__(self, parsed: CalamineSheet, formatting: Formatting, name: str) -> None:
+        self._parsed, self._formatting, self._name = parsed, formatting, name
         # The parser starts at the sheet's first row, but at its first column with a value.
         self._first_column = parsed.start[1] if parsed.start else 0
         self._repeats: dict[int, list[int]] = defaultdict(list)
         self._merges_from: dict[int, list[Merge]] = defaultdict(list)
-        for top, bottom, left, right in marks.merges + [
+        for top, bottom, left, right in formatting.merges + [
             Merge(top + 1, bottom + 1, left, right)
             for (top, left), (bottom, right) in parsed.merged_cell_ranges or ()
         ]:
@@ -88,7 +90,7 @@ class _Worksheet:
     ) -> Iterator[Row]:
         """The rows below a line, with each merged cell repeated in its first column.
 
-        `covered` is told each row's merges, with what they show and the row as it is stored.
+        `covered` is filled in by line with each merge, its displayed text and the stored row.
         """
         merges: list[tuple[Merge, str]] = []
         for line, stored in islice(self._stored_rows(), after, None):
@@ -111,11 +113,11 @@ class _Worksheet:
             return
         for line, values in enumerate(self._parsed.iter_rows(), 1):
             cells = [cell_text(value) for value in values]
-            for column in self._marks.percentages.get(line, ()):
+            for column in self._formatting.percentages.get(line, ()):
                 position = column - self._first_column
                 if 0 <= position < len(cells) and type(values[position]) in (int, float):
                     cells[position] = _percentage(values[position])
-            if failed := self._marks.faults.get(line):
+            if failed := self._formatting.formula_errors.get(line):
                 cells = [failed.get(n, cell) for n, cell in enumerate(cells, self._first_column)]
             yield line, cells
 

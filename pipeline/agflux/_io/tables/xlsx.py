@@ -1,4 +1,4 @@
-"""What the workbook parser does not tell of an .xlsx file: size, failed formulas, percentages."""
+"""Reading from an .xlsx file what calamine omits: size, formula errors and percent formats."""
 
 import re
 import zipfile
@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 
 from agflux._errors import InputError
 from agflux._io.tables import limits
-from agflux._io.tables.marks import Marks
+from agflux._io.tables.formatting import Formatting
 
 _CELL = rb'<c r="([A-Z]{1,3})(\d{1,9})"'
 _DIMENSION = re.compile(rb'<dimension ref="(?:\w+:)?([A-Z]{1,3})(\d{1,9})"')
@@ -21,13 +21,13 @@ _UNCALCULATED = re.compile(
 )
 
 
-def marks(archive: zipfile.ZipFile, name: str) -> dict[str, Marks]:
+def formatting(archive: zipfile.ZipFile, name: str) -> dict[str, Formatting]:
     """By each sheet's title. Refuses a sheet past the limit."""
     members = _sheet_members(archive)
     if any(_span(archive, member) > limits.MAX_CELLS for member in members.values()):
         raise InputError(limits.too_wide(name))
     styles = _percent_styles(archive)
-    return {title: _marks(archive, member, styles) for title, member in members.items()}
+    return {title: _formatting(archive, member, styles) for title, member in members.items()}
 
 
 def _sheet_members(archive: zipfile.ZipFile) -> dict[str, str]:
@@ -55,7 +55,7 @@ def _blocks(archive: zipfile.ZipFile, member: str) -> Iterator[bytes]:
 
 
 def _span(archive: zipfile.ZipFile, member: str) -> int:
-    """The cells up to a sheet's last value, all of which the parser holds in memory."""
+    """Rows x columns up to a sheet's last value. The parser holds all those cells in memory."""
     stated = _DIMENSION.search(next(_blocks(archive, member), b""))
     if stated and (span := _column(stated[1]) * int(stated[2])) <= limits.MAX_CELLS:
         return span
@@ -83,18 +83,18 @@ def _percent_styles(archive: zipfile.ZipFile) -> list[int]:
     ]
 
 
-def _marks(archive: zipfile.ZipFile, member: str, percent_styles: list[int]) -> Marks:
-    marks = Marks()
+def _formatting(archive: zipfile.ZipFile, member: str, percent_styles: list[int]) -> Formatting:
+    formatting = Formatting()
     styled = _CELL + rb'[^<>]* s="(?:%s)"[^<>/]*>' % "|".join(map(str, percent_styles)).encode()
     for block in _blocks(archive, member):
         cells = _ERROR.findall(block) if b't="e"' in block else []
         if b"<f" in block:
             cells += [(*cell, b"=(never calculated)") for cell in _UNCALCULATED.findall(block)]
         for letters, row, text in cells:
-            marks.faults[int(row)][_column(letters) - 1] = text.decode("latin-1")
+            formatting.formula_errors[int(row)][_column(letters) - 1] = text.decode("latin-1")
         for letters, row in re.findall(styled, block) if percent_styles else ():
-            marks.percentages[int(row)].append(_column(letters) - 1)
-    return marks
+            formatting.percentages[int(row)].append(_column(letters) - 1)
+    return formatting
 
 
 def _column(letters: bytes) -> int:

@@ -1,4 +1,4 @@
-"""What a worksheet shows that its cells' values do not tell."""
+"""What a worksheet holds besides cell values: merges, percent formats and formula errors."""
 
 from collections import defaultdict
 from dataclasses import dataclass, field
@@ -15,9 +15,9 @@ class Merge(NamedTuple):
 
 
 @dataclass
-class Marks:
+class Formatting:
     # By row and column, the text of each formula that failed, which would read as empty.
-    faults: dict[int, dict[int, str]] = field(default_factory=lambda: defaultdict(dict))
+    formula_errors: dict[int, dict[int, str]] = field(default_factory=lambda: defaultdict(dict))
     # By row, the columns that show their number as a percentage.
     percentages: dict[int, list[int]] = field(default_factory=lambda: defaultdict(list))
     merges: list[Merge] = field(default_factory=list)

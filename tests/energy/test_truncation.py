@@ -21,7 +21,7 @@ def marked(result, year):
 
 @pytest.fixture
 def limit_of_79(monkeypatch):
-    monkeypatch.setattr("agflux._energy.cuts.UNDATA_EXPORT_ROWS", 79)
+    monkeypatch.setattr("agflux._energy.truncation.UNDATA_EXPORT_ROWS", 79)
 
 
 def test_a_file_for_each_fuel_shows_where_one_stops(run):
