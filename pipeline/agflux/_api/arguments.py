@@ -8,13 +8,18 @@ from typing import Any
 
 import pandas as pd
 
+from agflux._catalog.energy import EnergyCatalog
+from agflux._catalog.load import load_catalog
 from agflux._catalog.schema import name_or_location
+from agflux._catalog.soils import ActivityCatalog, SoilsCatalog
+from agflux._catalog.years import parse_years
 from agflux._errors import InputError
 from agflux._io.files import urls
 from agflux._io.tables import TableSource
 
 Location = str | os.PathLike[str]
 CatalogSource = Location | Mapping[str, Any]
+Catalog = SoilsCatalog | ActivityCatalog | EnergyCatalog
 
 
 def wrong_type(name: str, value: object, wanted: str) -> InputError:
@@ -64,3 +69,23 @@ def factor_source(value: object) -> TableSource | None:
         return value
     text = path_text("factors", value, "a factor set's name, a table's path or a pandas DataFrame")
     return name_or_location(text) if text.strip() else None
+
+
+def load_with_overrides(
+    catalog: CatalogSource,
+    years: object = None,
+    factors: TableSource | None = None,
+    gwp: str | None = None,
+) -> tuple[Catalog, list[TableSource]]:
+    """The catalog with `years` and `gwp` applied, and the factor sets: its own, then `factors`."""
+    gwp = optional_text("gwp", gwp)
+    if not isinstance(catalog, Mapping):
+        catalog = location("catalog", catalog, "a YAML file's path or a dict")
+    loaded = load_catalog(catalog)
+    try:
+        wanted = loaded.years if years is None else parse_years(years)
+    except ValueError as error:
+        raise InputError(f"--years: {error}.") from None
+    sets = [source for source in (loaded.factors or None, factors) if source is not None]
+    chosen = {"years": wanted, "gwp": gwp.upper() if gwp else loaded.gwp}
+    return loaded.model_copy(update=chosen), sets

@@ -52,7 +52,7 @@ def init(
 @app.command()
 def check(catalog: Catalog) -> None:
     """Open every input and print the plan. Computes nothing."""
-    from agflux._api import plan
+    from agflux._api.checking import plan
 
     with showing_progress():
         lines, warnings = plan(catalog)

@@ -5,6 +5,8 @@ from typing import Any
 
 import pandas as pd
 
+from agflux._warnings import RunWarning
+
 
 @dataclass(frozen=True)
 class Draft:
@@ -14,5 +16,5 @@ class Draft:
     method: dict[str, Any]
     inputs: dict[str, dict[str, str]]
     tables: dict[str, pd.DataFrame]
-    warnings: list[str]
+    warnings: list[RunWarning]
     details: dict[str, Any] = field(default_factory=dict)

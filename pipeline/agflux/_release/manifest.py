@@ -12,6 +12,7 @@ import pandas as pd
 
 from agflux._release.draft import Draft
 from agflux._version import __version__
+from agflux._warnings import condensed
 
 FORMAT = 1
 _LIBRARIES = ("numpy", "pandas", "pyarrow", "rasterio", "shapely", "zarr", "distributed")
@@ -34,7 +35,7 @@ def describe(draft: Draft, release: str | None, previous: ManifestDict | None) -
         "years": sorted({int(year) for years in yearly for year in years.unique()}),
         "method": draft.method,
         "inputs": draft.inputs,
-        "warnings": draft.warnings,
+        "warnings": condensed(draft.warnings),
         "versions": {"agflux": __version__, "python": platform.python_version()}
         | {library: version(library) for library in _LIBRARIES},
         "details": draft.details,

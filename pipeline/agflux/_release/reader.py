@@ -41,6 +41,14 @@ class Release:
 
     @property
     def name(self) -> str:
+        """The release's name within its output folder.
+
+        Returns:
+            The string given as `run(release=...)`, or else the run's time and a content digest.
+
+        Example:
+            >>> same = agflux.open_release("demo", release=release.name)
+        """
         return self.manifest["release"]
 
     def table(self, name: str) -> pd.DataFrame:
@@ -57,22 +65,69 @@ class Release:
 
     @property
     def emissions(self) -> pd.DataFrame:
+        """Soils: drained area and emissions by year, zone and land use. It holds no totals.
+
+        Returns:
+            A DataFrame with year, zone, iso3, land_use, area_ha (ha) and, in kt a year, co2_kt,
+            n2o_kt, ch4_kt and co2eq_kt, among others. Null means not estimated. The `_low` and
+            `_high` columns are the 95% range, and must not be summed.
+
+        Example:
+            >>> by_zone = release.emissions.groupby(["year", "zone"])["co2eq_kt"].sum(min_count=1)
+        """
         return self.table("emissions")
 
     @property
     def groups(self) -> pd.DataFrame:
+        """Soils and energy: sums for World and FAOSTAT's regions and special groups.
+
+        Returns:
+            A DataFrame by year, group and land_use (energy: item), with area_ha (ha) or energy_tj
+            (TJ), each gas in kt a year, and 95% ranges. Groups overlap and "total" rows are
+            included, so filter before summing.
+
+        Example:
+            >>> world = release.groups.query("group == 'World' and land_use == 'total'")
+        """
         return self.table("groups")
 
     @property
     def activity(self) -> pd.DataFrame:
+        """Soils: the activity data, before any land-use share or emission factor is applied.
+
+        Returns:
+            A DataFrame of organic soil, drained or not, as area_ha (ha) by land_cover_year, zone,
+            climate_zone, land_cover_class (from a table: land_use), grazed and any strata.
+
+        Example:
+            >>> ha = release.activity.groupby(["land_cover_year", "climate_zone"])["area_ha"].sum()
+        """
         return self.table("activity")
 
     @property
     def organic_soils(self) -> pd.DataFrame:
+        """Soils: the area of all organic soil, drained or not.
+
+        Returns:
+            A DataFrame with zone, iso3, climate_zone and area_ha (ha).
+
+        Example:
+            >>> ha_by_zone = release.organic_soils.groupby("zone")["area_ha"].sum()
+        """
         return self.table("organic_soils")
 
     @property
     def energy(self) -> pd.DataFrame:
+        """Energy: use and emissions by year, country and carrier. It holds no totals.
+
+        Returns:
+            A DataFrame with year, area, iso3, item (the carrier), energy_tj (net TJ) and, in kt a
+            year, co2_kt, ch4_kt, n2o_kt and co2eq_kt, with 95% ranges. Null means not estimated.
+
+        Example:
+            >>> farms = agflux.open_release("energy-results")
+            >>> tj_by_carrier = farms.energy.groupby(["year", "item"])["energy_tj"].sum()
+        """
         return self.table("energy")
 
 
