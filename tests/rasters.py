@@ -4,13 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from agflux._catalog.schema import RasterFile, Stack
+from agflux._catalog.schema import RasterFile, Stack, YearRaster
 from agflux._geo.grid import Window
 from agflux._geo.rasters import formats, resample
 
 
 def described(path, key="layer", *, by_centre=True, **options):
-    file = (Stack if "first_year" in options else RasterFile)(path=str(path), **options)
+    kind = Stack if "first_year" in options else YearRaster if "year" in options else RasterFile
+    file = kind(path=str(path), **options)
     return formats.describe(file, key, formats.fingerprint(file.path), by_centre=by_centre)
 
 

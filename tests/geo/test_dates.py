@@ -186,10 +186,10 @@ def test_one_map_is_dated_only_where_a_year_is_asked_of_it(tmp_path):
     for name, units in (("good.nc", "days since 2015-01-01"), ("bad.nc", "days since then")):
         time = {"time": ((), 0, {"units": units})}
         xr.Dataset({"v": (("lat", "lon"), MAPS[0])}, PLACE | time).to_netcdf(tmp_path / name)
-    assert described(tmp_path / "good.nc", "land_cover.maps.2000").years == (2015,)
+    assert described(tmp_path / "good.nc", year=2000).years == (2015,)
     assert years(tmp_path / "good.nc") == (2015,)
     assert described(tmp_path / "bad.nc", "soil").years == ()
     with pytest.raises(InputError, match="days since then"):
-        described(tmp_path / "bad.nc", "land_cover.maps.2000")
+        described(tmp_path / "bad.nc", year=2000)
     stack = bands(tmp_path / "s.tif", [f"lc_{year}" for year in YEARS])
-    assert described(stack, "land_cover.maps.2000", variable="2").years == (2015,)
+    assert described(stack, year=2000, variable="2").years == (2015,)

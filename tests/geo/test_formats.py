@@ -170,4 +170,4 @@ def test_hwsd_units_that_lack_components_get_a_warning(tmp_path):
     (tmp_path / "t.csv").write_text(f"MU_GLOBAL,SHARE,SU_SYM90\n{rows}\n")
     shares, (warning,) = histosol_shares(str(tmp_path / "t.csv"))
     assert shares == {1: 0.6, 2: 0.2, 3: 0}
-    assert "1 of its 3 units add up to under 95%, on average 70%" in warning
+    assert "1 of its 3 units add up to under 95%, on average 70%" in warning.text

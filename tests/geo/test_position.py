@@ -136,7 +136,7 @@ def test_maps_go_on_past_180(tmp_path, crs, per_degree, shear, west, width):
 def test_modis_labelled_as_wgs84_gets_a_warning(tmp_path):
     path = write_tif(tmp_path / "m.tif", VALUES, 0, 5_003_778, 463.312717, crs="ESRI:54008")
     # 45 degrees along the sphere are 5,003.8 km, and along WGS84's meridian 4,984.9 km.
-    assert "18.8 km off" in described(path).notes[0]
+    assert "18.8 km off" in described(path).notes[0].text
     assert described(path, crs="ESRI:54008").notes
     assert not described(path, crs=MODIS_CRS).notes
 

@@ -143,7 +143,7 @@ def test_a_kml_folder_is_chosen_with_those_below_it_and_its_own_fields(tmp_path)
     path = kml(tmp_path / "a.kml", folder("Bogs", MARKS[0], inner), folder("Other", MARKS[1], link))
     features = read(path, layer="bogs", field="depth")
     assert (features.fields["field"].tolist(), features.notes) == (["", "deep"], ())
-    assert "not followed: more.kml" in read(path).notes[0]
+    assert "not followed: more.kml" in read(path).notes[0].text
     with pytest.raises(InputError, match=r"no folder 'bog' \(soil\.layer\)\. Did you mean 'bogs'"):
         read(path, layer="bog")
 
@@ -248,7 +248,9 @@ def shapefile(folder, names, encoding, cpg=None, mark=0):
 def test_a_shapefiles_text_is_read_in_its_encoding(tmp_path, names, saved, warned):
     features = read(shapefile(tmp_path, names, *saved))
     assert features.fields["field"].tolist() == names
-    assert any("code page" in note and names[0] in note for note in features.notes) == warned
+    assert (
+        any("code page" in note and names[0] in note for note in map(str, features.notes)) == warned
+    )
 
 
 def test_a_letter_cut_by_the_fields_width_does_not_spoil_the_rest(tmp_path):
@@ -310,7 +312,7 @@ def test_what_is_no_polygon_is_named_and_what_is_invalid_is_mended(tmp_path, mon
     path = write(tmp_path / "a.gpkg", list(MIXED.values()), list(MIXED), kind="Unknown")
     features = read(path)
     assert np.nan_to_num(shapely.area(features.shapes)).tolist() == [1, 0, 0, 0, 0, 0, 2]
-    lines, points, empty, mended = features.notes
+    lines, points, empty, mended = map(str, features.notes)
     assert "lines, not polygons, were left out: outline (feature 2)." in lines
     assert "points, not polygons, were left out: well (feature 3)." in points
     assert "nothing (feature 4), hollow (feature 5), flat (feature 6)." in empty
@@ -318,7 +320,7 @@ def test_what_is_no_polygon_is_named_and_what_is_invalid_is_mended(tmp_path, mon
 
     features = read(path, field=None, lines=True)
     assert shapely.get_dimensions(features.shapes).tolist() == [2, 1, 0, -1, -1, -1, 2]
-    assert "feature 4, feature 5, feature 6." in features.notes[0]
+    assert "feature 4, feature 5, feature 6." in features.notes[0].text
 
 
 def test_arcs_are_followed(tmp_path):

@@ -25,7 +25,7 @@ _TRUTHS = {"yes": 1, "true": 1, "on": 1, "no": 0, "false": 0, "off": 0}
 
 
 def load_catalog(source: str | os.PathLike[str] | Mapping[str, Any]) -> AnyCatalog:
-    """Of a YAML file, or of a dict whose relative paths start from the working folder."""
+    """Validate a YAML file or a dict. A dict's relative paths start from the working folder."""
     if isinstance(source, Mapping):
         return _validated(from_mapping(source, "catalog"), "catalog", os.getcwd())
     if not isinstance(source, str | os.PathLike):

@@ -104,6 +104,13 @@ class RasterFile(RasterOptions):
     usual_variable: ClassVar[str] = ""
 
 
+class YearRaster(RasterFile):
+    """A file of the map that the catalog gives for one year."""
+
+    # Left out of dumps, from which keys in the store are made.
+    year: int = Field(exclude=True)
+
+
 class Stack(RasterFile):
     first_year: Year
 

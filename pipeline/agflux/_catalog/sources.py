@@ -13,6 +13,7 @@ from agflux._catalog.schema import (
     Stack,
     VectorFile,
     Year,
+    YearRaster,
 )
 from agflux._io.files import urls
 
@@ -43,21 +44,36 @@ class VectorOptions(Block):
 
 
 class AnyMapFile(MapFile, VectorOptions):
-    """The same, or vector files."""
+    """A map that may be raster files or vector files."""
 
     def vector(self, url: str) -> VectorFile:
         return VectorFile.model_construct(**self._with_path(url))
 
 
-class _YearTile(RasterFile):
+class _SeriesTile(RasterFile):
     usual_variable = "lccs_class"
 
 
-class _StackTile(_YearTile, Stack):
+class _YearTile(_SeriesTile, YearRaster):
+    pass
+
+
+class _StackTile(_SeriesTile, Stack):
     pass
 
 
 class YearFile(AnyMapFile):
+    """An entry of `maps`, whose key there is its year."""
+
+    def of_year(self, year: int) -> "YearMap":
+        return YearMap.model_construct(**dict(self), year=year)
+
+
+class YearMap(AnyMapFile):
+    """An entry of `maps` together with its year."""
+
+    year: int
+
     def tile(self, url: str) -> RasterFile:
         return _YearTile.model_construct(**self._with_path(url))
 

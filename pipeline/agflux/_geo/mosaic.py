@@ -1,4 +1,4 @@
-"""One map as one or more raster files. Ground under several takes the first that has data."""
+"""One map as one or more raster files. Where tiles overlap, the first with data wins."""
 
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -51,7 +51,7 @@ class Mosaic:
 
     @property
     def identity(self) -> Any:
-        """What a stored layer takes from the map: content and how it is read, not addresses."""
+        """The map's part of a layer's key: its content and how it is read, but not its location."""
         tiles = [_identity(tile) for tile in self.tiles]
         return tiles[0] if len(tiles) == 1 else tiles
 

@@ -70,7 +70,7 @@ def trim(parts: Shapes, window: Window, most_points: int) -> tuple[Shapes, NDArr
 
 
 def extent(boxes: NDArray[np.float64]) -> Window:
-    """The window round boxes of column, row, column, row; across 180 degrees if that is less."""
+    """The smallest window that holds the bounding boxes. It may cross 180 degrees."""
     columns, rows = boxes[:, 0::2].T, boxes[:, 1::2]
     left, right = np.minimum(*columns), np.maximum(*columns)
     # Those that start east of Greenwich, and those that start west of it.

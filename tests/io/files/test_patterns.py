@@ -16,7 +16,7 @@ MAP = b"II*\0"
 def search(folder, pattern, **options):
     maps, warnings = maps_by_year(f"{folder}/{pattern}", SUFFIXES, **options)
     short = {year: [url.removeprefix(f"{folder}/") for url in urls] for year, urls in maps.items()}
-    return short, " ".join(warnings)
+    return short, " ".join(map(str, warnings))
 
 
 def maps_named(*names):

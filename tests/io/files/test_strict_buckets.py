@@ -42,7 +42,7 @@ def test_sidecars_count_in_a_bucket_that_cannot_be_listed(late):
     late.lists = False
     assert (list(inputs.files(url)), inputs.fingerprint(url)) == (names, listed)
     assert inputs.local_path(url, ()).with_suffix(".TFW").read_bytes() == b"m.TFW"
-    assert "cannot be listed" in inputs.notes(url)[0]
+    assert "cannot be listed" in inputs.notes(url)[0].text
     # A server that owns up to absent keys leaves no doubt.
     late.lists = True
     late.refuse = lambda request: request.verb == "LIST" and (403, "AccessDenied")

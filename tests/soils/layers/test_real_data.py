@@ -49,7 +49,7 @@ def test_thailands_cattle_keep_their_total(shared):
     with rasterio.open(path) as file:
         assert head == pytest.approx(file.read(1, masked=True).astype(float).sum(), rel=1e-9)
     assert head == pytest.approx(4.75e6, rel=0.005)
-    assert "head/pixel" in samples.livestock_warnings(raster, "head/km2")[0]
+    assert "head/pixel" in samples.livestock_warnings(raster, "head/km2")[0].text
     assert not samples.livestock_warnings(raster, "head/pixel")
     assert not samples.livestock_warnings(
         described(path.with_name("Ct_2015_Da_density_2.5min.tif")), "head/km2"
@@ -72,7 +72,7 @@ def test_laos_units_join_to_the_hwsd_table(shared, tmp_path, run):
     folder = shared / "data/soil/hwsd"
     shares, warnings = histosol_shares(str(folder / "HWSD2_SMU.csv"))
     assert sum(share > 0 for share in shares.values()) == 306
-    assert "dominant soil" in warnings[0]
+    assert "dominant soil" in warnings[0].text
     # Laos has no histosols, so one of its units is made into one.
     with rasterio.open(folder / "LAO_Soil.tif") as file:
         units, step, north = file.read(1, masked=True), file.res, file.bounds.top
@@ -120,7 +120,7 @@ def test_climate_maps(shared, name, legend, other):
                 == zone
             )
     assert not samples.climate_warnings(raster, legend)
-    assert legend in samples.climate_warnings(raster, other)[0]
+    assert legend in samples.climate_warnings(raster, other)[0].text
 
 
 def test_provinces_add_up_to_their_country(shared, tmp_path, run):
@@ -149,4 +149,4 @@ def test_provinces_add_up_to_their_country(shared, tmp_path, run):
 
 def test_layers_cut_to_the_dominant_soil_get_a_warning(shared):
     warnings = histosol_shares(str(shared / "data/soil/hwsd/HWSD2_LAYERS_dominant.csv.gz"))[1]
-    assert "14,980 of its 27,790 units" in warnings[0]
+    assert "14,980 of its 27,790 units" in warnings[0].text

@@ -14,7 +14,7 @@ from agflux._io.files.archives import ENDINGS, split_member
 _KNOWN = (".tif", ".tiff", ".nc", ".nc4", ".zarr", ".adf")
 _SELF_CONTAINED = (*kinds.PACKED, "hdf5", "netcdf3", "cdf5", "geopackage")
 # Overviews, statistics, colours and descriptions, which viewers add and rewrite.
-_IDLE = (".ovr", ".rrd", ".rde", ".stx", ".sta", ".clr", ".smp", ".xml", ".mgrd")
+_IGNORED_SUFFIXES = (".ovr", ".rrd", ".rde", ".stx", ".sta", ".clr", ".smp", ".xml", ".mgrd")
 
 
 def fingerprint(url: str) -> str:
@@ -24,7 +24,7 @@ def fingerprint(url: str) -> str:
 
 
 def further(url: str, within: tuple[str, ...] = ()) -> list[str]:
-    """Their locations. An archive or a download is one file, and has none."""
+    """The locations of these extra companions. An archive or a download has none."""
     url = urls.split_sha256(url)[0]
     if (
         urls.is_web(url)
@@ -51,5 +51,7 @@ def further(url: str, within: tuple[str, ...] = ()) -> list[str]:
         sources = [f for f in files if os.path.isfile(f) and os.path.realpath(f) not in within]
         return sorted({other for source in sources for other in further(source, within)})
     names = sorted(set(map(os.path.basename, files)) - set(known))
-    others = [urls.join(folder, name) for name in names if not name.lower().endswith(_IDLE)]
+    others = [
+        urls.join(folder, name) for name in names if not name.lower().endswith(_IGNORED_SUFFIXES)
+    ]
     return [other for other in others if storage.exists(other)]

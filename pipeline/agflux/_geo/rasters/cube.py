@@ -15,6 +15,7 @@ from agflux._geo.rasters import bucket, cf, classic, dating, placement
 from agflux._geo.rasters.raster import Raster, Read, nodata_values
 from agflux._io.files import inputs, urls
 from agflux._io.files.remote import RemoteFile
+from agflux._warnings import RunWarning
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -49,9 +50,9 @@ def describe(
         stored = array.dtype.newbyteorder("=")
         unsigned = stored.kind == "i" and str(array.attrs.get("_Unsigned")).lower() == "true"
         dtype = np.dtype(f"u{stored.itemsize}") if unsigned else stored
-        years = dating.years(dating.axis_clues(variables, array, roles), file, key)
+        years = dating.years(dating.axis_clues(variables, array, roles), file)
         if not years and "b" not in dims:
-            years = dating.lone_year(dating.scalar_clues(variables), file, key)
+            years = dating.lone_year(dating.scalar_clues(variables), file)
         notes = placement.modis_notes(frame, from_catalog=bool(file.crs), name=name, key=key)
         return Raster(
             url=file.path,
@@ -195,13 +196,14 @@ def _valid(
     return low, high
 
 
-def _absent_chunks(store: Any, variable: str, name: str) -> tuple[str, ...]:
+def _absent_chunks(store: Any, variable: str, name: str) -> tuple[RunWarning, ...]:
     import zarr
 
     array = zarr.open_array(store, path=variable, mode="r")
     if not (absent := array.nchunks - array.nchunks_initialized):
         return ()
-    return (
-        f"{name}: {absent:,} of its {array.nchunks:,} chunks are absent, and read as "
-        f"{array.fill_value}. That is right if they were empty; if they are lost, copy it again.",
+    text = (
+        f"{absent:,} of its {array.nchunks:,} chunks are absent, and read as "
+        f"{array.fill_value}. That is right if they were empty; if they are lost, copy it again."
     )
+    return (RunWarning("chunks-absent", text, file=name),)

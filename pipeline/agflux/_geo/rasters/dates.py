@@ -39,7 +39,7 @@ _DIGIT_DATE = re.compile(
 )
 _TIME_OF_DAY = re.compile(r"(?<=\d)(T\d[\d:.]*| \d\d?:[\d:.]+)([+-]\d\d:?\d\d)?")
 # Under an hour, in years: what rounding may take from the first instant of a year.
-_HAIR_YEARS = 1e-4
+_TOLERANCE_YEARS = 1e-4
 _MOST_BANDS = 1000
 
 
@@ -55,7 +55,7 @@ def of_numbers(values: NDArray, units: str = "", calendar: str = "") -> tuple[in
     if match := _SINCE.fullmatch(units):
         return _since(values, match[1], match[2], calendar.strip().lower())
     if ((values >= FIRST_YEAR) & (values < LAST_YEAR + 1)).all() and _factor(units, _SECONDS) == 0:
-        return tuple(math.floor(value + _HAIR_YEARS) for value in values.tolist())
+        return tuple(math.floor(value + _TOLERANCE_YEARS) for value in values.tolist())
     if _factor(units, _SECONDS) == 0 and _factor(units, _PER_YEAR) != 12:
         # Seven digits are all that float32 keeps, which is not the day but still the year.
         digits = [_DIGIT_DATE.fullmatch(str(int(value))) for value in values.tolist()]
@@ -113,7 +113,7 @@ def _since(values: NDArray, unit: str, origin: str, calendar: str) -> tuple[int,
     steps = values.astype(np.float64) + (np.spacing(abs(values)) if values.dtype == "f4" else 0)
     if (per_year := _factor(unit, _PER_YEAR)) and 1 <= month <= 12 and 1 <= day <= 31:
         start = year + (month - 1 + (day - 1) / 31) / 12
-        return tuple(math.floor(start + step / per_year + _HAIR_YEARS) for step in steps)
+        return tuple(math.floor(start + step / per_year + _TOLERANCE_YEARS) for step in steps)
     if not (seconds := _factor(unit, _SECONDS)):
         raise ValueError(stated)
     time = ":".join(part or "0" for part in match.groups()[3:])

@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 import numpy as np
 import rasterio
 
-from agflux._catalog.schema import RasterFile, Stack
+from agflux._catalog.schema import RasterFile, Stack, YearRaster
 from agflux._errors import InputError
 from agflux._geo.rasters import cf, dates
 from agflux._io.files import urls
@@ -27,8 +27,11 @@ _TIME_NAME = re.compile(
 )
 
 
-def years(clues: Iterable[Clue], file: RasterFile, key: str) -> tuple[int, ...]:
-    """By the first clue that gives dates. Those of a map that has no year in the run may be bad."""
+def years(clues: Iterable[Clue], file: RasterFile) -> tuple[int, ...]:
+    """Each band's year, from the first clue that has dates.
+
+    Unreadable dates are an error only for a stack or the map of a given year.
+    """
     causes = []
     for clue in clues:
         try:
@@ -36,7 +39,7 @@ def years(clues: Iterable[Clue], file: RasterFile, key: str) -> tuple[int, ...]:
                 return stated
         except ValueError as error:
             causes.append(error)
-    if not causes or not (isinstance(file, Stack) or _given_year(key)):
+    if not causes or not isinstance(file, Stack | YearRaster):
         return ()
     raise InputError(
         f"{urls.display(file.path)}: its dates cannot be read: {causes[0]}. Name each band by its "
@@ -45,16 +48,13 @@ def years(clues: Iterable[Clue], file: RasterFile, key: str) -> tuple[int, ...]:
     )
 
 
-def lone_year(clues: Iterable[Clue], file: RasterFile, key: str) -> tuple[int, ...]:
-    """The year of a map with no time axis, kept only where it tells more than the catalog."""
+def lone_year(clues: Iterable[Clue], file: RasterFile) -> tuple[int, ...]:
+    """The year of a map with no time axis, or () if it only repeats the catalog's year."""
     if isinstance(file, Stack):
-        return years(clues, file, key)
-    given = _given_year(key)
-    return stated if given and (stated := years(clues, file, key)) != given else ()
-
-
-def _given_year(key: str) -> tuple[int, ...]:
-    return tuple(map(int, re.findall(r"\.(\d{4})\b", key)[:1]))
+        return years(clues, file)
+    if isinstance(file, YearRaster) and (stated := years(clues, file)) != (file.year,):
+        return stated
+    return ()
 
 
 def band_clues(source: Any, bands: Sequence[int]) -> Iterator[Clue]:

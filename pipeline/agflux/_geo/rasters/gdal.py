@@ -19,6 +19,7 @@ from agflux._errors import InputError, some
 from agflux._geo.rasters import bucket, dating, masks, placement, projection
 from agflux._geo.rasters.raster import Raster, Read, nodata_values
 from agflux._io.files import urls
+from agflux._warnings import RunWarning
 
 _RAW_DRIVERS = ("EHdr", "ENVI", "RST", "RRASTER", "SAGA")
 _TEXT_DRIVERS = ("AAIGrid", "GRASSASCIIGrid", "ISG")
@@ -114,7 +115,7 @@ def describe(
         alpha=alpha,
         band=maps.index(wanted[0]),
         bands=len(wanted),
-        years=dated(dating.band_clues(source, wanted), file, key),
+        years=dated(dating.band_clues(source, wanted), file),
         scale=source.scales[first],
         offset=source.offsets[first],
         units=source.units[first] or "",
@@ -155,7 +156,7 @@ def _scan(source: Any, start: int, stop: int) -> int:
     return max(start, stop)
 
 
-def _crs(source: Any, file: RasterFile, key: str) -> tuple[str, tuple[str, ...]]:
+def _crs(source: Any, file: RasterFile, key: str) -> tuple[str, tuple[RunWarning, ...]]:
     name = urls.display(file.path)
     if file.crs:
         return projection.parse_crs(file.crs, name, key), ()

@@ -1,4 +1,4 @@
-"""The ways in which a file that GDAL reads marks pixels as empty. They add up.
+"""The ways in which a file that GDAL reads marks pixels as empty. All of them apply.
 
 GDAL's own mask is only the first of them that a file has, and knows alpha as integers alone.
 """

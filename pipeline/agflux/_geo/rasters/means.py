@@ -30,7 +30,9 @@ def add_up(
     column_weights: NDArray,
     means: NDArray,
 ) -> None:
-    """Set those of `means`, which are NaN, that have a pixel with data. A negative slot has none.
+    """Fill in `means`, which starts as NaN, for each cell that has a pixel with data.
+
+    A negative slot has none.
 
     Pixels are values, or places in `numbers`.
     """

@@ -1,4 +1,4 @@
-"""Putting pixels on the globe: as they are if they follow the lines of the grid, else warped."""
+"""Georeferencing a raster: directly if it is unrotated WGS84 degrees, and otherwise warped."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -9,13 +9,14 @@ from agflux._geo.grid import column_at, row_at
 from agflux._geo.rasters import projection
 from agflux._geo.rasters.axis import Axis
 from agflux._geo.rasters.raster import Warp, in_degrees
+from agflux._warnings import RunWarning
 
 MODIS_CRS = "+proj=sinu +R=6371007.181"
 # MODIS's finest pixel; the others are multiples of it.
 _MODIS_PIXEL_M = 231.656358
 _WARPED_BLOCK = 128, 512
 # A rotation that moves no pixel by this share of itself is a rounding error.
-_DUST = 1e-3
+_ROTATION_TOLERANCE = 1e-3
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,9 @@ def placed(
     """The fields of a Raster that follow from where its pixels lie."""
     (left, right), (top, bottom), (height, width) = frame.x, frame.y, frame.shape
     a, b, _, d, e, _ = frame.transform
-    upright = abs(b) * height <= _DUST * abs(a) and abs(d) * width <= _DUST * abs(e)
+    upright = abs(b) * height <= _ROTATION_TOLERANCE * abs(a) and abs(
+        d
+    ) * width <= _ROTATION_TOLERANCE * abs(e)
     if upright and projection.is_wgs84_degrees(frame.crs, left, top, right, bottom):
         # A map of the Aleutians may start west of 180 W.
         turn = 360 * (min(frame.x) < -180 and max(frame.x) <= 0)
@@ -71,7 +74,7 @@ def placed(
     }
 
 
-def modis_notes(frame: Frame, *, from_catalog: bool, name: str, key: str) -> tuple[str, ...]:
+def modis_notes(frame: Frame, *, from_catalog: bool, name: str, key: str) -> tuple[RunWarning, ...]:
     """Exports of MODIS's grid often name WGS84, though it is drawn on a sphere."""
     if "sinusoidal" not in frame.crs.lower():
         return ()
@@ -84,8 +87,9 @@ def modis_notes(frame: Frame, *, from_catalog: bool, name: str, key: str) -> tup
     on_sphere = Transformer.from_crs(MODIS_CRS, projection.WGS84, always_xy=True).transform(*centre)
     as_stated = projection.to_wgs84(frame.crs).transform(*centre)
     shift_km = Geod(ellps="WGS84").inv(*as_stated, *on_sphere)[2] / 1000
-    return (
-        f"{name}: is labelled sinusoidal on an ellipsoid, but MODIS and VIIRS draw that grid on a "
-        f"sphere. If it is one of theirs, its centre lies {shift_km:.1f} km off: set {key}.crs to "
-        f"'{MODIS_CRS}'.",
+    text = (
+        "is labelled sinusoidal on an ellipsoid, but MODIS and VIIRS draw that grid on a sphere. "
+        f"If it is one of theirs, its centre lies {shift_km:.1f} km off: set {key}.crs to "
+        f"'{MODIS_CRS}'."
     )
+    return (RunWarning("sinusoidal-on-ellipsoid", text, file=name),)

@@ -11,6 +11,7 @@ from pyproj.exceptions import ProjError
 from agflux._errors import InputError
 from agflux._geo.grid import GLOBE, PER_DEGREE, Window, latitude, longitude
 from agflux._geo.rasters.raster import Warp, in_degrees
+from agflux._warnings import RunWarning
 
 WGS84 = "EPSG:4326"
 # A datum shift below about five metres is no reason to resample a map.
@@ -34,11 +35,12 @@ def parse_crs(text: str, name: str, key: str) -> str:
 
 def assume_degrees(
     bounds: tuple[float, float, float, float], name: str, key: str
-) -> tuple[str, tuple[str, ...]]:
-    """The coordinate system of a file that states none, and a note that says so."""
+) -> tuple[str, tuple[RunWarning, ...]]:
+    """The coordinate system of a file that states none, and a warning that says so."""
     if not in_degrees(*bounds):
         raise not_degrees(name, key)
-    return WGS84, (f"{name}: states no coordinate system; its coordinates were taken as degrees.",)
+    text = "states no coordinate system; its coordinates were taken as degrees."
+    return WGS84, (RunWarning("crs-assumed", text, file=name),)
 
 
 def not_degrees(name: str, key: str) -> InputError:
@@ -79,7 +81,7 @@ def to_pixels(warp: Warp, lon: NDArray, lat: NDArray) -> tuple[NDArray, NDArray]
 
 @lru_cache(maxsize=8)
 def circumference(crs: str) -> float:
-    """How far x runs once round the globe, in degrees and cylindrical projections; else 0."""
+    """The span of x once round the globe, for degrees and cylindrical projections; else 0."""
     system = CRS.from_user_input(crs)
     if system.is_geographic:
         return round(2 * math.pi / system.axis_info[0].unit_conversion_factor, 6)

@@ -11,6 +11,7 @@ from agflux._errors import InputError
 from agflux._geo.grid import Window
 from agflux._geo.rasters.axis import Axis
 from agflux._io.files import urls
+from agflux._warnings import RunWarning
 
 # Reads (bands, rows, columns), all in the file's own order.
 Read = Callable[[Sequence[int], slice, slice], NDArray]
@@ -55,7 +56,7 @@ class Raster:
     # For NetCDF and Zarr, the role of each dimension: y, x, b (bands) or 0 (of length one).
     dimensions: str = ""
     warp: Warp | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[RunWarning, ...] = ()
     # The type of the pixels that are read without `warp`, if there is one.
     stored: str = ""
     # The number, from 1, of the file's alpha band, which `band` and `bands` do not count.
@@ -101,7 +102,7 @@ class Raster:
 
 
 def nodata_values(*tags: float | None) -> tuple[float, ...]:
-    """The file's and the catalog's, which add up. NaN is no data anyway."""
+    """The union of the file's and the catalog's no-data values. NaN always is no data."""
     return tuple(sorted({float(tag) for tag in tags if tag is not None and not np.isnan(tag)}))
 
 

@@ -1,4 +1,4 @@
-"""What to say when a decoder fails: no more than its message shows."""
+"""Turning a decoder's exception into an error that claims no more than the exception shows."""
 
 import errno
 import re
@@ -10,7 +10,7 @@ from agflux._io.files import urls
 
 _AS_GEOTIFF = "Open it in the program that made it, and save it as a GeoTIFF."
 # The words of GDAL, libtiff, HDF5 and Zarr's codecs; what they mean; and the remedy.
-_SIGNS = (
+_KNOWN_FAILURES = (
     (
         r"missing codec|not configured|not registered|plugin|codec not available|unknown codec",
         "is compressed in a way that this installation cannot unpack",
@@ -30,7 +30,7 @@ _SIGNS = (
         "Check the path, and keep the files that came with it (.hdr, .rdc, .sgrd) beside it.",
     ),
 )
-_OF_THE_MACHINE = (errno.EMFILE, errno.ENFILE, errno.EIO, errno.EACCES, errno.ESTALE)
+_SYSTEM_ERRNOS = (errno.EMFILE, errno.ENFILE, errno.EIO, errno.EACCES, errno.ESTALE)
 
 
 @contextmanager
@@ -44,21 +44,21 @@ def explained(url: str, failures: list[Exception] | None = None) -> Iterator[lis
     except Exception as error:
         # A sidecar that could not be fetched makes a sound file look wrong.
         if not failures:
-            raise error if isinstance(error, InputError) else _verdict(url, error) from None
+            raise error if isinstance(error, InputError) else _diagnosis(url, error) from None
     if failures:
         failure = failures[0]
         gone = RunError(f"{urls.display(url)}: vanished while it was being read. Run again.")
         raise failure if isinstance(failure, RunError) else gone
 
 
-def _verdict(url: str, error: Exception) -> Exception:
+def _diagnosis(url: str, error: Exception) -> Exception:
     name = urls.display(url)
     cause = urls.redact(str(error.__cause__ or error)).rstrip(". ")
-    if getattr(error, "errno", None) in _OF_THE_MACHINE:
+    if getattr(error, "errno", None) in _SYSTEM_ERRNOS:
         return RunError(f"{name}: cannot read: {cause}. Check the storage and run again.")
     # A path may hold any word.
     words = re.sub(r"\S*[/\\]\S*", "", f"{error} {cause}".replace(urls.basename(url), ""))
-    for pattern, meaning, remedy in _SIGNS:
+    for pattern, meaning, remedy in _KNOWN_FAILURES:
         if re.search(pattern, words, re.I):
             return InputError(f"{name}: {meaning} ({cause}). {remedy}")
     return InputError(f"{name}: cannot be read as a raster ({cause}). {_AS_GEOTIFF}")

@@ -1,4 +1,4 @@
-"""Whether a map is features or pixels, told with as little reading as will do."""
+"""Detecting whether a map is vector or raster, with as little reading as possible."""
 
 import os
 import warnings
@@ -21,12 +21,12 @@ _FEATURES_ONLY = (
 _USUALLY_FEATURES = (".gpkg", ".gdb", ".sqlite", ".tab", ".json")
 SUFFIXES = (*_FEATURES_ONLY, *_USUALLY_FEATURES)
 KINDS = ("shapefile", "flatgeobuf", "parquet", "kml", "gml", "json", "geopackage", "gdb", "sqlite")
-# What is packed in a bucket is fetched to be told only up to this size.
+# An archive in a bucket is downloaded for detection only up to this size.
 MOST_BYTES_FETCHED = 16 << 20
 
 
 def is_vector(url: str) -> bool:
-    """A file that holds both is a raster, and so is what cannot be told: its reader will say."""
+    """False for a file that holds both, or an unknown one, which the raster reader explains."""
     outer, member = archives.split_member(url)
     name = member or urls.basename(outer)
     if (named := _by_names([name])) is not None:
@@ -70,7 +70,7 @@ def _by_content(location: str, kind: str) -> bool:
 
 
 def holds_pixels(location: str, kind: str) -> bool:
-    """Of a GeoPackage or a geodatabase. In a bucket only a few blocks are read."""
+    """Whether a GeoPackage or geodatabase has a raster. In a bucket, few blocks are read."""
     failures: list[Exception] = []
     remote = bool(urls.scheme(location))
     size = inputs.size_bytes(location) if remote else 0

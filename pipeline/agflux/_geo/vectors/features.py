@@ -1,4 +1,4 @@
-"""From a vector file to valid shapes in degrees, their fields as text, and what was amiss."""
+"""From a vector file to valid shapes in degrees, their fields as text, and warnings."""
 
 import warnings
 from collections.abc import Mapping, Sequence
@@ -13,16 +13,29 @@ from agflux._catalog.schema import VectorFile
 from agflux._errors import InputError, some, suggest
 from agflux._geo.polygons import Shapes
 from agflux._geo.vectors import formats, texts
-from agflux._geo.vectors.layer import VectorLayer, require_within_limits
-from agflux._geo.vectors.shapes import Fate, Placement, sifted
+from agflux._geo.vectors.layer import NoPolygonsError, VectorLayer, require_within_limits
+from agflux._geo.vectors.shapes import Reprojection, ShapeStatus, filter_by_type
 from agflux._io.files import urls
-from agflux._warnings import grave, minor
+from agflux._warnings import RunWarning, Severity
 
 _NAMED = 8
+# The kind, text and severity of the warning for each reason to leave a feature out.
 _LEFT_OUT = {
-    Fate.LINE: "lines, not polygons, were left out: {}. If they are outlines, make them polygons.",
-    Fate.POINT: "points, not polygons, were left out: {}.",
-    Fate.EMPTY: "features with an empty or unreadable shape were left out: {}.",
+    ShapeStatus.LINE: (
+        "lines-left-out",
+        "lines, not polygons, were left out: {}. If they are outlines, make them polygons.",
+        Severity.GRAVE,
+    ),
+    ShapeStatus.POINT: (
+        "points-left-out",
+        "points, not polygons, were left out: {}.",
+        Severity.ORDINARY,
+    ),
+    ShapeStatus.EMPTY: (
+        "empty-shapes-left-out",
+        "features with an empty or unreadable shape were left out: {}.",
+        Severity.ORDINARY,
+    ),
 }
 
 
@@ -34,7 +47,7 @@ class Features:
     reprojected: bool
     # Each field's values as text, by the name that it was asked for with.
     fields: dict[str, NDArray[np.object_]]
-    notes: tuple[str, ...]
+    notes: tuple[RunWarning, ...]
 
 
 def read_features(
@@ -46,8 +59,9 @@ def read_features(
     lines: bool = False,
     may_be_empty: bool = False,
 ) -> Features:
-    """`key` is the file's in the catalog. `fields` are by the key there that names each.
+    """Read the shapes and fields of the file that the catalog gives under `key`.
 
+    `fields` maps a catalog setting, such as `country_field`, to the field that it names.
     The `optional` fields, in lower case, are read if the file has them. With `lines`, lines and
     points are kept as well as polygons.
     """
@@ -56,27 +70,30 @@ def read_features(
         require_within_limits(name, features=layer.count)
         if may_be_empty and layer.count == 0:
             nothing = np.empty(0, object)
-            note = f"{name}: holds no features, so all ground is outside them."
+            text = "holds no features, so all ground is outside them."
+            note = RunWarning("no-features", text, file=name)
             return Features(nothing, False, dict.fromkeys(fields, nothing), (note,))
         wanted = _wanted(layer, fields, optional, name, key)
         columns = list(dict.fromkeys(wanted.values()))
-        placement = Placement(file.crs, layer.crs, name, key)
-        shapes, fates, chunks = _read(layer, columns, placement, lines, name)
-    values, notes = {}, [*layer.notes, *placement.notes]
+        reprojection = Reprojection(file.crs, layer.crs, name, key)
+        shapes, statuses, chunks = _read(layer, columns, reprojection, lines, name)
+    values, notes = {}, [*layer.notes, *reprojection.notes]
     for column, chunk in zip(columns, chunks, strict=True):
-        values[column], doubtful = texts.decoded(chunk, layer.code_page_assumed)
-        if doubtful:
-            notes.append(
-                f"{name}: the code page of its text cannot be told. It was read as Windows-1252, "
-                f"which gives {doubtful!r:.60}. If that is garbled, save the file as UTF-8, or "
+        values[column], guessed = texts.decoded(chunk, layer.code_page_assumed)
+        if guessed:
+            text = (
+                "the code page of its text cannot be told. It was read as Windows-1252, "
+                f"which gives {guessed!r:.60}. If that is garbled, save the file as UTF-8, or "
                 "name a shapefile's code page in a .cpg file."
             )
-    notes += _fate_notes(fates, values[columns[0]] if fields else None, name)
-    if not (fates <= Fate.MENDED).any():
+            notes.append(RunWarning("code-page-assumed", text, file=name))
+    notes += _status_warnings(statuses, values[columns[0]] if fields else None, name)
+    if not (statuses <= ShapeStatus.MENDED).any():
         cause = f"holds no {'shapes' if lines else 'polygons'}. Check {key}.path and {key}.layer."
-        raise InputError("\n".join([f"{name}: {cause}", *notes]))
+        error = InputError if lines else NoPolygonsError
+        raise error("\n".join([f"{name}: {cause}", *map(str, notes)]))
     by_setting = {setting: values[column] for setting, column in wanted.items()}
-    return Features(shapes, placement.reprojected, by_setting, tuple(notes))
+    return Features(shapes, reprojection.reprojected, by_setting, tuple(notes))
 
 
 def _wanted(
@@ -93,30 +110,32 @@ def _wanted(
 
 
 def _read(
-    layer: VectorLayer, columns: Sequence[str], placement: Placement, lines: bool, name: str
+    layer: VectorLayer, columns: Sequence[str], reprojection: Reprojection, lines: bool, name: str
 ) -> tuple[Shapes, NDArray[np.uint8], list[list[pa.Array]]]:
     """Batch by batch, so that only the finished shapes are ever all in memory."""
-    shapes, fates = [np.empty(0, object)], [np.empty(0, np.uint8)]
+    shapes, statuses = [np.empty(0, object)], [np.empty(0, np.uint8)]
     chunks: list[list[pa.Array]] = [[] for _ in columns]
     features = vertices = 0
     for batch, values in layer.batches(columns):
         features += len(batch)
         vertices += int(shapely.get_num_coordinates(batch).sum())
         require_within_limits(name, features=features, vertices=vertices)
-        batch, fate = sifted(batch, lines)
-        vertices += placement.added_vertices(batch)
+        batch, status = filter_by_type(batch, lines)
+        vertices += reprojection.added_vertices(batch)
         require_within_limits(name, vertices=vertices)
-        shapes.append(placement.in_degrees(batch, fate))
-        fates.append(fate)
+        shapes.append(reprojection.in_degrees(batch, status))
+        statuses.append(status)
         for chunk, column in zip(chunks, values, strict=True):
             chunk.append(texts.encoded(column))
-    return np.concatenate(shapes), np.concatenate(fates), chunks
+    return np.concatenate(shapes), np.concatenate(statuses), chunks
 
 
-def _fate_notes(fates: NDArray[np.uint8], labels: NDArray | None, name: str) -> list[str]:
+def _status_warnings(
+    statuses: NDArray[np.uint8], labels: NDArray | None, name: str
+) -> list[RunWarning]:
     notes = []
-    for fate, words in _LEFT_OUT.items():
-        if len(lost := np.flatnonzero(fates == fate)):
+    for status, (kind, words, severity) in _LEFT_OUT.items():
+        if len(lost := np.flatnonzero(statuses == status)):
             named = some(
                 f"{labels[n]:.60} (feature {n + 1})"
                 if labels is not None and labels[n]
@@ -124,9 +143,8 @@ def _fate_notes(fates: NDArray[np.uint8], labels: NDArray | None, name: str) -> 
                 for n in lost[:_NAMED]
             )
             more = f" and {len(lost) - _NAMED:,} more" if len(lost) > _NAMED else ""
-            note = f"{name}: {words.format(named + more)}"
-            notes.append(grave(note) if fate == Fate.LINE else note)
-    if mended := int((fates == Fate.MENDED).sum()):
-        words = "invalid polygon(s), such as ones that cross themselves, were mended"
-        notes.append(minor(f"{name}: {mended:,} {words}."))
+            notes.append(RunWarning(kind, words.format(named + more), severity, name))
+    if mended := int((statuses == ShapeStatus.MENDED).sum()):
+        text = f"{mended:,} invalid polygon(s), such as ones that cross themselves, were mended."
+        notes.append(RunWarning("polygons-mended", text, Severity.MINOR, name))
     return notes

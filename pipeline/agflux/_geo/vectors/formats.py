@@ -51,10 +51,10 @@ def opened(file: VectorFile, key: str, lines: bool) -> Iterator[VectorLayer]:
             else:
                 yield ogr.layer(_plain(path, kind, scratch), file, key, lines)
     except _UNREADABLE as error:
-        raise InputError(f"{name}: {_complaint(path, kind, error, key)}") from None
+        raise InputError(f"{name}: {_diagnosis(path, kind, error, key)}") from None
 
 
-def _complaint(path: Path, kind: str, error: Exception, key: str) -> str:
+def _diagnosis(path: Path, kind: str, error: Exception, key: str) -> str:
     what = kinds.in_words(kind)
     if kind in ("geopackage", "gdb") and detection.holds_pixels(str(path), kind):
         return f"is {what} of pixels, not of shapes. Check {key}.path."

@@ -12,15 +12,17 @@ import shapely
 from agflux._errors import InputError
 from agflux._geo.polygons import Shapes
 from agflux._geo.vectors.layer import BATCH_FEATURES, Batch, VectorLayer
+from agflux._warnings import RunWarning
 
 _DEFAULT_CRS = "OGC:CRS84"
 
 
 def layer(file: pq.ParquetFile, name: str) -> VectorLayer:
     column, encoding, crs, edges = _geometry(file, name)
-    notes: tuple[str, ...] = ()
+    notes: tuple[RunWarning, ...] = ()
     if edges != "planar":
-        notes = (f"{name}: its edges are {edges}, but were taken as straight in its coordinates.",)
+        text = f"its edges are {edges}, but were taken as straight in its coordinates."
+        notes = (RunWarning("edges-taken-as-planar", text, file=name),)
     fields = [field for field in file.schema_arrow.names if field != column]
     batches = partial(_batches, file, column, encoding)
     return VectorLayer(fields, crs, file.metadata.num_rows, batches, notes)

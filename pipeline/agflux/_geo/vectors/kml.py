@@ -5,15 +5,15 @@ from xml.etree.ElementTree import Element, SubElement, TreeBuilder, tostring
 from xml.parsers import expat
 
 from agflux._errors import InputError, some, suggest
-from agflux._warnings import grave
+from agflux._warnings import RunWarning, Severity
 
 MAX_BYTES = 512 << 20
 
 
 def flatten(
     paths: list[Path], folder: str | None, to: Path, name: str, key: str
-) -> tuple[str, ...]:
-    """Write all placemarks, or those in and below a folder, as one layer. Gives any notes."""
+) -> tuple[RunWarning, ...]:
+    """Write all placemarks, or those in and below a folder, as one layer. Gives warnings."""
     if sum(path.stat().st_size for path in paths) > MAX_BYTES:
         raise InputError(
             f"{name}: is past the limit of {MAX_BYTES >> 20} MiB of KML. Save it as a GeoPackage."
@@ -34,12 +34,13 @@ def flatten(
     packed = {path.name for path in paths}
     if outside := [link for link in links if "//" in link or Path(link).name not in packed]:
         shown = some(Path(link.partition("?")[0]).name for link in outside)
-        return (grave(f"{name}: its links to other files were not followed: {shown}."),)
+        text = f"its links to other files were not followed: {shown}."
+        return (RunWarning("links-not-followed", text, Severity.GRAVE, name),)
     return ()
 
 
 def _parsed(data: bytes) -> Element:
-    """Without regard to namespaces, which some programs use and do not declare."""
+    """Parse XML, ignoring namespaces, which some programs use and do not declare."""
     builder, parser = TreeBuilder(), expat.ParserCreate()
     parser.StartElementHandler = lambda tag, values: builder.start(_bare(tag), values)
     parser.EndElementHandler = lambda tag: builder.end(_bare(tag))

@@ -7,6 +7,7 @@ import pyarrow as pa
 
 from agflux._errors import InputError
 from agflux._geo.polygons import Shapes
+from agflux._warnings import RunWarning
 
 # In memory a feature takes about 0.4 kB, and a vertex 24 bytes.
 MAX_FEATURES = 10_000_000
@@ -16,6 +17,10 @@ BATCH_FEATURES = 16_384
 Batch = tuple[Shapes, Sequence[pa.Array]]
 
 
+class NoPolygonsError(InputError):
+    """Polygons were wanted, and the file has none. It may have lines or points."""
+
+
 @dataclass(frozen=True)
 class VectorLayer:
     fields: Sequence[str]
@@ -23,7 +28,7 @@ class VectorLayer:
     count: int  # of features; -1 where that takes reading them all
     # The shapes, with the values of the fields asked for.
     batches: Callable[[Sequence[str]], Iterator[Batch]]
-    notes: tuple[str, ...] = ()
+    notes: tuple[RunWarning, ...] = ()
     # Whether text beyond ASCII is read in a code page that the file does not state.
     code_page_assumed: bool = False
 

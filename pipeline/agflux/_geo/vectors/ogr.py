@@ -10,7 +10,7 @@ import shapely
 
 from agflux._catalog.schema import VectorFile
 from agflux._errors import InputError, some, suggest
-from agflux._geo.vectors.layer import BATCH_FEATURES, Batch, VectorLayer
+from agflux._geo.vectors.layer import BATCH_FEATURES, Batch, NoPolygonsError, VectorLayer
 from agflux._io.files import urls
 
 
@@ -34,7 +34,8 @@ def _title(path: str, file: VectorFile, key: str, lines: bool, encoding: str | N
     }
     if not titles:
         held = f", only {some(sorted(set(kinds.values())))}" if kinds else ""
-        raise InputError(f"{name}: holds no {wanted}{held}. Check {key}.path.")
+        error = InputError if lines else NoPolygonsError
+        raise error(f"{name}: holds no {wanted}{held}. Check {key}.path.")
     if file.layer is not None:
         if file.layer.lower() not in titles:
             hint = suggest(file.layer, titles)

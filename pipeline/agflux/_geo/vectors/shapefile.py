@@ -10,7 +10,7 @@ from agflux._geo.vectors.layer import require_within_limits
 
 WESTERN = "cp1252"
 # A .dbf's language byte, where it names no code page: none, and "whichever Windows is using".
-_UNTOLD = (0, 0x57)
+_UNSTATED_CODE_PAGES = (0, 0x57)
 # What a .shp spends on a flat feature of one part, and on each of its vertices.
 _FEATURE_BYTES, _VERTEX_BYTES = 56, 16
 _FLAT_TYPES = (1, 3, 5, 8)
@@ -35,7 +35,7 @@ def require_whole(path: Path, name: str) -> None:
 
 
 def require_few_vertices(path: Path, features: int, name: str) -> None:
-    """By its size, which spares reading it."""
+    """Check the vertex limit from the file's size, without reading the file."""
     with path.open("rb") as file:
         flat = int.from_bytes(file.read(36)[32:], "little") in _FLAT_TYPES
     spare = path.stat().st_size - features * _FEATURE_BYTES
@@ -51,11 +51,11 @@ def encoding(path: Path, name: str) -> tuple[str | None, bool]:
     if table is None or _is_utf8(table):
         return "UTF-8", False
     with table.open("rb") as file:
-        return (WESTERN, True) if file.read(32)[29] in _UNTOLD else (None, False)
+        return (WESTERN, True) if file.read(32)[29] in _UNSTATED_CODE_PAGES else (None, False)
 
 
 def _codec(stated: str, name: str) -> str:
-    """From the ways that ArcGIS and QGIS write a code page."""
+    """Python's codec for a code page, as ArcGIS and QGIS spell it."""
     word = re.sub(r"^(ANSI|OEM)\s*", "", stated.upper())
     if iso := re.fullmatch(r"(?:ISO)?[ _-]?8859[ _-]?(\d+)", word):
         word = f"ISO-8859-{iso[1]}"

@@ -1,4 +1,4 @@
-"""Sorting a file's shapes by kind, mending them, and bringing them to degrees."""
+"""Filtering a file's shapes by geometry type, making them valid, and reprojecting to WGS84."""
 
 import math
 from enum import IntEnum
@@ -12,6 +12,7 @@ from shapely import GeometryType
 from agflux._geo.polygons import LONGEST_EDGE_DEGREES, Shapes, mended, single
 from agflux._geo.rasters import projection
 from agflux._geo.rasters.raster import in_degrees
+from agflux._warnings import RunWarning
 
 # An edge that is straight in the file's projection is a curve in degrees. Pieces this long stay
 # within a metre of it up to 85 degrees of latitude.
@@ -20,7 +21,9 @@ _RADIUS_M = 6_371_000
 _WIDEST_M = 1e9  # no projection draws a shape so wide
 
 
-class Fate(IntEnum):
+class ShapeStatus(IntEnum):
+    """Whether a feature's shape is used (KEPT, MENDED), or else why it is left out."""
+
     KEPT = 0
     MENDED = 1
     LINE = 2
@@ -28,19 +31,19 @@ class Fate(IntEnum):
     EMPTY = 4
 
 
-def sifted(shapes: Shapes, lines: bool) -> tuple[Shapes, NDArray[np.uint8]]:
-    """Flat shapes, with None for each that is not wanted, and the reason."""
+def filter_by_type(shapes: Shapes, lines: bool) -> tuple[Shapes, NDArray[np.uint8]]:
+    """The shapes in 2D, with None for each that is left out, and each one's ShapeStatus."""
     deep = shapely.get_coordinate_dimension(shapes) > 2
     shapes[deep] = shapely.force_2d(shapes[deep])
-    fates = np.full(len(shapes), Fate.KEPT, np.uint8)
+    statuses = np.full(len(shapes), ShapeStatus.KEPT, np.uint8)
     if not lines:
         dimensions = shapely.get_dimensions(shapes)
-        fates[dimensions == 1], fates[dimensions == 0] = Fate.LINE, Fate.POINT
+        statuses[dimensions == 1], statuses[dimensions == 0] = ShapeStatus.LINE, ShapeStatus.POINT
         mixed = (shapely.get_type_id(shapes) == GeometryType.GEOMETRYCOLLECTION) & (dimensions == 2)
         shapes[mixed] = _polygons_alone(shapes[mixed])
-    fates[shapely.get_num_coordinates(shapes) == 0] = Fate.EMPTY
-    shapes[fates != Fate.KEPT] = None
-    return shapes, fates
+    statuses[shapely.get_num_coordinates(shapes) == 0] = ShapeStatus.EMPTY
+    shapes[statuses != ShapeStatus.KEPT] = None
+    return shapes, statuses
 
 
 def _polygons_alone(collections: Shapes) -> Shapes:
@@ -49,8 +52,8 @@ def _polygons_alone(collections: Shapes) -> Shapes:
     return shapely.multipolygons(parts, indices=owners, out=united) if len(parts) else united
 
 
-class Placement:
-    """How one file's coordinates become degrees. Its first shapes settle that."""
+class Reprojection:
+    """Reprojects one file's shapes to WGS84. The CRS is decided on the first batch."""
 
     def __init__(self, given: str | None, stated: str | None, name: str, key: str) -> None:
         self._name, self._key = name, key
@@ -59,10 +62,10 @@ class Placement:
         self._settled = False
         self._step = math.inf
         self.reprojected = False
-        self.notes: tuple[str, ...] = ()
+        self.notes: tuple[RunWarning, ...] = ()
 
     def added_vertices(self, shapes: Shapes) -> int:
-        """At most how many `in_degrees` will add."""
+        """An upper bound on the vertices that `in_degrees` will add by densifying edges."""
         self._settle(shapes)
         if not self.reprojected:
             return 0
@@ -71,17 +74,17 @@ class Placement:
             raise projection.not_degrees(self._name, self._key)
         return int(np.nansum(shapely.length(shapes) // self._step))
 
-    def in_degrees(self, shapes: Shapes, fates: NDArray[np.uint8]) -> Shapes:
-        """Mends them too, and records that in `fates`."""
+    def in_degrees(self, shapes: Shapes, statuses: NDArray[np.uint8]) -> Shapes:
+        """The shapes in WGS84. Invalid ones are mended first, and marked so in `statuses`."""
         self._settle(shapes)
         # Mending comes first, as cutting edges would drop one half of a ring that crosses itself.
-        self._mend(shapes, fates)
+        self._mend(shapes, statuses)
         if self.reprojected:
             long = shapely.length(shapes) > self._step
             shapes[long] = shapely.segmentize(shapes[long], self._step)
             transform = projection.to_wgs84(self._crs).transform
             shapes = shapely.transform(shapes, transform, interleaved=False)
-        if (fates <= Fate.MENDED).any() and not in_degrees(*shapely.total_bounds(shapes)):
+        if (statuses <= ShapeStatus.MENDED).any() and not in_degrees(*shapely.total_bounds(shapes)):
             raise projection.not_degrees(self._name, self._key)
         return shapes
 
@@ -96,7 +99,7 @@ class Placement:
         unit_m = crs.axis_info[0].unit_conversion_factor * (_RADIUS_M if crs.is_geographic else 1)
         self._step = LONGEST_EDGE_M / unit_m
 
-    def _mend(self, shapes: Shapes, fates: NDArray[np.uint8]) -> None:
+    def _mend(self, shapes: Shapes, statuses: NDArray[np.uint8]) -> None:
         """Part by part: uniting a large shape's parts is slow, and their overlaps do no harm."""
         areal = np.flatnonzero(shapely.get_dimensions(shapes) == 2)
         parts, owner = single(shapes[areal])
@@ -109,6 +112,6 @@ class Placement:
         shapes[areal[invalid]] = None
         if len(parts):
             shapely.multipolygons(parts, indices=areal[owner[chosen][source]], out=shapes)
-        fates[areal[invalid]] = np.where(
-            shapely.is_missing(shapes[areal[invalid]]), Fate.EMPTY, Fate.MENDED
+        statuses[areal[invalid]] = np.where(
+            shapely.is_missing(shapes[areal[invalid]]), ShapeStatus.EMPTY, ShapeStatus.MENDED
         )

@@ -30,9 +30,9 @@ def encoded(column: pa.Array) -> pa.Array:
 
 
 def decoded(chunks: Sequence[pa.Array], assumed: bool) -> tuple[NDArray[np.object_], str | None]:
-    """Each feature's text, and one that rests on an assumed code page."""
+    """Each feature's text, and an example that was decoded with an assumed code page, if any."""
     distinct = pa.chunked_array(chunks, _BYTES).combine_chunks().dictionary_encode()
-    words, doubtful = np.empty(len(distinct.dictionary), object), None
+    words, guessed_example = np.empty(len(distinct.dictionary), object), None
     for number, data in enumerate(distinct.dictionary.to_pylist()):
         try:
             word = data.decode()
@@ -41,8 +41,8 @@ def decoded(chunks: Sequence[pa.Array], assumed: bool) -> tuple[NDArray[np.objec
             whole_letters = _without_cut_letter(data)
             word, guessed = whole_letters or decode_western(data), not whole_letters
         words[number] = word.strip()
-        doubtful = doubtful or (word if guessed else None)
-    return words[distinct.indices.to_numpy()], doubtful
+        guessed_example = guessed_example or (word if guessed else None)
+    return words[distinct.indices.to_numpy()], guessed_example
 
 
 def _without_cut_letter(data: bytes) -> str | None:

@@ -40,7 +40,7 @@ def split_member(url: str) -> tuple[str, str | None]:
 
 
 def join_member(archive: str, member: str) -> str:
-    """The location that `split_member` splits so."""
+    """The inverse of `split_member`."""
     tail = re.search(r"[?#].*" if urls.is_web(archive) else r"#sha256=.*", archive)
     path = archive[: tail.start()] if tail else archive
     return f"{path}{'/' if is_named_so(path) else '!/'}{member}{tail[0] if tail else ''}"

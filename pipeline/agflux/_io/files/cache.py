@@ -11,7 +11,7 @@ import platformdirs
 from filelock import FileLock
 
 from agflux._errors import RunError
-from agflux._io.files.failures import attempt
+from agflux._io.files.failures import StorageError, attempt
 
 _CONTENTS = ".contents.json"
 
@@ -42,8 +42,8 @@ def cached(kind: str, key: str, fill: Callable[[Path], None]) -> Path:
     if not _is_whole(folder):
         try:
             attempt("write", str(root), make)
-        except RunError as error:
-            if str(error).startswith(str(root)):
+        except StorageError as error:
+            if Path(error.location).is_relative_to(root):
                 raise RunError(f"{error} AGFLUX_CACHE moves this folder.") from None
             raise
     return folder

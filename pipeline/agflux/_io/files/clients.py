@@ -44,7 +44,7 @@ def filesystem(url: str) -> tuple[fsspec.AbstractFileSystem, str]:
 
 
 def _settings() -> tuple[object, ...]:
-    """What calls for a new client when it changes: one reads keys once, and dies in a fork."""
+    """The cache key of an S3 client, which reads credentials once and cannot survive a fork."""
     files = [os.path.expanduser(os.environ.get(name, path)) for name, path in _KEY_FILES.items()]
     return (
         os.getpid(),

@@ -1,4 +1,4 @@
-"""What a name tells of a file: a dataset, a sidecar that changes one's meaning, or neither."""
+"""Classifying files by name: datasets, their companions (sidecar files), and the rest."""
 
 import os
 import re

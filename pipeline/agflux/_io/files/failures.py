@@ -1,4 +1,4 @@
-"""Retrying the storage failures that pass, and explaining those that do not."""
+"""Retrying transient storage failures, and explaining permanent ones."""
 
 import errno
 import time
@@ -15,12 +15,19 @@ PAUSES_SECONDS = (0.5, 2.0)
 _NO_CREDENTIALS = ("NoCredentialsError", "PartialCredentialsError", "ProfileNotFound")
 
 
-class DeniedError(RunError):
+class StorageError(RunError):
+    """A storage operation failed, and retrying did not or would not help."""
+
+    # The path or URL that it was tried on, without secrets.
+    location = ""
+
+
+class DeniedError(StorageError):
     """The storage refused. Without the right to list, S3 also says so of a key that is absent."""
 
 
 def attempt(verb: str, url: str, operation: Callable[[], T]) -> T:
-    """Run one storage operation. Only a missing or an already present file passes through."""
+    """Run one storage operation. FileNotFoundError and FileExistsError are raised unchanged."""
     pauses = list(PAUSES_SECONDS if urls.scheme(url) else ())
     while True:
         try:
@@ -33,16 +40,18 @@ def attempt(verb: str, url: str, operation: Callable[[], T]) -> T:
                 time.sleep(pauses.pop(0))
                 continue
             cause = getattr(error, "strerror", None) or str(error) or type(error).__name__
-            wrong_path = isinstance(error, NotADirectoryError | IsADirectoryError)
-            denied = isinstance(error, PermissionError)
-            raise (InputError if wrong_path else DeniedError if denied else RunError)(
-                f"{urls.display(url)}: cannot {verb}: {urls.redact(cause).rstrip('.')}. "
-                + (remedy or "Check the storage and run again; finished work is kept.")
-            ) from None
+            message = f"{urls.display(url)}: cannot {verb}: {urls.redact(cause).rstrip('.')}. " + (
+                remedy or "Check the storage and run again; finished work is kept."
+            )
+            if isinstance(error, NotADirectoryError | IsADirectoryError):
+                raise InputError(message) from None
+            failure = (DeniedError if isinstance(error, PermissionError) else StorageError)(message)
+            failure.location = urls.display(url)
+            raise failure from None
 
 
 def _remedy(verb: str, url: str, error: Exception) -> str | None:
-    """What the user must do about a failure that will not pass by itself."""
+    """What the user must do about a permanent failure. None if it may be transient."""
     if isinstance(error, NotADirectoryError | IsADirectoryError):
         return "Check the path: it takes a file for a folder, or a folder for a file."
     if getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT):

@@ -17,6 +17,7 @@ from agflux._io.files.download import download, require_sha256
 from agflux._io.files.failures import DeniedError, attempt
 from agflux._io.files.remote import RemoteFile
 from agflux._io.files.together import together
+from agflux._warnings import RunWarning
 
 # As in NETCDF:"a.nc":var, HDF5:a.h5://b, GTIFF_DIR:2:a.tif and vrt://a.tif?bands=1.
 _SUBDATASET = re.compile(r'vrt://([^?]+)|[A-Z]\w+:(?!//)(?:[^"]*"([^"]+)"|(?:\d+:)?([^:]+))')
@@ -81,16 +82,17 @@ def files(url: str) -> dict[str, dict]:
     return _files(url)[0]
 
 
-def notes(url: str) -> list[str]:
+def notes(url: str) -> list[RunWarning]:
     """A warning if the file may have sidecars that cannot be seen."""
     outer = urls.split_sha256(archives.split_member(url)[0])[0]
     if urls.is_web(outer) or not urls.scheme(outer) or _files(outer)[1]:
         return []
-    return [
-        f"{urls.display(outer)}: its folder cannot be listed, so sidecar files (.aux.xml, .msk, "
-        ".tfw) were sought by their usual names only, and one that is private cannot be told from "
-        "none. If it has any, allow s3:ListBucket or copy them all to a folder of your own."
-    ]
+    text = (
+        "its folder cannot be listed, so sidecar files (.aux.xml, .msk, .tfw) were sought by their "
+        "usual names only, and one that is private cannot be told from none. If it has any, allow "
+        "s3:ListBucket or copy them all to a folder of your own."
+    )
+    return [RunWarning("folder-not-listable", text, file=urls.display(outer))]
 
 
 def _files(url: str) -> tuple[dict[str, dict], bool]:

@@ -1,4 +1,4 @@
-"""What a file is, told by its content: downloads and exports are often misnamed."""
+"""Detecting a file's format from its content: downloads and exports are often misnamed."""
 
 import bz2
 import gzip
@@ -59,7 +59,7 @@ _KINDS = {
 }
 _FOLDERS = {"zarr": "a Zarr store", "gdb": "a file geodatabase", "folder": "a folder"}
 _UNPACK = "Unpack it yourself, as with `7z x FILE`, and give the path of what it holds."
-_WAYS_OUT = {
+_REMEDIES = {
     "hdf4": "Convert it with a GDAL that has HDF4: `gdalinfo FILE` lists its subdatasets, and "
     "`gdal_translate SUBDATASET map.tif` saves one.",
     "access2010": "Export the table as CSV, in Access or with `mdb-export FILE TABLE`.",
@@ -72,7 +72,7 @@ _WAYS_OUT = {
 def kind(location: str | Path) -> str:
     """A key of `_KINDS` or `_FOLDERS`, for a local path or an object in a bucket.
 
-    What only a look inside tells, a workbook from a zip or a tar.gz from a gzip, is told on disk.
+    Only for a local file is a workbook distinguished from a zip, or a tar.gz from a gzip.
     """
     url = os.fspath(location)
     if urls.scheme(url):
@@ -95,7 +95,7 @@ def kind(location: str | Path) -> str:
 
 
 def of_bytes(head: bytes) -> str:
-    """The kind of a file that starts so."""
+    """The kind of a file that starts with these bytes."""
     return next(key for key, (mark, _) in _KINDS.items() if re.match(mark, head[:HEAD_BYTES], re.S))
 
 
@@ -109,15 +109,15 @@ def inside(path: str | Path, compressor: str) -> str:
 
 
 def in_words(file_kind: str) -> str:
-    """What completes "the file is ..."."""
+    """The kind's description, to follow "the file is" in a message."""
     return _FOLDERS.get(file_kind) or _KINDS[file_kind][1]
 
 
 def require_readable(file_kind: str, name: str) -> None:
     """Refuse a format that is known and cannot be read, with the way to convert it."""
-    if file_kind in _WAYS_OUT:
+    if file_kind in _REMEDIES:
         verdict = "" if file_kind == "lfs" else ", which agflux cannot read"
-        raise InputError(f"{name}: is {in_words(file_kind)}{verdict}. {_WAYS_OUT[file_kind]}")
+        raise InputError(f"{name}: is {in_words(file_kind)}{verdict}. {_REMEDIES[file_kind]}")
 
 
 def _of_folder(url: str, otherwise: str) -> str:

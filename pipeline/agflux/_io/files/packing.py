@@ -115,7 +115,7 @@ def decompress(path: Path, target: Path, allowance: Allowance) -> None:
 
 
 class _Header(tarfile.TarInfo):
-    """tarfile takes a broken header for the archive's end, and so would lose members unsaid."""
+    """tarfile takes a broken header for the archive's end, and would silently lose members."""
 
     @classmethod
     def frombuf(cls, buf: Any, encoding: str, errors: str) -> Any:
@@ -158,7 +158,7 @@ def _save(packed: IO[bytes], target: Path, allowance: Allowance) -> None:
 
 
 def _tidy(sizes: Mapping[str, int], name: str) -> Members:
-    """The files, by safe paths."""
+    """The members that are files, by normalised path. A path that escapes is refused."""
     members = {}
     for member, size in sizes.items():
         path = PurePosixPath(member.replace("\\", "/"))
@@ -175,7 +175,7 @@ def _tidy(sizes: Mapping[str, int], name: str) -> Members:
 
 
 def _lost_folder(paths: Collection[str]) -> str:
-    """A dataset that is a folder may have been packed from within."""
+    """The folder name to restore if a folder dataset was packed without its top folder."""
     if any(mark in paths for mark in kinds.ZARR_MARKS):
         return "data.zarr/"
     return "data.gdb/" if any(re.fullmatch(r"[^/]+\.gdbtable", path) for path in paths) else ""

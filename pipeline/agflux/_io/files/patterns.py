@@ -9,6 +9,7 @@ from agflux._errors import InputError, some
 from agflux._io.files import archives, companions, inputs, kinds, storage, urls
 from agflux._io.files.failures import DeniedError
 from agflux._io.files.together import together
+from agflux._warnings import RunWarning
 
 _YEAR = r"(?:19|20|21)\d\d"
 _WILDCARD = r"(\{year\}|\*)"
@@ -50,7 +51,7 @@ def matching(pattern: str, suffixes: Sequence[str]) -> list[str]:
 
 def maps_by_year(
     pattern: str, suffixes: Sequence[str], *, used: Collection[str] = ()
-) -> tuple[dict[int, list[str]], list[str]]:
+) -> tuple[dict[int, list[str]], list[RunWarning]]:
     """Each year's file or tiles, and warnings that name the map-like files passed over.
 
     `used` are the catalog's other inputs, paths or patterns, which may lie in the same folder.
@@ -86,9 +87,11 @@ def maps_by_year(
             f"{urls.display(pattern)}: no file matches{f' among {names}' if names else ''}. "
             "Check the pattern, and write out any digits next to the year, as in A{year}001."
         )
-    warning = (
-        f"{urls.display(pattern)}: does not match {names}, which may be maps and were not read. "
-        "If they belong to the series, rename them or widen the pattern."
+    warning = RunWarning(
+        "maps-not-matched",
+        f"does not match {names}, which may be maps and were not read. If they belong to the "
+        "series, rename them or widen the pattern.",
+        file=urls.display(pattern),
     )
     return {year: sorted(maps[year]) for year in sorted(maps)}, [warning] if names else []
 
@@ -108,7 +111,7 @@ def _year(file: _File, rest: str) -> int | None:
 
 
 def _search(pattern: str) -> tuple[_Search, str]:
-    """What the pattern matches, and the pattern from its first wildcard's folder on."""
+    """The search's result, and the part of the pattern below its last fixed folder."""
     search = _Search()
     outer, member = archives.split_member(pattern)
     if member and not re.search(_WILDCARD, urls.display(outer)):
@@ -163,7 +166,7 @@ def _walk_archive(archive: _File, segments: list[str], search: _Search) -> None:
 
 
 def _maps(matches: list[_File], pattern: str, suffixes: Sequence[str]) -> list[_File]:
-    """Without the sidecars and documents that a star at the pattern's end has let in."""
+    """The matches, less the sidecars and documents that a trailing `*` also matched."""
     if not urls.display(pattern).endswith("*"):
         return matches
     maps = {file for file in matches if _is_named_as_map(file.name, suffixes)}
@@ -223,7 +226,7 @@ def _shown(file: _File, pattern: str) -> str:
 
 
 def _regex(pattern: str, year: str = _YEAR) -> str:
-    """A year is a number of its own, but for digits that the pattern writes beside it."""
+    """The pattern as a regex. No digit may adjoin `{year}` unless the pattern spells it out."""
     pieces = re.split(_WILDCARD, re.sub(r"\*+", "*", pattern))
     regex = ""
     for before, piece, after in zip(["", *pieces], pieces, [*pieces[1:], ""], strict=False):

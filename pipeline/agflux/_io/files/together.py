@@ -1,4 +1,4 @@
-"""Making requests at the same time, so that the wait for each is not added to the others'."""
+"""Running requests concurrently in threads, so that their latencies overlap."""
 
 from collections.abc import Callable, Iterable
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
@@ -16,7 +16,7 @@ def together(
 ) -> list[Result]:
     """`[function(item) for item in items]` in threads, `most` at once. Calls may be nested.
 
-    A failure stops what has not begun. The earliest item's is raised once the rest have ended.
+    A failure cancels the calls not yet begun. When the rest end, the earliest item's is raised.
     """
     items = list(items)
     if len(items) < 2 or most < 2:

@@ -1,4 +1,4 @@
-"""What a run is about: the zones that the catalog's `area` names."""
+"""The area of interest: the zones that the catalog's `area` names."""
 
 import re
 from dataclasses import dataclass
@@ -96,7 +96,7 @@ def _title(identity: Identity, iso3: dict[Identity, str | None], block: Zones) -
 
 
 def province_name(zone: str, iso3: str | None, *, is_sole: bool) -> str:
-    """With its country's code, if it would pass for a country, as Panama's province would."""
+    """The zone's name, plus its ISO3 if it could be mistaken for a country, as Panama could."""
     (namesake,) = iso3_of([zone])
     return f"{zone} ({iso3})" if iso3 and namesake and not (is_sole and namesake == iso3) else zone
 

@@ -5,6 +5,7 @@ import pandas as pd
 from agflux._errors import InputError, some
 from agflux._io.tables import Layout, Table, read_table
 from agflux._soils.method.histosols import histosol_legends
+from agflux._warnings import RunWarning
 
 _V1 = Layout(
     required={"unit": ("mu_global",), "share": ()},
@@ -25,7 +26,7 @@ _LEAST_PERCENT, _MOST_PERCENT = 95, 102
 _LONGEST_SYMBOL = 8
 
 
-def histosol_shares(url: str) -> tuple[dict[int, float], list[str]]:
+def histosol_shares(url: str) -> tuple[dict[int, float], list[RunWarning]]:
     """The share of every unit, 0 to 1, counting all its components; and warnings."""
     table = read_table(url, _V2, _V1, sheets=("HWSD2_LAYERS", "HWSD_DATA"))
     rows = pd.DataFrame(
@@ -57,17 +58,19 @@ def histosol_shares(url: str) -> tuple[dict[int, float], list[str]]:
     )
     warnings = []
     if rows["unit"].is_unique and (totals < 100).any():
-        warnings.append(
-            f"{table.name}: has only the dominant soil of each unit, which undercounts histosols. "
+        text = (
+            "has only the dominant soil of each unit, which undercounts histosols. "
             "Use the table HWSD2_LAYERS, or HWSD_DATA of version 1.2."
         )
+        warnings.append(RunWarning("dominant-soils-only", text, file=table.name))
     elif (short := totals[totals < _LEAST_PERCENT].groupby(rows["unit"]).first()).size:
-        warnings.append(
-            f"{table.name}: the components of {short.size:,} of its {rows['unit'].nunique():,} "
+        text = (
+            f"the components of {short.size:,} of its {rows['unit'].nunique():,} "
             f"units add up to under {_LEAST_PERCENT}%, on average {short.mean():.0f}% (units "
             f"{some(short.index, 3)}). The rest counts as mineral soil, which may undercount "
             "histosols. Use the whole table HWSD2_LAYERS, or HWSD_DATA of version 1.2."
         )
+        warnings.append(RunWarning("soil-components-missing", text, file=table.name))
     percent = rows["share"].where(rows["peat"], 0).groupby(rows["unit"]).sum().clip(upper=100)
     return dict(zip(percent.index.tolist(), (percent / 100).tolist(), strict=True)), warnings
 

@@ -35,7 +35,7 @@ def head_per_km2(raster: Raster, read: Read, unit: str, window: Window) -> NDArr
 
 
 def covered(raster: Raster, read: Read, window: Window) -> NDArray[np.float64]:
-    """The share of each cell that `head_per_km2` speaks for."""
+    """The share of each cell that the value from `head_per_km2` covers."""
     return _by_cell(raster, read, lambda pixels: np.ones(pixels.shape), window)[0]
 
 

@@ -1,4 +1,4 @@
-"""Likely mistakes that a sample of a map's pixels gives away."""
+"""Checking a sample of a map's pixels for a likely wrong legend or unit."""
 
 import math
 import re
@@ -13,6 +13,7 @@ from agflux._geo.rasters.raster import Raster
 from agflux._io.files import urls
 from agflux._soils.layers import climate, livestock
 from agflux._soils.method.legends import climate_zones
+from agflux._warnings import RunWarning
 
 READ_WHOLE_PIXELS = 12_000_000
 PATCHES_ACROSS, PATCH_PIXELS = 8, 96
@@ -57,7 +58,7 @@ def _spans(indices: NDArray, whole: bool) -> list[slice]:
     return [slice(start, min(start + PATCH_PIXELS, end)) for start in starts]
 
 
-def climate_warnings(raster: Raster, legend: str) -> list[str]:
+def climate_warnings(raster: Raster, legend: str) -> list[RunWarning]:
     values, latitudes = sample(raster, raster.extent)
     codes = raster.quantities(values)
 
@@ -66,19 +67,20 @@ def climate_warnings(raster: Raster, legend: str) -> list[str]:
         tropical = np.isin(codes, [code for code, zone in zones.items() if "tropical" in zone])
         others = np.isin(codes, list(zones)) & ~tropical
         low, high = abs(latitudes) < TROPICS_DEGREES, abs(latitudes) > BEYOND_TROPICS_DEGREES
-        telling = (low | high) & ~np.isnan(codes) & ~np.isin(codes, climate.UNTAGGED_NODATA)
-        return ((others & low) | (tropical & high)).sum() / max(telling.sum(), 1)
+        testable = (low | high) & ~np.isnan(codes) & ~np.isin(codes, climate.UNTAGGED_NODATA)
+        return ((others & low) | (tropical & high)).sum() / max(testable.sum(), 1)
 
     other = "ipcc-2019" if legend == "jrc-2010" else "jrc-2010"
     if misplaced(legend) < 0.25 or misplaced(other) >= misplaced(legend):
         return []
-    return [
-        f"{raster.name}: read with the legend {legend}, it puts boreal or temperate zones on the "
-        f"equator, or tropical ones far from it. It looks like `climate.legend: {other}`."
-    ]
+    text = (
+        f"read with the legend {legend}, it puts boreal or temperate zones on the equator, or "
+        f"tropical ones far from it. It looks like `climate.legend: {other}`."
+    )
+    return [RunWarning("climate-legend-suspect", text, file=raster.name)]
 
 
-def livestock_warnings(raster: Raster, unit: str) -> list[str]:
+def livestock_warnings(raster: Raster, unit: str) -> list[RunWarning]:
     values = raster.quantities(sample(raster, raster.extent)[0])
     if not (values > 0).any():
         return []
@@ -95,4 +97,5 @@ def livestock_warnings(raster: Raster, unit: str) -> list[str]:
         cause, likely = "GLW files of this name hold head per pixel", "head/pixel"
     else:
         return []
-    return [f"{raster.name}: {cause}. It looks like `livestock.unit: {likely}`."]
+    text = f"{cause}. It looks like `livestock.unit: {likely}`."
+    return [RunWarning("livestock-unit-suspect", text, file=raster.name)]

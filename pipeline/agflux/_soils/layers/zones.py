@@ -17,6 +17,7 @@ from agflux._geo.polygons import Shapes
 from agflux._geo.vectors import Features, read_features
 from agflux._io.files import urls
 from agflux._reference.areas import UNASSIGNED, gaul_names, zone_countries
+from agflux._warnings import RunWarning
 
 UNNAMED = "(no code)"
 MAX_ZONES = 65_000
@@ -24,7 +25,8 @@ MAX_ZONES = 65_000
 _SMALL = 100
 _SKETCH_POINTS_ACROSS = 1000
 _COUNTRY_NAMES = ("adm0_name", "gaul0_name")
-TOO_SMALL = "smaller than a cell, or too narrow to hold a cell's centre"
+# The kind of a warning that holds only under `overlay: cells`.
+ZONE_TOO_SMALL = "zone-too-small"
 
 # A zone's value in `zones.field`, and its country's code as the file has it.
 Identity = tuple[str, str]
@@ -51,7 +53,7 @@ class Outlines:
     zones: list[Zone]
     parts: Shapes
     numbers: NDArray[np.intp]
-    warnings: list[str]
+    warnings: list[RunWarning]
 
 
 def read_zones(block: Zones) -> Features:
@@ -66,9 +68,10 @@ def identities_of(features: Features) -> list[Identity]:
 def read_outlines(
     block: Zones, features: Features, region: Window, area: Collection[Identity] = ()
 ) -> Outlines:
-    """The zones that touch the region, and the others of their countries, to show it is cut.
+    """The zones that touch the region, and all other zones of the same countries.
 
-    With an `area`, no other zone is warned of.
+    The latter show that a country is only partly covered. With an `area`, warnings are about its
+    zones alone.
     """
     name = urls.display(block.path)
     country_codes = features.fields["country_field"]
@@ -95,21 +98,22 @@ def read_outlines(
     cells = shapely.area(parts)
     by_size = sorted(members, key=lambda identity: -cells[members[identity]].sum())
 
-    noted = set(area) or listed
-    labels, warnings = _labels(by_size, noted, name)
+    reported = set(area) or listed
+    labels, warnings = _labels(by_size, reported, name)
     zones = [
         Zone(label, identity[1], extent_of(parts[members[identity]]))
         for label, identity in zip(labels, by_size, strict=True)
     ]
     named = dict(zip(by_size, labels, strict=True))
     if tiny := sorted(
-        named[identity] for identity in touching & noted if _tiny(parts[members[identity]])
+        named[identity] for identity in touching & reported if _tiny(parts[members[identity]])
     ):
-        warnings.append(
-            f"{name}: {some(tiny)}: {TOO_SMALL}. "
+        text = (
+            f"{some(tiny)}: smaller than a cell, or too narrow to hold a cell's centre. "
             f"Organic soil there counts in a neighbour or in '{UNASSIGNED}'. "
             "Set `overlay: exact` to count it."
         )
+        warnings.append(RunWarning(ZONE_TOO_SMALL, text, file=name))
     order = np.concatenate([members[identity] for identity in by_size])
     numbers = np.repeat(np.arange(1, len(zones) + 1), [len(members[i]) for i in by_size])
     warnings += [*features.notes, *_other_gaul_edition(block, features, name)]
@@ -142,8 +146,8 @@ def sketch(outlines: Outlines, view: Window) -> dict[str, Any]:
 
 
 def _labels(
-    identities: list[Identity], noted: set[Identity], name: str
-) -> tuple[list[str], list[str]]:
+    identities: list[Identity], reported: set[Identity], name: str
+) -> tuple[list[str], list[RunWarning]]:
     uses = Counter(zone for zone, _ in identities)
     labels = [
         f"{zone or UNNAMED} ({country})" if uses[zone] > 1 else zone or UNNAMED
@@ -155,13 +159,15 @@ def _labels(
             "Rename it, or choose another zones.field."
         )
     warnings = []
-    if shared := sorted({zone for zone, _ in noted if uses[zone] > 1 and zone}):
-        warnings.append(
-            f"{name}: {some(shared)}: found in more than one country, so each is a zone of its "
+    if shared := sorted({zone for zone, _ in reported if uses[zone] > 1 and zone}):
+        text = (
+            f"{some(shared)}: found in more than one country, so each is a zone of its "
             "own, named with its country in brackets."
         )
-    if any(zone == "" for zone, _ in noted):
-        warnings.append(f"{name}: features with no value in zones.field are the zone '{UNNAMED}'.")
+        warnings.append(RunWarning("zone-name-shared", text, file=name))
+    if any(zone == "" for zone, _ in reported):
+        text = f"features with no value in zones.field are the zone '{UNNAMED}'."
+        warnings.append(RunWarning("zone-unnamed", text, file=name))
     return labels, warnings
 
 
@@ -189,7 +195,7 @@ def _tiny(parts: Shapes) -> bool:
     return True
 
 
-def _other_gaul_edition(block: Zones, features: Features, name: str) -> list[str]:
+def _other_gaul_edition(block: Zones, features: Features, name: str) -> list[RunWarning]:
     editions = {"gaul-2015": "adm0_code", "gaul-2024": "gaul0_code"}
     if block.codes not in editions:
         return []
@@ -209,7 +215,8 @@ def _other_gaul_edition(block: Zones, features: Features, name: str) -> list[str
 
     if fit(other) <= fit(block.codes):
         return []
-    return [
-        f"{name}: its codes look like {other}, not {block.codes}. The editions number countries "
+    text = (
+        f"its codes look like {other}, not {block.codes}. The editions number countries "
         f"differently, so results would go to the wrong ones. Set `zones.codes: {other}`."
-    ]
+    )
+    return [RunWarning("gaul-edition-suspect", text, file=name)]

@@ -1,4 +1,4 @@
-"""Errors and warnings that come to light only as the maps are read."""
+"""Errors and warnings that can only be found once the maps' pixels are read."""
 
 from collections.abc import Iterable, Mapping
 
@@ -15,7 +15,7 @@ from agflux._soils.overlay.tables import in_area
 from agflux._soils.overlay.yearly import Summed
 from agflux._soils.survey.sources import Source
 from agflux._soils.survey.survey import Survey
-from agflux._warnings import grave, minor
+from agflux._warnings import RunWarning, Severity
 
 # Less than this is the rounding of shared borders.
 _NOTED_HA = 0.5
@@ -39,15 +39,18 @@ def refuse_unknown(source: Source, legend: Legend, classes: Iterable[int]) -> No
         )
 
 
-def hidden_classes(survey: Survey, legend: Legend) -> list[str]:
+def hidden_classes(survey: Survey, legend: Legend) -> list[RunWarning]:
     """Classes that have a share of some land use, but are taken for no data."""
     shares = legend.shares.select_dtypes("floating").sum(axis=1)
     used = set(shares.index[shares > 0])
     return [
-        grave(
-            f"{source.name}: {some(f'{value:g}' for value in sorted(hidden))} is its no-data "
+        RunWarning(
+            "class-is-nodata",
+            f"{some(f'{value:g}' for value in sorted(hidden))} is its no-data "
             f"value, but a class with a share in {legend.name}. That land counts as having no "
-            "land cover. If it is the class, remove the file's tag or land_cover.nodata."
+            "land cover. If it is the class, remove the file's tag or land_cover.nodata.",
+            Severity.GRAVE,
+            source.name,
         )
         for source in survey.maps.values()
         if isinstance(source, Mosaic)
@@ -56,7 +59,11 @@ def hidden_classes(survey: Survey, legend: Legend) -> list[str]:
 
 
 def edge_ha(survey: Survey, static: Static, name: str) -> float:
-    """The run's "moved_ha" or "near_ha"."""
+    """Hectares of organic soil just outside the run's zones.
+
+    `name` is "moved_ha", for soil that `zones.fill_km` gave to a zone, or "near_ha", for soil
+    that stayed unassigned.
+    """
     sums = (
         pair
         for layer in ("strata", "ground")
@@ -68,15 +75,15 @@ def edge_ha(survey: Survey, static: Static, name: str) -> float:
 
 def layer_warnings(
     survey: Survey, static: Static, activity: pd.DataFrame, yearly: Mapping[int, Summed]
-) -> list[str]:
-    """What came to light while the layers were aligned."""
+) -> list[RunWarning]:
+    """Warnings from the facts that the overlay recorded in its layers."""
     warnings = [*_soil_warnings(survey, static, activity), *_zone_warnings(survey, static)]
     if survey.covers_part_of_globe and not survey.area:
-        warnings.insert(
-            0,
+        text = (
             "The bounds or the maps cover part of the globe, so the totals of World and of the "
-            "other groups are partial.",
+            "other groups are partial."
         )
+        warnings.insert(0, RunWarning("part-of-globe", text))
     clashes = {
         survey.maps[year].name: sum(facts_of(summed.stored.parts, "clash_ha"))
         for year, summed in yearly.items()
@@ -87,64 +94,61 @@ def layer_warnings(
             facts[name] for facts in static.facts("ground", "clash_ha")
         )
     return warnings + [
-        minor(
-            f"{name}: polygons of different values overlap on about {hectares:,.0f} ha in cells "
-            "with organic soil. The smaller polygon was given that ground."
+        RunWarning(
+            "polygons-overlap",
+            f"polygons of different values overlap on about {hectares:,.0f} ha in cells "
+            "with organic soil. The smaller polygon was given that ground.",
+            Severity.MINOR,
+            name,
         )
         for name, hectares in clashes.items()
         if hectares > _NOTED_HA
     ]
 
 
-def _soil_warnings(survey: Survey, static: Static, activity: pd.DataFrame) -> list[str]:
+def _soil_warnings(survey: Survey, static: Static, activity: pd.DataFrame) -> list[RunWarning]:
     soil, warnings = survey.soil.name, []
     if activity.empty:
-        warnings.append(
-            grave(f"{soil}: has no organic soil within the {'area' if survey.area else 'bounds'}.")
-        )
+        text = f"has no organic soil within the {'area' if survey.area else 'bounds'}."
+        warnings.append(RunWarning("no-organic-soil", text, Severity.GRAVE, soil))
     elif (
         survey.catalog.soil.unit == "percent" and max(static.facts("soil", "largest_share")) <= 0.01
     ):
-        warnings.append(
-            grave(f"{soil}: no share is above 1%. It looks like `soil.unit: fraction`.")
-        )
+        text = "no share is above 1%. It looks like `soil.unit: fraction`."
+        warnings.append(RunWarning("soil-unit-suspect", text, Severity.GRAVE, soil))
     if (filled := sum(static.facts("soil", "filled_ha"))) and not any(
         static.facts("soil", "mineral")
     ):
-        warnings.append(
-            grave(
-                f"{soil}: marks no mineral soil, so soil.fill_km has grown every bog on land as "
-                f"well as at sea, by {filled:,.0f} ha in all. It suits maps with no data at sea "
-                "only."
-            )
+        text = (
+            "marks no mineral soil, so soil.fill_km has grown every bog on land as well as at "
+            f"sea, by {filled:,.0f} ha in all. It suits maps with no data at sea only."
         )
+        warnings.append(RunWarning("soil-filled-on-land", text, Severity.GRAVE, soil))
     return warnings
 
 
-def _zone_warnings(survey: Survey, static: Static) -> list[str]:
+def _zone_warnings(survey: Survey, static: Static) -> list[RunWarning]:
     block, names, warnings = survey.catalog.zones, survey.zone_names, []
     pairs = {tuple(pair) for pairs in static.facts("zones", "overlaps") for pair in pairs}
     if pairs := {pair for pair in pairs if any(survey.in_area[zone] for zone in pair)}:
         overlaps = some(f"{names[small]} in {names[large]}" for small, large in sorted(pairs))
-        warnings.append(
-            f"{survey.inputs['zones']['path']}: zones overlap, and the smaller one was given the "
-            f"ground: {overlaps}."
-        )
+        text = f"zones overlap, and the smaller one was given the ground: {overlaps}."
+        warnings.append(RunWarning("zones-overlap", text, file=survey.inputs["zones"]["path"]))
     if (moved_ha := edge_ha(survey, static, "moved_ha")) > _NOTED_HA:
-        warnings.append(
+        text = (
             f"zones.fill_km moved {moved_ha:,.0f} ha of organic soil from outside every zone into "
             "the nearest. Where the file lacks a neighbour on land, that soil is the neighbour's."
         )
+        warnings.append(RunWarning("soil-moved-into-zones", text))
     # Round a site's boundary, soil that is near is just the neighbours'.
     if (near_ha := edge_ha(survey, static, "near_ha")) > _NOTED_HA and not (
         survey.area and not block.names_countries
     ):
         counted = f", and are not counted in {some(survey.area.names)}" if survey.area else ""
-        warnings.append(
-            minor(
-                f"{near_ha:,.0f} ha of organic soil lie in no zone but within {NEAR_ZONE_KM} km of "
-                f"one{counted}. If they lie off a coast, `zones.fill_km: {NEAR_ZONE_KM}` gives "
-                "them to it. If they lie across a border on land, leave them."
-            )
+        text = (
+            f"{near_ha:,.0f} ha of organic soil lie in no zone but within {NEAR_ZONE_KM} km of "
+            f"one{counted}. If they lie off a coast, `zones.fill_km: {NEAR_ZONE_KM}` gives "
+            "them to it. If they lie across a border on land, leave them."
         )
+        warnings.append(RunWarning("soil-near-zones", text, Severity.MINOR))
     return warnings

@@ -1,5 +1,6 @@
 """The store's numbers as tables, with the names of zones, countries, climate zones and strata."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -103,10 +104,10 @@ def transitions_table(
 def zones_table(survey: Survey) -> pd.DataFrame:
     countries, provinces = country_names(), survey.catalog.zones.country_field is not None
     cut = {zone for zones in survey.cut_by.values() for zone in zones}
-    zones = list(zip(survey.zones.zones, survey.zones.iso3, survey.in_area[1:], strict=True))
-    in_part = {iso3 for _, iso3, wanted in zones if not wanted}
+    # The countries that also have zones outside the area.
+    in_part = set(Counter(survey.zones.iso3) - Counter(iso3 for _, iso3 in survey.zones_in_area))
     rows = []
-    for zone, iso3, _ in filter(lambda entry: entry[2], zones):
+    for zone, iso3 in survey.zones_in_area:
         name = zone.name if provinces else countries.get(iso3 or "", zone.name)
         if provinces and iso3 in in_part:
             name = province_name(name, iso3, is_sole=False)

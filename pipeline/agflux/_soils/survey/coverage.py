@@ -1,4 +1,4 @@
-"""How much of a run's ground each map covers, going by its files' edges."""
+"""How much of a run's extent each map covers, going by the bounds of its files."""
 
 from collections.abc import Sequence
 
@@ -23,17 +23,17 @@ def footprint(source: Source) -> Window:
 
 
 def reach(source: Source) -> Window:
-    """The ground that a map speaks for. Polygons stop short of the edge of what was mapped."""
+    """The extent that was mapped. For polygons that is unknown, so their bounds plus a margin."""
     if isinstance(source, Mosaic):
         return footprint(source)
     margin = max(source.extent.shape) // 4
     return source.extent.grown(margin, margin).normalised()
 
 
-def covered_share(extents: Sequence[Window], ground: Window) -> float:
-    """The share of the ground's cells that lie in one of the extents."""
+def covered_share(extents: Sequence[Window], window: Window) -> float:
+    """The share of the window's cells that lie in one of the extents."""
     rows, columns = (
-        axis[:: max(len(axis) // _PROBES, 1)] for axis in (ground.rows, ground.columns)
+        axis[:: max(len(axis) // _PROBES, 1)] for axis in (window.rows, window.columns)
     )
     covered = np.zeros((len(rows), len(columns)), bool)
     for extent in extents:

@@ -1,6 +1,7 @@
-"""What the catalog says that a map's values stand for, checked against the map."""
+"""The catalog's interpretation of each map's values, checked against the map."""
 
 from collections.abc import Mapping
+from functools import cache
 from typing import TypeVar
 
 from agflux._catalog.maps import ONE_MEANING, Soil, Stratum
@@ -21,7 +22,7 @@ _TABLES = 2
 
 
 def soil_meaning(surveyor: Surveyor, block: Soil, source: Source) -> str | dict[int, float]:
-    """A unit, or the share of each class of a raster or each label's number of polygons."""
+    """The soil map's unit, or the organic share by raster class or by polygon label index."""
     shares = _table_shares(surveyor, block.table) if block.table else block.shares
     if isinstance(source, ShapeMap):
         return dict(enumerate(_polygon_shares(block, source, shares)))
@@ -36,7 +37,10 @@ def soil_meaning(surveyor: Surveyor, block: Soil, source: Source) -> str | dict[
 
 
 def stratum_meaning(key: str, block: Stratum, source: Source) -> dict[int, int] | None:
-    """The number of the name, from 1, of each class or label's number; None for inside or not."""
+    """The stratum value's number, from 1, by raster class or by polygon label index.
+
+    None if the stratum only distinguishes inside from outside.
+    """
     if block.values is None:
         return None
     numbers = {
@@ -72,7 +76,7 @@ def polygon_classes(source: ShapeMap) -> list[int]:
 
 
 def polygon_burns(source: ShapeMap) -> list[bool]:
-    """Whether each label marks burned ground: a number above 0, or there being no field."""
+    """Whether each label means burned: it is a number above 0, or the map has no field."""
     codes = [_code(label) for label in source.labels]
     if wrong := [code for code in codes if code and isinstance(code, str)]:
         raise InputError(
@@ -107,15 +111,19 @@ def _polygon_shares(block: Soil, source: ShapeMap, shares: Mapping | None) -> li
 
 
 def _table_shares(surveyor: Surveyor, table: str) -> dict[int, float]:
-    shares, warnings = surveyor.remembered(
-        tuple[dict[int, float], list[str]],
-        lambda: hwsd.histosol_shares(table),
+    read = cache(lambda: hwsd.histosol_shares(table))
+    made_from = (
         _TABLES,
         urls.without_secrets(table),
         *surveyor.fingerprints("soil.table", [table]),
         {year: (sorted(of.symbols), sorted(of.codes)) for year, of in histosol_legends().items()},
     )
-    surveyor.warn("soil.table", *warnings)
+    shares, texts = surveyor.remembered(
+        tuple[dict[int, float], list[str]],
+        lambda: (read()[0], list(map(str, read()[1]))),
+        *made_from,
+    )
+    surveyor.warn("soil.table", *surveyor.remembered_warnings(texts, lambda: read()[1], *made_from))
     return shares
 
 

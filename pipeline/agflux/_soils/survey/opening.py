@@ -7,26 +7,27 @@ from agflux._catalog.maps import MapKeys
 from agflux._catalog.soils import SoilsCatalog
 from agflux._catalog.years import spans
 from agflux._errors import InputError, some, suggest
-from agflux._geo import fill
-from agflux._geo.grid import CELL_TOLERANCE, GLOBE, Window
+from agflux._geo.grid import CELL_TOLERANCE, Window
 from agflux._geo.mosaic import Mosaic
 from agflux._geo.scan.pixels import pixels_across
-from agflux._geo.vectors import Features
-from agflux._io.files import inputs, storage, urls
+from agflux._geo.vectors import Features, NoPolygonsError
+from agflux._io.files import inputs, storage
 from agflux._soils.layers import samples
-from agflux._soils.layers.area import Area, find_area
-from agflux._soils.layers.zones import TOO_SMALL, read_zones
+from agflux._soils.layers.area import Area
+from agflux._soils.layers.zones import ZONE_TOO_SMALL, read_zones
 from agflux._soils.method.grazing import Grazing
 from agflux._soils.method.legends import climate_zones
 from agflux._soils.method.strata import check_strata
 from agflux._soils.method.years import map_year
 from agflux._soils.survey import coverage, meanings
 from agflux._soils.survey.outlines import ZoneSet, prepare_zones
+from agflux._soils.survey.region import open_area, region_of
 from agflux._soils.survey.series import list_series
 from agflux._soils.survey.shapes import ShapeMap
 from agflux._soils.survey.sources import Source, open_map, open_rasters
 from agflux._soils.survey.survey import DEFAULT_CLIMATE_LEGEND, StratumMap, Survey
 from agflux._soils.survey.surveyor import Surveyor
+from agflux._warnings import RunWarning
 
 
 @storage.listing_once()
@@ -44,22 +45,22 @@ def open_inputs(
         partial(check_strata, {name: block.names for name, block in catalog.strata.items()})
     )
     features = cache(partial(read_zones, catalog.zones))
-    area = surveyor.attempt(partial(_area, surveyor, catalog, features))
-    region = _region(catalog, area)
+    area = surveyor.attempt(partial(open_area, surveyor, catalog, features))
+    region = region_of(catalog, area)
 
     soil = surveyor.attempt(partial(open_map, surveyor, "soil", catalog.soil, region))
     meaning = None
     if soil:
         meaning = surveyor.attempt(partial(meanings.soil_meaning, surveyor, catalog.soil, soil))
     # The other maps matter only where there can be soil.
-    ground = coverage.footprint(soil).cut_to(region) if soil else region
-    view = region if catalog.bounds or area else ground
+    extent = coverage.footprint(soil).cut_to(region) if soil else region
+    view = region if catalog.bounds or area else extent
 
-    years, last_map_year, maps, fire = _series(surveyor, catalog, ground)
-    climate = surveyor.attempt(partial(_climate, surveyor, catalog, ground))
-    livestock = _livestock(surveyor, catalog, grazing, ground)
+    years, last_map_year, maps, fire = _series(surveyor, catalog, extent)
+    climate = surveyor.attempt(partial(_climate, surveyor, catalog, extent))
+    livestock = _livestock(surveyor, catalog, grazing, extent)
     strata = {
-        name: surveyor.attempt(partial(_stratum, surveyor, catalog, name, ground))
+        name: surveyor.attempt(partial(_stratum, surveyor, catalog, name, extent))
         for name in catalog.strata
     }
     zones = surveyor.attempt(partial(_zones, surveyor, catalog, features, view, area))
@@ -71,7 +72,7 @@ def open_inputs(
 
     overlay = catalog.overlay or _usual_overlay(catalog, soil, list(maps.values()))
     surveyor.warn(
-        "zones", *(text for text in zones.warnings if overlay == "cells" or TOO_SMALL not in text)
+        "zones", *(w for w in zones.warnings if overlay == "cells" or w.kind != ZONE_TOO_SMALL)
     )
     return Survey(
         catalog=catalog,
@@ -94,48 +95,15 @@ def open_inputs(
     )
 
 
-def _area(surveyor: Surveyor, catalog: MapKeys, features: Callable[[], Features]) -> Area | None:
-    block, names = catalog.zones, catalog.area
-    if names is None:
-        return None
-    made_from = (
-        names,
-        urls.without_secrets(block.path),
-        block.model_dump(exclude={"path", "fill_km"}),
-    )
-    area = surveyor.remembered(
-        Area,
-        lambda: find_area(names, block, features()),
-        *made_from,
-        *surveyor.fingerprints("zones", [block.path]),
-    )
-    if catalog.bounds and not any(
-        w.touches(Window.from_bounds(*catalog.bounds)) for w in area.windows
-    ):
-        raise InputError(
-            f"area: {some(area.names)} lies outside the bounds. Remove bounds: they follow from it."
-        )
-    return area
-
-
-def _region(catalog: MapKeys, area: Area | None) -> Window:
-    bounds = Window.from_bounds(*catalog.bounds) if catalog.bounds else GLOBE
-    if area is None:
-        return bounds
-    return (
-        fill.reach(Window.spanning(area.windows), catalog.zones.fill_km).normalised().cut_to(bounds)
-    )
-
-
 def _series(
-    surveyor: Surveyor, catalog: SoilsCatalog, ground: Window
+    surveyor: Surveyor, catalog: SoilsCatalog, extent: Window
 ) -> tuple[list[int], int, dict[int, Source], dict[int, Source]]:
-    """The years to report, the newest land cover's, and the land-cover and fire maps to read."""
+    """The years to report, the last land-cover year, and the land-cover and fire maps by year."""
     cover = surveyor.attempt(
-        partial(list_series, surveyor, "land_cover", catalog.land_cover, ground, catalog.files())
+        partial(list_series, surveyor, "land_cover", catalog.land_cover, extent, catalog.files())
     )
     fire = catalog.fire and surveyor.attempt(
-        partial(list_series, surveyor, "fire", catalog.fire, ground, catalog.files())
+        partial(list_series, surveyor, "fire", catalog.fire, extent, catalog.files())
     )
     if cover is None:
         return [], 0, {}, {}
@@ -143,17 +111,18 @@ def _series(
     years = catalog.years.resolve(max(mapped)) if catalog.years else sorted({*mapped, *fire_years})
     absent = [year for year in years if mapped[0] < year < mapped[-1] and year not in mapped]
     if cover.pattern and absent:
-        surveyor.warn(
-            "land_cover", f"{cover.pattern}: no file for {spans(absent)}, so a map is carried."
-        )
+        text = f"no file for {spans(absent)}, so a map is carried."
+        surveyor.warn("land_cover", RunWarning("map-years-missing", text, file=cover.pattern))
     if fire_years and fire_years.isdisjoint(years):
-        surveyor.warn(
-            "fire", f"fire: its maps are of {spans(fire_years)}, and none is of a year of the run."
-        )
-    maps = cover.open(surveyor, sorted({map_year(year, mapped) for year in years}), ground)
+        text = f"fire: its maps are of {spans(fire_years)}, and none is of a year of the run."
+        surveyor.warn("fire", RunWarning("fire-years-outside-run", text))
+    maps = cover.open(surveyor, sorted({map_year(year, mapped) for year in years}), extent)
     if catalog.transitions and len(maps) == 1:
-        surveyor.warn("land_cover", "transitions: the run has one map, so there are none.")
-    burns = fire.open(surveyor, sorted(fire_years.intersection(years)), ground) if fire else {}
+        text = "transitions: the run has one map, so there are none."
+        surveyor.warn("land_cover", RunWarning("no-transitions", text))
+    # A year may have had no fire here.
+    burn_years = sorted(fire_years.intersection(years))
+    burns = fire.open(surveyor, burn_years, extent, may_be_empty=True) if fire else {}
     for sources, check in ((maps, meanings.polygon_classes), (burns, meanings.polygon_burns)):
         surveyor.attempt_all(
             [partial(check, source) for source in sources.values() if isinstance(source, ShapeMap)]
@@ -161,14 +130,14 @@ def _series(
     return years, mapped[-1], maps, burns
 
 
-def _climate(surveyor: Surveyor, catalog: MapKeys, ground: Window) -> Mosaic | None:
+def _climate(surveyor: Surveyor, catalog: MapKeys, extent: Window) -> Mosaic | None:
     block, known = catalog.climate, climate_zones(DEFAULT_CLIMATE_LEGEND).values()
     if block.legend:
         return open_rasters(
             surveyor,
             "climate",
             block,
-            ground,
+            extent,
             partial(samples.climate_warnings, legend=block.legend),
         )
     if block.zone not in known:
@@ -179,25 +148,25 @@ def _climate(surveyor: Surveyor, catalog: MapKeys, ground: Window) -> Mosaic | N
 
 
 def _livestock(
-    surveyor: Surveyor, catalog: MapKeys, grazing: Grazing, ground: Window
+    surveyor: Surveyor, catalog: MapKeys, grazing: Grazing, extent: Window
 ) -> dict[str, Mosaic]:
     if catalog.livestock is None:
-        surveyor.warn(
-            "livestock",
-            "livestock: all-grazed counts all grassland as grazed, so its figures are upper "
-            "bounds.",
+        text = (
+            "livestock: all-grazed counts all grassland as grazed, so its figures are upper bounds."
         )
+        surveyor.warn("livestock", RunWarning("all-grazed", text))
         return {}
     files = {s: file for s, file in catalog.livestock.files().items() if s in grazing.species}
     if lacking := [species for species in grazing.species if species not in files]:
         message = f"livestock: has no map of {some(lacking)}, which the grazing rule counts."
         if files:
-            surveyor.warn("livestock", f"{message} Grazed grassland may come out too small.")
+            text = f"{message} Grazed grassland may come out too small."
+            surveyor.warn("livestock", RunWarning("species-missing", text))
         else:
             surveyor.problems.append(f"{message} Add one, or write `livestock: all-grazed`.")
     sample_check = partial(samples.livestock_warnings, unit=catalog.livestock.unit)
     steps = [
-        partial(open_rasters, surveyor, f"livestock.{species}", file, ground, sample_check)
+        partial(open_rasters, surveyor, f"livestock.{species}", file, extent, sample_check)
         for species, file in files.items()
     ]
     return {
@@ -207,14 +176,13 @@ def _livestock(
     }
 
 
-def _stratum(surveyor: Surveyor, catalog: MapKeys, name: str, ground: Window) -> StratumMap:
+def _stratum(surveyor: Surveyor, catalog: MapKeys, name: str, extent: Window) -> StratumMap:
     block, key = catalog.strata[name], f"strata.{name}"
     try:
-        source = open_map(surveyor, key, block, ground, within_m=block.within_m)
-    except InputError as error:
-        if "holds no polygons" in str(error):
-            raise InputError(f"{error} For ground near lines, set {key}.within_m.") from None
-        raise
+        # A site may have no canal.
+        source = open_map(surveyor, key, block, extent, within_m=block.within_m, may_be_empty=True)
+    except NoPolygonsError as error:
+        raise InputError(f"{error} For ground near lines, set {key}.within_m.") from None
     inside, outside = (
         block.names.index(value) + 1 if value else 0 for value in (block.inside, block.outside)
     )
@@ -233,13 +201,12 @@ def _zones(
     (fingerprint,) = surveyor.fingerprints("zones", [catalog.zones.path])
     surveyor.warn("zones", *inputs.notes(catalog.zones.path))
     return prepare_zones(
+        surveyor,
         catalog.zones,
         features,
         fingerprint=fingerprint,
         view=view,
         area=area.zones if area else (),
-        store=surveyor.store,
-        tile=surveyor.tile,
     )
 
 

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,9 @@ from agflux._geo.polygons import Shapes
 from agflux._geo.vectors import Features
 from agflux._io.files import urls
 from agflux._soils.layers.zones import Identity, Zone, countries, read_outlines, sketch
+from agflux._soils.survey.surveyor import Surveyor
 from agflux._store.layers import Part, StoreLayer
+from agflux._warnings import RunWarning
 
 _SKETCH = "sketch.json"
 _ZONES = TypeAdapter(list[Zone])
@@ -29,7 +32,7 @@ class ZoneSet:
 
     zones: list[Zone]
     iso3: list[str | None]
-    warnings: list[str]
+    warnings: list[RunWarning]
     stored: Part | None
 
     def sketch(self) -> dict[str, Any] | None:
@@ -37,18 +40,19 @@ class ZoneSet:
 
 
 def prepare_zones(
+    surveyor: Surveyor,
     block: Zones,
     features: Callable[[], Features],
     *,
     fingerprint: str,
     view: Window,
     area: Sequence[Identity],
-    store: str | None,
-    tile: int,
 ) -> ZoneSet:
     reach = fill.reach(view, block.fill_km).normalised()
+    read = cache(lambda: read_outlines(block, features(), reach, area))
+    store, tile = surveyor.store, surveyor.tile
     if store is None:
-        outlines = read_outlines(block, features(), reach, area)
+        outlines = read()
         return ZoneSet(outlines.zones, _countries(block, outlines.zones), outlines.warnings, None)
 
     source = urls.without_secrets(block.path), fingerprint, *area
@@ -57,17 +61,21 @@ def prepare_zones(
     )
     parts = layer.parts()
     if parts is None:
-        outlines = read_outlines(block, features(), reach, area)
+        outlines = read()
         objects = {_SKETCH: json.dumps(sketch(outlines, view)).encode()}
         for belt in belts(view, tile):
             near = fill.reach(belt.window, block.fill_km).grown(1, 0).normalised()
             pieces, origin = polygons.clip(outlines.parts, near)
             objects[path_of(belt)] = _pack(pieces, outlines.numbers[origin])
-        parts = layer.finish([], objects, {"zones": outlines.zones, "warnings": outlines.warnings})
+        texts = list(map(str, outlines.warnings))
+        parts = layer.finish([], objects, {"zones": outlines.zones, "warnings": texts})
     head = parts["head"]
     zones = _ZONES.validate_python(head.facts["zones"])
     stored = Part(head.layer, head.name, head.objects, {})
-    return ZoneSet(zones, _countries(block, zones), head.facts["warnings"], stored)
+    warnings = surveyor.remembered_warnings(
+        head.facts["warnings"], lambda: read().warnings, layer.key
+    )
+    return ZoneSet(zones, _countries(block, zones), warnings, stored)
 
 
 def read_belt(stored: Part, belt: Belt) -> tuple[Shapes, NDArray[np.uint16]]:

@@ -12,31 +12,40 @@ from agflux._geo.mosaic import Mosaic
 from agflux._io.files import patterns, urls
 from agflux._soils.survey.sources import SUFFIXES, Source, open_map, open_rasters
 from agflux._soils.survey.surveyor import Surveyor
+from agflux._warnings import RunWarning
 
 
 @dataclass(frozen=True)
 class Listing:
-    """The years that a series has. Only a stack had to be opened to tell."""
+    """A series' files by year, not yet opened. A stack is open, since its years are inside it."""
 
     key: str
     pattern: str | None
     entries: dict[int, YearFile] | dict[int, Mosaic]
 
-    def open(self, surveyor: Surveyor, years: Collection[int], region: Window) -> dict[int, Source]:
+    def open(
+        self,
+        surveyor: Surveyor,
+        years: Collection[int],
+        region: Window,
+        *,
+        may_be_empty: bool = False,
+    ) -> dict[int, Source]:
         """The maps of those years, without any that had a problem."""
-        steps = [partial(self._open, surveyor, year, region) for year in years]
+        steps = [partial(self._open, surveyor, year, region, may_be_empty) for year in years]
         sources = zip(years, surveyor.attempt_all(steps), strict=True)
         return {year: source for year, source in sources if source}
 
-    def _open(self, surveyor: Surveyor, year: int, region: Window) -> Source:
+    def _open(self, surveyor: Surveyor, year: int, region: Window, may_be_empty: bool) -> Source:
         entry, key = self.entries[year], f"{self.key}.maps.{year}"
         if isinstance(entry, Mosaic):
             return entry
-        source = open_map(surveyor, key, entry, region)
+        source = open_map(surveyor, key, entry.of_year(year), region, may_be_empty=may_be_empty)
         tiles = source.tiles if isinstance(source, Mosaic) else ()
         for tile in tiles:
             if tile.years not in ((), (year,)):
-                surveyor.warn(key, f"{tile.name}: is dated {tile.years[0]}, but given as {year}.")
+                text = f"is dated {tile.years[0]}, but given as {year}."
+                surveyor.warn(key, RunWarning("map-year-differs", text, file=tile.name))
         if self.pattern:
             _refuse_versions(self, year, source)
         return source
@@ -67,7 +76,7 @@ def list_series(
 
 
 def _refuse_versions(listing: Listing, year: int, source: Source) -> None:
-    """Files that a pattern gives for one year are tiles, unless they cover the same ground."""
+    """Files that a pattern gives for one year are tiles, unless they have the same extent."""
     if not isinstance(source, Mosaic):
         return
     seen: dict[object, str] = {}

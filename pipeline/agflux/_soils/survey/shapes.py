@@ -2,6 +2,7 @@
 
 import threading
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from agflux._geo.patchwork import Patch
 from agflux._io.files import inputs, urls
 from agflux._soils.survey.surveyor import Surveyor
 from agflux._store.layers import Part, StoreLayer
-from agflux._warnings import grave
+from agflux._warnings import RunWarning, Severity
 
 # A national map's shapes take a gigabyte, so no two are read at once.
 _READING = threading.Lock()
@@ -42,7 +43,7 @@ class ShapeMap:
         return [self.extent]
 
     def near(self, patch: Window) -> "ShapeMap":
-        """With the shapes of one patch alone."""
+        """This map with only the shapes of one patch."""
         return replace(self, stored=self.stored and narrowed(self.stored, _path(patch)))
 
     def has(self, patch: Window) -> bool:
@@ -70,7 +71,9 @@ def open_shapes(
     name: str,
     region: Window,
     within_m: float,
+    may_be_empty: bool,
 ) -> ShapeMap:
+    """With `may_be_empty`, having no shape in the region is a warning and not an error."""
     made_from = [*map(urls.without_secrets, files), *surveyor.fingerprints(key, files, name)]
     side = patch_side(surveyor.tile)
     options = file.layer, file.field, file.crs, within_m, region, side
@@ -80,39 +83,58 @@ def open_shapes(
         else None
     )
     parts = layer and layer.parts()
+
+    @cache
+    def read() -> tuple[dict[str, Any], dict[str, bytes], list[RunWarning]]:
+        with _READING:
+            return _read(
+                key,
+                file,
+                files,
+                region=region,
+                within_m=within_m,
+                may_be_empty=may_be_empty,
+                side=side if layer and not parts else 0,
+            )
+
     if parts:
         facts = parts["head"].facts
     else:
-        with _READING:
-            facts, objects = _read(
-                key, file, files, region=region, within_m=within_m, side=side if layer else 0
-            )
+        facts, objects, _ = read()
         parts = layer and layer.finish([], objects, facts)
-    surveyor.warn(key, *facts["notes"])
+    notes = surveyor.remembered_warnings(facts["notes"], lambda: read()[2], layer and layer.key)
+    surveyor.warn(key, *notes)
     extent = Window(*facts["extent"])
     if not extent.touches(region):
         text = (
-            f"{name}: covers {list(extent.bounds)}, which does not touch the run's ground, "
+            f"covers {list(extent.bounds)}, which does not touch the run's extent, "
             f"{list(region.bounds)}. If it should, check the path, bounds and area, or set "
             f"{key}.crs."
         )
-        if not _may_miss(key):
-            raise InputError(text)
-        surveyor.warn(key, grave(text))
+        if not may_be_empty:
+            raise InputError(f"{name}: {text}")
+        surveyor.warn(key, RunWarning("map-outside-run", text, Severity.GRAVE, name))
     stored = replace(parts["head"], facts={}) if parts else None
     return ShapeMap(name, key, extent, tuple(facts["labels"]), within_m, facts["features"], stored)
 
 
 def _read(
-    key: str, file: AnyMapFile, files: list[str], *, region: Window, within_m: float, side: int
-) -> tuple[dict[str, Any], dict[str, bytes]]:
-    """Facts about the shapes and, if there is a `side` to cut them by, those of each patch."""
+    key: str,
+    file: AnyMapFile,
+    files: list[str],
+    *,
+    region: Window,
+    within_m: float,
+    may_be_empty: bool,
+    side: int,
+) -> tuple[dict[str, Any], dict[str, bytes], list[RunWarning]]:
+    """The layer's facts, its shapes cut into patches of `side` cells (none if 0), and warnings."""
     fields = {"field": file.field} if file.field else {}
     parts, texts, segments, count = [], [], [np.zeros((0, 4))], 0
-    notes: list[str] = []
+    notes: list[RunWarning] = []
     for url in files:
         features = vectors.read_features(
-            file.vector(url), key, fields, lines=within_m > 0, may_be_empty=_may_miss(key)
+            file.vector(url), key, fields, lines=within_m > 0, may_be_empty=may_be_empty
         )
         areas, owner = polygons.on_grid(features.shapes, reprojected=features.reprojected)
         parts.append(areas)
@@ -134,15 +156,15 @@ def _read(
         )
     extent = fill.reach(polygons.extent(boxes), within_m / 1000).normalised() if count else region
     corners = [extent.top, extent.bottom, extent.left, extent.right]
-    facts = {"extent": corners, "labels": labels.tolist(), "features": count, "notes": notes}
+    facts = {
+        "extent": corners,
+        "labels": labels.tolist(),
+        "features": count,
+        "notes": list(map(str, notes)),
+    }
     wanted = patches([extent.cut_to(region)], side) if side and extent.touches(region) else []
     cut = patchwork.cut(shapes, values, edges, within_m=within_m, wanted=wanted)
-    return facts, {_path(patch): data for patch, data in cut}
-
-
-def _may_miss(key: str) -> bool:
-    """A year may have had no fire here, and a site may have no canal."""
-    return key.startswith(("fire", "strata"))
+    return facts, {_path(patch): data for patch, data in cut}, notes
 
 
 def _path(patch: Window) -> str:

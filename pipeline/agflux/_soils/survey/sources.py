@@ -1,11 +1,11 @@
 """Opening one map: a raster, its tiles, or shapes."""
 
 from collections.abc import Callable
-from dataclasses import replace
-from functools import partial
+from dataclasses import dataclass, replace
+from functools import cache, partial
 
 from agflux._catalog.maps import Climate
-from agflux._catalog.sources import AnyMapFile, MapFile, StackFile
+from agflux._catalog.sources import AnyMapFile, MapFile, StackFile, YearMap
 from agflux._errors import InputError
 from agflux._geo import vectors
 from agflux._geo.grid import Window
@@ -16,6 +16,7 @@ from agflux._io.files import patterns, urls
 from agflux._io.files.together import together
 from agflux._soils.survey.shapes import ShapeMap, open_shapes
 from agflux._soils.survey.surveyor import Surveyor
+from agflux._warnings import RunWarning
 
 Source = Mosaic | ShapeMap
 
@@ -25,13 +26,38 @@ SUFFIXES = (*formats.SUFFIXES, *vectors.SUFFIXES)
 _HEADERS = 2
 
 
+@dataclass(frozen=True)
+class _StoredRaster(Raster):
+    """A Raster as the store holds it, with the texts of its warnings."""
+
+    notes: tuple[str, ...] = ()  # type: ignore[assignment]
+
+
 def open_map(
-    surveyor: Surveyor, key: str, file: AnyMapFile, region: Window, *, within_m: float = 0
+    surveyor: Surveyor,
+    key: str,
+    file: AnyMapFile,
+    region: Window,
+    *,
+    within_m: float = 0,
+    may_be_empty: bool = False,
 ) -> Source:
-    """A map of any kind, as far as it lies in the region."""
+    """A raster or vector map, as far as it lies in the region.
+
+    With `may_be_empty`, a vector map need have no shape there.
+    """
     files, name = _files(key, file)
     if vectors.is_vector(files[0]):
-        return open_shapes(surveyor, key, file, files, name=name, region=region, within_m=within_m)
+        return open_shapes(
+            surveyor,
+            key,
+            file,
+            files,
+            name=name,
+            region=region,
+            within_m=within_m,
+            may_be_empty=may_be_empty,
+        )
     if within_m:
         raise InputError(
             f"{name}: is a raster, and {key}.within_m needs lines or polygons. Give those, or "
@@ -45,9 +71,9 @@ def open_rasters(
     key: str,
     file: MapFile,
     region: Window,
-    sample_check: Callable[[Raster], list[str]] | None = None,
+    sample_check: Callable[[Raster], list[RunWarning]] | None = None,
 ) -> Mosaic:
-    """Maps that are read at cell centres come with a test for likely mistakes."""
+    """A raster map. One with a `sample_check` for likely mistakes is read at cell centres."""
     files, name = _files(key, file)
     mosaic = _mosaic(
         surveyor, key, file, files, name=name, region=region, by_centre=bool(sample_check)
@@ -58,14 +84,28 @@ def open_rasters(
             exclude={"path", "fill_km"} | ({"zone"} if isinstance(file, Climate) else set())
         )
         made_from = key, urls.without_secrets(tile.url), tile.fingerprint, options
-        sampled = surveyor.remembered(
-            Raster,
-            lambda: replace(tile, url="", notes=tuple(sample_check(tile))),
+        sampled = _remembered_raster(
+            surveyor,
+            lambda: replace(tile, notes=tuple(sample_check(tile))),
             *made_from,
             getattr(sample_check, "keywords", 0),
         )
         surveyor.warn(key, *sampled.notes)
     return mosaic
+
+
+def _remembered_raster(
+    surveyor: Surveyor, find: Callable[[], Raster], *made_from: object
+) -> Raster:
+    """The result of `find`, cached in the store. Its URL may be signed, and so is left out."""
+    find = cache(find)
+
+    def for_store() -> _StoredRaster:
+        return _StoredRaster(**vars(find()) | {"url": "", "notes": tuple(map(str, find().notes))})
+
+    stored = surveyor.remembered(_StoredRaster, for_store, *made_from)
+    notes = surveyor.remembered_warnings(stored.notes, lambda: find().notes, *made_from)
+    return Raster(**vars(stored) | {"notes": tuple(notes)})
 
 
 def _files(key: str, file: MapFile) -> tuple[list[str], str]:
@@ -115,9 +155,7 @@ def _mosaic(
             fingerprint,
             tile.model_dump(exclude={"path"}),
         )
-        # An address may be signed, so it stays out of the store.
-        raster = surveyor.remembered(Raster, lambda: replace(describe(), url=""), *made_from)
-        return replace(raster, url=url)
+        return replace(_remembered_raster(surveyor, describe, *made_from), url=url)
 
     tiles = together(
         header,
@@ -129,12 +167,12 @@ def _mosaic(
     for tile in tiles:
         if tile.bands > 1 and not isinstance(file, StackFile):
             block = key.partition(".")[0]
-            yearly = f", or give it as {block}.stack" if ".maps." in key else ""
+            yearly = f", or give it as {block}.stack" if isinstance(file, YearMap) else ""
             remedy = f"Set {key}.variable to one" if tile.format == "gdal" else "Save one alone"
             raise tile.error(f"holds {tile.bands} maps, as bands or times. {remedy}{yearly}.")
     if not mosaic.tiles:
         raise InputError(
             f"{name}: covers {list(everywhere.extent.bounds)}, which does not touch the run's "
-            f"ground, {list(region.bounds)}. Check the path, bounds and area, or set {key}.crs."
+            f"extent, {list(region.bounds)}. Check the path, bounds and area, or set {key}.crs."
         )
     return mosaic

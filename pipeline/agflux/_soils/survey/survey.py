@@ -12,10 +12,12 @@ from agflux._geo.rasters.raster import Raster
 from agflux._io.files import inputs, urls
 from agflux._reference.areas import UNASSIGNED
 from agflux._soils.layers.area import Area
+from agflux._soils.layers.zones import Zone
 from agflux._soils.survey import coverage
 from agflux._soils.survey.outlines import ZoneSet
 from agflux._soils.survey.shapes import ShapeMap
 from agflux._soils.survey.sources import Source
+from agflux._warnings import RunWarning
 
 # The codes that stand for a climate zone given in place of a map.
 DEFAULT_CLIMATE_LEGEND = "jrc-2010"
@@ -24,7 +26,7 @@ DEFAULT_CLIMATE_LEGEND = "jrc-2010"
 @dataclass(frozen=True)
 class StratumMap:
     source: Source
-    # A stratum's values are numbered from 1 in this order; 0 is unmapped ground.
+    # A stratum's values are numbered from 1 in this order; 0 is unmapped.
     names: list[str]
     # The number for each class or label. With none, the numbers for inside and outside count.
     numbers: dict[int, int] | None
@@ -51,7 +53,7 @@ class Survey:
     zones: ZoneSet
     overlay: str
     inputs: dict[str, dict[str, str]]
-    warnings: list[str]
+    warnings: list[RunWarning]
 
     @property
     def covers_part_of_globe(self) -> bool:
@@ -90,18 +92,21 @@ class Survey:
         }
 
     @cached_property
+    def zones_in_area(self) -> list[tuple[Zone, str | None]]:
+        """The zones that the run reports on, each with its country's ISO3."""
+        zones = zip(self.zones.zones, self.zones.iso3, strict=True)
+        return list(compress(zones, self.in_area[1:]))
+
+    @cached_property
     def cut_by(self) -> dict[str | None, list[str]]:
-        """The run's zones that reach past each map's edge, and under None past the bounds."""
-        zones = list(
-            compress(zip(self.zones.zones, self.zones.iso3, strict=True), self.in_area[1:])
-        )
+        """By map name, the zones that extend past that map; under None, those past the bounds."""
 
         @cache
         def beyond(limit: Window, countries_only: bool) -> list[str]:
-            judged = (zone for zone, iso3 in zones if iso3 or not countries_only)
+            judged = (zone for zone, iso3 in self.zones_in_area if iso3 or not countries_only)
             return [zone.name for zone in judged if not all(map(limit.holds, zone.extent))]
 
-        # Polygons do not show where mapping stopped, so only a country is seen to outreach them.
+        # Polygons do not show where mapping stopped, so only countries are tested against them.
         return {None: beyond(self.region, False)} | {
             source.name: beyond(coverage.reach(source), isinstance(source, ShapeMap))
             for source in (self.soil, *self.maps.values())

@@ -1,4 +1,4 @@
-"""Opening inputs side by side, without stopping at the first problem."""
+"""Opening inputs concurrently, without stopping at the first problem."""
 
 import hashlib
 import warnings
@@ -13,6 +13,7 @@ from agflux._io.files import urls
 from agflux._io.files.inputs import fingerprint
 from agflux._io.files.together import together
 from agflux._store.layers import StoreLayer
+from agflux._warnings import RunWarning
 
 T = TypeVar("T")
 
@@ -20,26 +21,26 @@ _ORDER = ("soil", "land_cover", "climate", "livestock", "strata", "fire", "zones
 
 
 class Surveyor:
-    """Collects problems, warnings and fingerprints, and keeps findings in the store."""
+    """Collects problems, warnings and fingerprints, and caches results in the store."""
 
     def __init__(self, store: str | None, tile: int) -> None:
         self.store, self.tile = store, tile
         self.problems: list[str] = []
         # By catalog key, so that their order does not depend on which thread came first.
-        self._warnings: dict[str, list[str]] = defaultdict(list)
+        self._warnings: dict[str, list[RunWarning]] = defaultdict(list)
         self._inputs: dict[str, dict[str, str]] = {}
 
     @property
-    def warnings(self) -> list[str]:
-        texts = (text for key in sorted(self._warnings, key=_place) for text in self._warnings[key])
-        return list(dict.fromkeys(texts))
+    def warnings(self) -> list[RunWarning]:
+        keys = sorted(self._warnings, key=_sort_key)
+        return list(dict.fromkeys(warning for key in keys for warning in self._warnings[key]))
 
     @property
     def inputs(self) -> dict[str, dict[str, str]]:
-        return {key: self._inputs[key] for key in sorted(self._inputs, key=_place)}
+        return {key: self._inputs[key] for key in sorted(self._inputs, key=_sort_key)}
 
-    def warn(self, key: str, *texts: str) -> None:
-        self._warnings[key].extend(texts)
+    def warn(self, key: str, *found: RunWarning) -> None:
+        self._warnings[key].extend(found)
 
     def attempt(self, step: Callable[[], T]) -> T | None:
         return self.attempt_all([step])[0]
@@ -59,7 +60,7 @@ class Surveyor:
         name: str | None = None,
         fingerprint: Callable[[str], str] = fingerprint,
     ) -> list[str]:
-        """Those of the files of one input, which the manifest shows as `name`."""
+        """Fingerprint the files of one input, and record it for the manifest as `name`."""
         try:
             prints = together(fingerprint, files)
         except InputError as error:
@@ -73,7 +74,7 @@ class Surveyor:
         return prints
 
     def remembered(self, kind: Any, find: Callable[[], T], *made_from: object) -> T:
-        """What `find` gives, from the store if a run has found it before."""
+        """The result of `find`, of type `kind`, cached in the store under a key of `made_from`."""
         if self.store is None:
             return find()
         layer = StoreLayer.keyed(self.store, "surveys", *made_from)
@@ -84,6 +85,18 @@ class Surveyor:
         )
         return adapter.validate_python(parts["head"].facts["found"])
 
+    def remembered_warnings(
+        self, texts: Sequence[str], find: Callable[[], Sequence[RunWarning]], *made_from: object
+    ) -> list[RunWarning]:
+        """The warnings of a stored result, which itself holds only their `texts`.
+
+        Earlier versions read and write those texts, so kinds and severities are stored apart.
+        Where they are absent, `find` reads the input again.
+        """
+        if not texts:
+            return []
+        return self.remembered(list[RunWarning], lambda: list(find()), "warnings", *made_from)
+
 
 def _outcome(step: Callable[[], T]) -> T | InputError:
     try:
@@ -92,5 +105,5 @@ def _outcome(step: Callable[[], T]) -> T | InputError:
         return error
 
 
-def _place(key: str) -> tuple[int, str]:
+def _sort_key(key: str) -> tuple[int, str]:
     return _ORDER.index(key.partition(".")[0]), key
