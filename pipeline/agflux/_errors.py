@@ -12,11 +12,13 @@ class RunError(RuntimeError):
     """The input may be right, but the storage, the network or the cluster failed."""
 
 
-def suggest(word: object, choices: Iterable[str]) -> str:
-    """A sentence that offers the nearest choice, or all of them."""
+def suggest(word: object, choices: Iterable[str], most: int | None = None) -> str:
+    """A sentence that offers the nearest choice, or else lists the choices, up to `most`."""
     options = sorted(choices)
     nearest = get_close_matches(str(word).lower(), options, n=1)
-    return f"Did you mean '{nearest[0]}'?" if nearest else f"Use one of: {', '.join(options)}."
+    if nearest:
+        return f"Did you mean '{nearest[0]}'?"
+    return f"Use one of: {some(options, most or len(options))}."
 
 
 def some(items: Iterable[object], most: int = 8) -> str:

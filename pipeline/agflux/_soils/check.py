@@ -66,7 +66,7 @@ def check(catalog: SoilsCatalog, factors: Sequence[str]) -> tuple[list[str], lis
         *gap_warnings(survey, every_map=True),
         *findings.hidden_classes(survey, legend),
     ]
-    warnings += list(legend.notes) + check_scenarios(
+    warnings += list(legend.warnings) + check_scenarios(
         catalog.scenarios,
         method,
         strata={name: stratum.names for name, stratum in survey.strata.items()},

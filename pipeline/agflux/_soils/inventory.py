@@ -19,6 +19,7 @@ from agflux._soils.hectares import Hectares
 from agflux._soils.method.legends import Legend, load_legend, no_legend
 from agflux._soils.method.methods import Method, load_method
 from agflux._soils.method.strata import check_strata, values_in
+from agflux._warnings import condensed
 
 if TYPE_CHECKING:
     from agflux._cluster.cluster import Cluster
@@ -45,7 +46,7 @@ def compute(
     method = method_of(catalog, factors)
     # The legend gives each land-cover class its share of each land use.
     legend = load_legend(catalog.land_cover.legend, method.land_uses)
-    # A mistake that can be told now should not wait for the maps.
+    # Report mistakes in the scenarios before any map is read.
     check_scenarios(catalog.scenarios, method, strata=strata)
 
     # The only step that reads maps or starts workers. It gives the activity table: hectares of
@@ -74,8 +75,8 @@ def _draft(
 ) -> Draft:
     """The arithmetic, which is the same wherever the hectares came from."""
     activity, zones, years = hectares.activity, hectares.zones, hectares.years
-    # A land use that the inputs cannot tell is unknown, so it gets no rows of zero.
-    method = method.told_by(legend, activity)
+    # The area of a land use that the inputs never name is unknown, so it gets no rows of zero.
+    method = method.with_land_uses_in(legend, activity)
     choices = method.describe() | {"legend": legend.describe()}
 
     # Hectares x share x factor, with ranges, by zone, country and group.
@@ -127,7 +128,7 @@ def _draft(
         method=choices | rewetting.method | (_ALL_GRAZED if hectares.all_grazed else {}),
         inputs=hectares.inputs,
         tables=tables | rewetting.tables,
-        warnings=[*hectares.warnings, *legend.notes, *warnings, *rewetting.warnings],
+        warnings=condensed([*hectares.warnings, *legend.warnings, *warnings, *rewetting.warnings]),
         details=hectares.details | details,
     )
 

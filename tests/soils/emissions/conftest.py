@@ -48,7 +48,7 @@ def run(frames):
         activity, zones = frames(rows, parts.get("strata", ()), also, partial)
         method = load_method(method, **parts)
         legend = load_legend(legend, method.land_uses)
-        method = method.told_by(legend, activity)
+        method = method.with_land_uses_in(legend, activity)
         tables, warnings = estimate(
             activity, zones, years, legend, method, partial=partial, area=area
         )

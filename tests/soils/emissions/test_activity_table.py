@@ -91,7 +91,7 @@ def test_drainage_and_grazing(from_table):
     ]
     draft = from_table(rows, f"{HEADER},drainage")
     assert areas(draft) == {"cropland": 16, "forest": 8, "grassland": 1, "rewetted": 160}
-    forest, cropland = draft.warnings
+    cropland, forest = draft.warnings
     assert forest.startswith("4 ha of forest on organic soil may or may not be drained")
     assert cropland.startswith("16 ha are marked undrained, but count as drained")
     assert areas(from_table(rows, f"{HEADER},drainage", livestock="all-grazed"))["grassland"] == 3

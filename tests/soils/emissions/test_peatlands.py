@@ -120,7 +120,7 @@ def test_what_is_drained(run, cover, grazed, drainage, use, state):
     emits = state in ("drained_ha", "rewetted_ha")
     assert tables["emissions"]["area_ha"].sum() == 100 * emits
     is_noted = state == "unknown_ha" or (drainage, state) == ("undrained", "drained_ha")
-    assert [text[:6] for text in tables["warnings"]] == ["100 ha"] * is_noted
+    assert [warning.text[:6] for warning in tables["warnings"]] == ["100 ha"] * is_noted
 
 
 def test_forest_of_unknown_drainage_is_null_and_untold_land_uses_have_no_rows(run):
@@ -140,7 +140,7 @@ def test_a_set_of_two_land_uses_says_what_it_leaves_out(run, tmp_path):
     tables = run(rows, legend=str(legend), strata=["drainage"])
     assert tables["emissions"]["area_ha"].tolist() == [10, 0]
     assert tables["drainage"]["unknown_ha"].tolist() == [0, 1000, 100]
-    left_out, unheeded = tables["warnings"]
+    left_out, unheeded = map(str, tables["warnings"])
     assert left_out.startswith("1,100 ha of organic soil are forest, oil_palm, for which ipcc-2006")
     assert "takes no account of drainage" in unheeded
 
@@ -149,7 +149,7 @@ def test_a_legend_of_farmland_alone_does_not_pass_for_every_land_use(run, tmp_pa
     legend = tmp_path / "legend.csv"
     legend.write_text("class,cropland,grassland\n1,0.25,0\n")
     tables = run([(2000, "IDN", "tropical_wet", 1, True, 100)], "peatlands", legend=str(legend))
-    (warning,) = tables["warnings"]
+    (warning,) = map(str, tables["warnings"])
     assert warning.startswith("75 ha of organic soil have no land use")
     assert "names no forest" in warning
 

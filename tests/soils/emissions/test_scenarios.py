@@ -187,7 +187,7 @@ def test_a_set_with_no_ch4_is_refused(rewet):
 
 def test_a_scenario_with_no_year_to_report_or_that_falls_warns(rewet):
     draft = rewet({"rewet": {2030: 0.2, 2040: 0.1}}, years=[2015])
-    falls, no_year = draft.warnings
+    no_year, falls = draft.warnings
     assert "rewet falls" in falls
     assert "no year after its last map, of 2020. Add 2030, 2040 to years" in no_year
     assert "scenarios" not in draft.tables

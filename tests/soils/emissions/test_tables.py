@@ -8,6 +8,7 @@ from agflux._soils.emissions.rates import per_hectare
 from agflux._soils.method.legends import load_legend
 from agflux._soils.method.methods import load_method
 from agflux._soils.method.years import map_year
+from agflux._warnings import Severity
 
 GRASS, CROP, MOSAIC, FOREST = 13, 16, 17, 1
 GASES = ["c_kt", "co2_kt", "n2o_kt", "co2eq_kt"]
@@ -90,7 +91,7 @@ def test_area_without_climate_counts_but_does_not_emit(run):
     assert none["area_ha"] == 30
     assert none[[*GASES, "co2_kt_low", "co2_kt_high"]].isna().all()
     assert group(tables, "World")[columns].tolist() == pytest.approx([180, 80, 1.4, 14])
-    (warning,) = tables["warnings"]
+    (warning,) = map(str, tables["warnings"])
     assert warning.startswith("80 ha of drained land have no climate zone")
 
 
@@ -110,7 +111,7 @@ def test_missing_land_cover_and_livestock_are_null_never_zero(run):
     assert row(tables, "IRL", "cropland")["area_ha"] == 50
     assert row(tables, "SWE", "grassland")[["area_ha", "area_no_livestock_ha"]].tolist() == [0, 10]
     assert tables["organic_soils"]["area_ha"].sum() == 260
-    land_cover, livestock = tables["warnings"]
+    land_cover, livestock = map(str, tables["warnings"])
     assert land_cover.startswith("40 ha of organic soil have no land cover")
     assert livestock.startswith("35 ha of grassland")
 
@@ -125,7 +126,7 @@ def test_groups_sum_provinces_and_world_takes_everything(run):
     assert not {"Americas", "European Union (27)"} & set(totals.index)
     assert "KEN" not in set(tables["emissions"]["zone"])
     assert not tables["groups"]["partial"].any()
-    unassigned, unknown = tables["warnings"]
+    unassigned, unknown = map(str, tables["warnings"])
     assert unassigned.startswith("32 ha")
     assert unknown.startswith("16 ha of organic soil lie in zones of no known country (-99)")
 
@@ -195,7 +196,7 @@ def test_own_factors_reach_their_country_only(run, tmp_path):
     rows = [(2000, zone, "tropical_wet", CROP, True, 1000) for zone in ("IDN-1", "MYS")]
     tables = run(rows, factors=[str(path)])
     assert tables["emissions"].query("land_use == 'cropland'")["c_kt"].tolist() == [9, 20]
-    absent, no_interval = tables["warnings"]
+    absent, no_interval = map(str, tables["warnings"])
     assert "factors for PER, but no zone" in absent
     assert "no interval for 2 of its 2" in no_interval
 
@@ -207,7 +208,7 @@ def test_negative_and_tiny_own_factors_get_a_warning(run, tmp_path):
         "all,all,n2o,0,kg N/ha\nall,all,ch4,-2,kg CH4/ha\npolar,all,co2,0.1,t C/ha"
     )
     tables = run([(2000, "IDN", "tropical_wet", CROP, True, 1)], factors=[str(path)])
-    negative, tiny, unused, _ = tables["warnings"]
+    negative, tiny, unused, _ = map(str, tables["warnings"])
     assert "lines 2, 6 match no drained or rewetted hectare" in unused
     assert "negative factors (co2 -7.9 t C/ha/yr)" in negative
     assert "under 1% of those they replace (co2 0.014 t C/ha/yr)" in tiny
@@ -228,10 +229,33 @@ def test_countries_sum_their_provinces_with_a_range_of_their_own(run):
     indonesia, asia = countries.loc[("Indonesia", "total")], group(tables, "Asia")
     assert indonesia[values].tolist() == asia[values].tolist()
     assert not countries["partial"].any()
-    assert "fill_km" not in run([(2000, "unassigned", "polar_dry", CROP, True, 1)])["warnings"][0]
+    assert (
+        "fill_km" not in run([(2000, "unassigned", "polar_dry", CROP, True, 1)])["warnings"][0].text
+    )
 
 
 @pytest.mark.parametrize(("area", "partial"), [("Indonesia", False), ("IDN-1", True)])
 def test_a_province_does_not_pass_for_its_country(run, area, partial):
     tables = run([(2000, "IDN-1", "tropical_wet", CROP, True, 100)], area=[area])
     assert tables["countries"]["partial"].tolist() == [partial] * 3
+
+
+@pytest.mark.parametrize(
+    ("gap_ha", "severity"),
+    [(500, Severity.GRAVE), (499, Severity.ORDINARY), (10, Severity.ORDINARY), (9, Severity.MINOR)],
+)
+def test_a_gap_is_as_severe_as_its_share_of_the_soil(run, gap_ha, severity):
+    rows = [
+        (2000, "IDN", "tropical_wet", CROP, True, 10_000 - gap_ha),
+        (2000, "IDN", "tropical_wet", None, True, gap_ha),
+    ]
+    (warning,) = run(rows)["warnings"]
+    assert (warning.kind, warning.severity) == ("no-land-cover", severity)
+
+
+def test_own_factors_that_match_nothing_get_a_grave_warning_about_their_file(run, tmp_path):
+    path = tmp_path / "my.csv"
+    path.write_text("climate,land_use,quantity,value,unit,uncertainty\nboreal,all,co2,5,t C/ha,30%")
+    tables = run([(2000, "IDN", "tropical_wet", CROP, True, 100)], factors=[str(path)])
+    found = [(warning.kind, warning.severity, warning.file) for warning in tables["warnings"]]
+    assert found == [("factor-rows-unused", Severity.GRAVE, str(path))]

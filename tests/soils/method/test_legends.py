@@ -132,5 +132,5 @@ def test_a_land_use_column_stands_for_shares(tmp_path):
     ("column", "note"), [("land_use", "land_use is not read"), ("forests", "Did you mean 'forest'")]
 )
 def test_a_column_that_is_not_read_is_named(tmp_path, column, note):
-    (found,) = legend(tmp_path, "1,1,0,x\n", f"class,cropland,grassland,{column}\n").notes
-    assert note in found
+    (found,) = legend(tmp_path, "1,1,0,x\n", f"class,cropland,grassland,{column}\n").warnings
+    assert note in found.text

@@ -1,4 +1,4 @@
-"""From an activity table's rows to what the overlay of maps would hand over."""
+"""An activity table as `Hectares`, the same record that the overlay of maps gives."""
 
 import pandas as pd
 
@@ -21,7 +21,7 @@ _NO_MAPS: dict[str, object] = {
 
 
 def read_hectares(catalog: ActivityCatalog) -> Hectares:
-    """Each of the table's years stands where a map would."""
+    """Each year of the table is treated as a map year."""
     rows, table = read_rows(catalog)
     strata = strata_of(rows)
     rows, area = _within(rows, catalog.area, table)
@@ -78,7 +78,10 @@ def _within(
 
 
 def _lacking_years(rows: pd.DataFrame) -> pd.DataFrame:
-    """A zone with no rows in one of the table's years has soil of unknown use then, not none."""
+    """Rows of unknown land use for each zone and year that the table lacks.
+
+    The zone keeps the soil area of its previous year, or else its next, so it is not taken as zero.
+    """
     soil_ha = rows.groupby(["zone", "land_cover_year"])["area_ha"].sum().unstack()
     nearest_ha = soil_ha.ffill(axis=1).bfill(axis=1).where(soil_ha.isna())
     lacking = nearest_ha.stack().dropna().rename("area_ha").reset_index()

@@ -15,6 +15,7 @@ from agflux._soils.method.climates import CLIMATE_WORDS
 from agflux._soils.method.land_uses import parse_land_use
 from agflux._soils.method.legends import LARGEST_CLASS
 from agflux._soils.method.strata import DRAINAGE, NUTRIENTS, canonical, name_problem, value_problem
+from agflux._warnings import RunWarning
 
 # Several times all the organic soil on Earth, so more is a slip in the unit.
 MAX_AREA_HA = 2e9
@@ -128,7 +129,7 @@ def _places(table: Table) -> dict[str, pd.Series]:
 
 
 def _strata(table: Table) -> dict[str, pd.Series]:
-    """Every column that has no other meaning."""
+    """The strata, which are all the columns that have no other meaning."""
     named = {**_LAYOUT.required, **_LAYOUT.optional}
     aliases = [name for column, others in named.items() for name in (column, *others)]
     passed_over = set(map(header_key, (*aliases, *_REMARKS))) - {DRAINAGE, NUTRIENTS}
@@ -172,10 +173,10 @@ def _grazed(table: Table, drainage: pd.Series | None, catalog: ActivityCatalog) 
     return (drainage != "undrained").astype("boolean")
 
 
-def repeated_rows(table: Table) -> list[str]:
+def repeated_rows(table: Table) -> list[RunWarning]:
     lines = table.frame.index[table.frame.duplicated() & (table.numbers("area_ha") > 0)]
     text = (
-        f"{table.name}: line {some(lines)} repeats an earlier one, hectares and all. Rows are "
+        f"line {some(lines)} repeats an earlier one, hectares and all. Rows are "
         "added up, so remove any that was copied by mistake."
     )
-    return [text] if len(lines) else []
+    return [RunWarning("repeated-rows", text, file=table.name)] if len(lines) else []

@@ -1,4 +1,4 @@
-"""What organic soil is used for, whether it is drained, and for how much that cannot be told."""
+"""Splitting organic soil by land use, and into drained, undrained and unknown."""
 
 from dataclasses import dataclass
 
@@ -12,11 +12,11 @@ from agflux._soils.method.strata import DRAINAGE, canonical, drained_values
 
 
 @dataclass(frozen=True, eq=False)
-class Split:
-    """The shares of each row's soil. Together they are all of it."""
+class SoilSplit:
+    """The shares of each row's soil, which add up to 1."""
 
-    # By land use: area_ha counts as it; undrained_ha does not; area_no_livestock_ha and
-    # area_no_drainage_ha may be either.
+    # By land use, in hectares per hectare of soil. area_ha is drained or rewetted, and
+    # undrained_ha is not. For area_no_livestock_ha and area_no_drainage_ha, that is unknown.
     uses: dict[str, pd.DataFrame]
     # By land use that the method lacks.
     left_out: dict[str, np.ndarray]
@@ -26,8 +26,8 @@ class Split:
     no_land_cover: np.ndarray
 
 
-def split_soil(rows: pd.DataFrame, legend: Legend, method: Method) -> Split:
-    """`rows` have grazed, any strata, and either a land_use or a land_cover_class."""
+def split_soil(rows: pd.DataFrame, legend: Legend, method: Method) -> SoilSplit:
+    """`rows` have grazed, any strata, and a land_cover_class or, from a table, a land_use."""
     shares = _land_use_shares(rows, legend)
     mapped = shares.notna().any(axis=1).to_numpy()
     shares = shares.fillna(0.0).drop(columns=OTHER, errors="ignore")
@@ -42,7 +42,7 @@ def split_soil(rows: pd.DataFrame, legend: Legend, method: Method) -> Split:
     uses = {}
     for name, use in method.land_uses.items():
         share = shares[name].to_numpy() if name in shares else np.zeros(len(rows))
-        drained = _counts(rows, use, by_map)
+        drained = _is_drained(rows, use, by_map)
         unknown = share * np.isnan(drained)
         uses[name] = pd.DataFrame(
             {
@@ -52,9 +52,9 @@ def split_soil(rows: pd.DataFrame, legend: Legend, method: Method) -> Split:
                 "area_no_drainage_ha": unknown * (use.drained != "grazed"),
             }
         )
-    # Rounding keeps the crumbs of shares that add up to 1 from passing for land.
+    # Shares that add up to 1 leave a floating-point remainder, which must not count as land.
     other = (mapped - shares.sum(axis=1).to_numpy(np.float64)).round(12).clip(min=0.0)
-    return Split(
+    return SoilSplit(
         uses=uses,
         left_out={n: shares[n].to_numpy() for n in shares if n not in uses and shares[n].any()},
         other=other,
@@ -63,15 +63,15 @@ def split_soil(rows: pd.DataFrame, legend: Legend, method: Method) -> Split:
     )
 
 
-def _counts(rows: pd.DataFrame, use: LandUse, by_map: np.ndarray) -> np.ndarray:
-    """For each row, 1 if the land use counts there, 0 if not, and NaN if that is unknown."""
+def _is_drained(rows: pd.DataFrame, use: LandUse, by_map: np.ndarray) -> np.ndarray:
+    """For each row, 1 if the land use is drained or rewetted there, 0 if not, NaN if unknown."""
     if use.drained == "grazed":
         return np.where(by_map == 1, 1.0, rows["grazed"].to_numpy(np.float64, na_value=np.nan))
     return by_map if use.drained == "mapped" else np.ones(len(rows))
 
 
 def drained_by_map(rows: pd.DataFrame) -> np.ndarray:
-    """For each row, 1 if the drainage stratum calls it drained, 0 if not, NaN if it is silent."""
+    """For each row, 1 if the drainage stratum calls it drained, 0 if not, NaN if it has no data."""
     drainage = _drainage(rows)
     return np.where(drainage.isna(), np.nan, drainage.isin(drained_values()))
 
@@ -84,8 +84,8 @@ def _drainage(rows: pd.DataFrame) -> pd.Series:
 
 
 def _land_use_shares(rows: pd.DataFrame, legend: Legend) -> pd.DataFrame:
-    """A row of NaN has no land cover."""
-    if "land_use" in rows:
+    """Each row's share of each land use. All are NaN where there is no land cover."""
+    if legend.for_activity_table:
         named = rows["land_use"].reset_index(drop=True)
         return pd.get_dummies(named, dtype=np.float64).mask(named.isna(), axis=0)
     classes = rows["land_cover_class"].to_numpy(dtype=np.int64, na_value=-1)

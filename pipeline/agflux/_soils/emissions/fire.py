@@ -1,4 +1,4 @@
-"""What burning organic soil emits. It is a table of its own, and no part of `emissions`."""
+"""Emissions from burning organic soil. They have their own tables, apart from `emissions`."""
 
 from collections.abc import Callable, Sequence
 
@@ -8,24 +8,25 @@ from scipy import sparse
 
 from agflux._reference.measures import G_PER_KG, T_PER_KT
 from agflux._soils.emissions import monte_carlo
-from agflux._soils.emissions.accounting import hectares
+from agflux._soils.emissions.area_matrix import AreaMatrix, area_matrix_of
+from agflux._soils.emissions.area_warnings import format_ha
 from agflux._soils.emissions.drained import drained_by_map
-from agflux._soils.emissions.ledger import Ledger, ledger_of
 from agflux._soils.emissions.ranges import range_columns
-from agflux._soils.emissions.totals import marks, members_of
+from agflux._soils.emissions.totals import aggregation_matrix, sparse_sums
 from agflux._soils.method.climates import CLIMATE_WORDS
-from agflux._soils.method.factor_table import Factor, Record, factor_of
+from agflux._soils.method.factor_table import Factor, FactorRecord, factor_of
 from agflux._soils.method.factors import CO2_PER_C, read_records
 from agflux._soils.method.legends import Legend
 from agflux._soils.method.methods import Method
 from agflux._soils.method.uncertainty import load_assumptions
+from agflux._warnings import RunWarning
 
 _STATES = {"drained": True, "undrained": False, "unknown": None}
 # The fuel, and the factor of each gas.
-_Burn = dict[str, Factor]
+_FireFactors = dict[str, Factor]
 
 
-def fire_factors() -> list[Record]:
+def fire_factors() -> list[FactorRecord]:
     return read_records("fire.csv")
 
 
@@ -35,54 +36,64 @@ def estimate_fire(
     organic_soils: pd.DataFrame,
     legend: Legend,
     method: Method,
-) -> tuple[dict[str, pd.DataFrame], list[str]]:
+) -> tuple[dict[str, pd.DataFrame], list[RunWarning]]:
     """The tables fire and fire_totals for the years that have a fire map, and warnings."""
     zones = pd.concat([rows[["zone", "iso3"]] for rows in (organic_soils, burned)])
     iso3 = zones.drop_duplicates("zone").set_index("zone")["iso3"].sort_index()
-    ledger = ledger_of(burned, ["year", "zone"], legend, method)
-    burns = _burns()
+    matrix = area_matrix_of(burned, ["year", "zone"], legend, method)
+    factor_sets = _factors_by_zone_and_state()
     levels = {"year": sorted(years), "zone": iso3.index}
     places = pd.MultiIndex.from_product(list(levels.values()), names=list(levels))
-    soil_ha = members_of(places, ledger.places) @ ledger.soil_ha
+    soil_ha = aggregation_matrix(places, matrix.places) @ matrix.soil_ha
 
-    # By row and kind of burn; the last column is what has no default.
+    # Hectares by row and set of fire factors. The last column is the area with no default fuel.
     by_state = []
-    for state, share in _state_shares(ledger, method).items():
-        numbers = {key: number for number, key in enumerate(burns) if key[1] == state}
-        burn = [numbers.get((zone, state), len(burns)) for zone in ledger.kinds["climate_zone"]]
-        shape = len(ledger.kinds), len(burns) + 1
-        by_state.append(soil_ha @ marks(np.arange(shape[0]), np.array(burn, int), share, shape))
+    for state, share in _state_shares(matrix, method).items():
+        numbers = {key: number for number, key in enumerate(factor_sets) if key[1] == state}
+        column = [
+            numbers.get((zone, state), len(factor_sets))
+            for zone in matrix.combinations["climate_zone"]
+        ]
+        shape = len(matrix.combinations), len(factor_sets) + 1
+        by_state.append(
+            soil_ha @ sparse_sums(np.arange(shape[0]), np.array(column, int), share, shape)
+        )
     burned_ha = sparse.vstack(by_state, format="csr")
     rows = pd.concat([places.to_frame(index=False).assign(drained=v) for v in _STATES.values()])
     rows = rows.astype({"year": "int64", "zone": "str", "drained": "boolean"})
     rows.insert(2, "iso3", iso3.loc[rows["zone"]].array)
 
-    fire = rows.assign(**_values(burned_ha, list(burns.values()), method))
+    fire = rows.assign(**_values(burned_ha, list(factor_sets.values()), method))
     fire = fire[fire["drained"].notna() | (fire["area_ha"] > 0)].sort_index(kind="stable")
     each_year = pd.MultiIndex.from_product([levels["year"]], names=["year"])
-    by_year = _values(members_of(each_year, rows) @ burned_ha, list(burns.values()), method)
+    by_year = _values(
+        aggregation_matrix(each_year, rows) @ burned_ha, list(factor_sets.values()), method
+    )
     totals = each_year.to_frame(index=False).astype("int64").assign(**by_year)
     return {"fire": fire.reset_index(drop=True), "fire_totals": totals}, _warnings(fire)
 
 
-def _burns() -> dict[tuple[str, str], _Burn]:
-    """By climate zone and state, where there is a default fuel."""
-    burns: dict[tuple[str, str], _Burn] = {}
+def _factors_by_zone_and_state() -> dict[tuple[str, str], _FireFactors]:
+    """The fire factors of each climate zone and drainage state that has a default fuel."""
+    factor_sets: dict[tuple[str, str], _FireFactors] = {}
     for record in fire_factors():
         zones = [zone for word in record["climate"].split(", ") for zone in CLIMATE_WORDS[word]]
         for state in ("drained", "undrained"):
             for zone in zones if record["drainage"] in (state, "all") else ():
-                burns.setdefault((zone, state), {})[record["quantity"]] = factor_of(record)
-    return {key: burn for key, burn in burns.items() if "fuel" in burn}
+                factor_sets.setdefault((zone, state), {})[record["quantity"]] = factor_of(record)
+    return {key: factors for key, factors in factor_sets.items() if "fuel" in factors}
 
 
-def _state_shares(ledger: Ledger, method: Method) -> dict[str, np.ndarray]:
-    """Land in use is drained as in `emissions`, and the rest as any drainage map says."""
-    split, by_map = ledger.split, drained_by_map(ledger.kinds)
-    untold = split.no_land_cover + sum(split.left_out.values())
-    drained = (untold + split.other) * (by_map == 1)
-    undrained = untold * (by_map == 0) + split.other * (by_map != 1)
-    unknown = untold * np.isnan(by_map)
+def _state_shares(matrix: AreaMatrix, method: Method) -> dict[str, np.ndarray]:
+    """The drained, undrained and unknown share of each combination.
+
+    Land in use is drained as in `emissions`. For the rest, the drainage stratum decides.
+    """
+    split, by_map = matrix.split, drained_by_map(matrix.combinations)
+    unknown_use = split.no_land_cover + sum(split.left_out.values())
+    drained = (unknown_use + split.other) * (by_map == 1)
+    undrained = unknown_use * (by_map == 0) + split.other * (by_map != 1)
+    unknown = unknown_use * np.isnan(by_map)
     for name, shares in split.uses.items():
         is_wet = name == method.factors.rewetted
         drained = drained + shares["area_ha"] * (not is_wet)
@@ -92,13 +103,13 @@ def _state_shares(ledger: Ledger, method: Method) -> dict[str, np.ndarray]:
 
 
 def _values(
-    burned_ha: sparse.csr_array, burns: Sequence[_Burn], method: Method
+    burned_ha: sparse.csr_array, factor_sets: Sequence[_FireFactors], method: Method
 ) -> dict[str, np.ndarray | str]:
     assumed = load_assumptions()
     area_ha, estimated_ha = burned_ha.sum(axis=1), burned_ha[:, :-1].sorted_indices()
     no_gases = (area_ha > 0) & (estimated_ha.sum(axis=1) == 0)
-    central = _kt_per_ha(burns, method, lambda factor: factor.value)
-    draws = _kt_per_ha(burns, method, lambda factor: monte_carlo.draw_factor(factor, assumed))
+    central = _kt_per_ha(factor_sets, method, lambda factor: factor.value)
+    draws = _kt_per_ha(factor_sets, method, lambda factor: monte_carlo.draw_factor(factor, assumed))
     gases = {gas: np.where(no_gases, np.nan, estimated_ha @ kt) for gas, kt in central.items()}
 
     margin, area_error = assumed.area_percent / 100, monte_carlo.draw_area(assumed)
@@ -110,25 +121,39 @@ def _values(
 
 
 def _kt_per_ha(
-    burns: Sequence[_Burn], method: Method, values: Callable[[Factor], np.ndarray | float]
+    factor_sets: Sequence[_FireFactors],
+    method: Method,
+    values: Callable[[Factor], np.ndarray | float],
 ) -> dict[str, np.ndarray]:
-    fuel_kt = np.array([values(burn["fuel"]) for burn in burns]) / T_PER_KT
+    fuel_kt = np.array([values(factors["fuel"]) for factors in factor_sets]) / T_PER_KT
     carbon, ch4, co = (
-        fuel_kt * np.array([values(burn[gas]) for burn in burns]) / G_PER_KG
+        fuel_kt * np.array([values(factors[gas]) for factors in factor_sets]) / G_PER_KG
         for gas in ("co2", "ch4", "co")
     )
     co2 = carbon * CO2_PER_C
     return {"co2_kt": co2, "ch4_kt": ch4, "co_kt": co, "co2eq_kt": co2 + ch4 * method.gwp.ch4}
 
 
-def _warnings(fire: pd.DataFrame) -> list[str]:
+def _warnings(fire: pd.DataFrame) -> list[RunWarning]:
     unknown = fire["drained"].isna()
-    reasons = {
-        "whether they are drained is unknown. Give a map of strata.drainage.": unknown,
-        "undrained tropical soil has no default fuel, nor has soil with no climate zone.": ~unknown,
-    }
+    reasons = [
+        (
+            "fire-no-drainage-data",
+            unknown,
+            "whether they are drained is unknown. Give a map of strata.drainage.",
+        ),
+        (
+            "fire-no-default-fuel",
+            ~unknown,
+            "undrained tropical soil has no default fuel, nor has soil with no climate zone.",
+        ),
+    ]
     return [
-        f"{hectares(area_ha)} of organic soil burned, over all years, and are not estimated: {text}"
-        for text, rows in reasons.items()
+        RunWarning(
+            kind,
+            f"{format_ha(area_ha)} of organic soil burned, over all years, and are not "
+            f"estimated: {text}",
+        )
+        for kind, rows, text in reasons
         if (area_ha := fire.loc[rows, "area_not_estimated_ha"].sum()) > 0
     ]

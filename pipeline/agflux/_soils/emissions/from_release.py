@@ -9,10 +9,16 @@ from agflux._errors import InputError
 from agflux._reference.measures import SOIL_MEASURES
 from agflux._release.record import SoilsManifest
 from agflux._soils.emissions import monte_carlo
+from agflux._soils.emissions.area_matrix import area_matrix_of
 from agflux._soils.emissions.drained import split_soil
-from agflux._soils.emissions.ledger import ledger_of
 from agflux._soils.emissions.rates import per_hectare
-from agflux._soils.emissions.totals import Totals, central_values, members_of, totals_of, with_total
+from agflux._soils.emissions.totals import (
+    Totals,
+    aggregation_matrix,
+    central_values,
+    expand_by_land_use,
+    totals_of,
+)
 from agflux._soils.method.legends import legend_of_release
 from agflux._soils.method.methods import Method, method_of_release
 from agflux._soils.method.uncertainty import load_assumptions
@@ -20,7 +26,7 @@ from agflux._soils.method.years import map_year
 
 
 def rates_by_use(rows: pd.DataFrame, manifest: SoilsManifest) -> dict[str, pd.DataFrame]:
-    """For rows like the activity table's, a frame for each land use, with the same index.
+    """Each land use's share and emissions per hectare, on rows like the activity table's.
 
     `share` is the part of the row's soil that emits as the land use, and NaN if that is unknown.
     co2_t, n2o_t, ch4_t and co2eq_t are for one such hectare.
@@ -56,16 +62,16 @@ def change_between(
     method, years = method_of_release(manifest), activity["land_cover_year"]
     maps = [map_year(year, years.unique().tolist() or [year]) for year in (year_a, year_b)]
     keys = ["land_cover_year", "zone"]
-    ledger = ledger_of(activity[years.isin(maps)], keys, legend_of_release(manifest), method)
-    totals, parts = totals_of(ledger, method), ledger.by_land_use()
+    matrix = area_matrix_of(activity[years.isin(maps)], keys, legend_of_release(manifest), method)
+    totals, parts = totals_of(matrix, method), matrix.by_land_use()
 
-    names, uses = sorted(ledger.places["zone"].unique()), list(method.land_uses)
+    names, uses = sorted(matrix.places["zone"].unique()), list(method.land_uses)
     places, in_place = _places(zones.set_index("zone")["iso3"].loc[names])
-    members = with_total(in_place, len(uses))
+    aggregation = expand_by_land_use(in_place, len(uses))
     before, after = (
         totals.summed(
-            members
-            @ members_of(
+            aggregation
+            @ aggregation_matrix(
                 pd.MultiIndex.from_product([[year], names, uses], names=[*keys, "land_use"]), parts
             )
         )
@@ -77,15 +83,17 @@ def change_between(
 
 
 def _places(iso3: pd.Series) -> tuple[pd.DataFrame, sparse.csr_array]:
-    """Each zone, each country and the whole, and which zones are in each."""
+    """A row for each zone, each country and the whole run, and their aggregation matrix."""
     countries = sorted(set(iso3.dropna()))
     places = {
         "zone": [*iso3.index, *[None] * (len(countries) + 1)],
         "iso3": [*iso3, *countries, None],
     }
     wider = np.array([*(iso3.isin([country]) for country in countries), np.ones(len(iso3))])
-    members = sparse.vstack([sparse.eye_array(len(iso3)), sparse.csr_array(wider)], format="csr")
-    return pd.DataFrame(places, dtype="str"), members
+    aggregation = sparse.vstack(
+        [sparse.eye_array(len(iso3)), sparse.csr_array(wider)], format="csr"
+    )
+    return pd.DataFrame(places, dtype="str"), aggregation
 
 
 def _changes(before: Totals, after: Totals, method: Method) -> dict[str, np.ndarray]:

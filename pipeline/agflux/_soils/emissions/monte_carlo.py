@@ -22,7 +22,7 @@ _TINY, _ROUNDING = 1e-100, 1e-9
 def draw_kt_per_ha(
     profiles: Sequence[Profile], gwp: Gwp, assumed: Assumptions, *, exact_area: bool = False
 ) -> dict[str, np.ndarray]:
-    """For each gas's column, what one estimated hectare emits, by profile and draw."""
+    """Draw the kilotonnes per hectare of each gas, as an array by profile and draw."""
     values = cache(lambda factor: draw_factor(factor, assumed))
     scale = (1.0 if exact_area else draw_area(assumed)) / T_PER_KT
     kt = {gas: np.empty((len(profiles), assumed.draws)) for gas in GASES}
@@ -44,7 +44,7 @@ def draw_factor(factor: Factor, assumed: Assumptions) -> np.ndarray:
 
 
 def draw_area(assumed: Assumptions) -> np.ndarray:
-    """What an estimated hectare truly is."""
+    """Draw the relative error of the activity data, as a multiplier of the area."""
     margin = assumed.area_percent / 100
     return draw("area", 1.0, 1 - margin, 1 + margin, assumed)
 
@@ -52,7 +52,7 @@ def draw_area(assumed: Assumptions) -> np.ndarray:
 def known_intervals(
     central: np.ndarray, hectares: sparse.csr_array, per_ha: np.ndarray
 ) -> np.ndarray:
-    """As `intervals`, and NaN for the rows whose `central` value is."""
+    """As `intervals`, but NaN in the rows where `central` is NaN."""
     known, ends = ~np.isnan(central), np.full((len(central), 2), np.nan)
     ends[known] = intervals(hectares[known], per_ha)
     return ends
@@ -67,46 +67,47 @@ def intervals(hectares: sparse.csr_array, per_ha: np.ndarray) -> np.ndarray:
     # With one profile, a row's draws are that profile's, scaled. Most provinces are such rows.
     used = np.unique(hectares.indices[hectares.indptr[:-1][np.diff(hectares.indptr) == 1]])
     ends = hectares[:, used] @ np.sort(per_ha[used])[:, [outside, -outside - 1]]
-    alike_rows = _mixed_rows(hectares)
-    rare = [row for rows in alike_rows if len(rows) < _WORTH_PRUNING for row in rows]
+    row_groups = _mixed_rows(hectares)
+    rare = [row for rows in row_groups if len(rows) < _WORTH_PRUNING for row in rows]
     step = max(_VALUES_PER_CHUNK // per_ha.shape[1], 1)
     for rows in (rare[start : start + step] for start in range(0, len(rare), step)):
         ends[rows] = np.sort(hectares[rows] @ per_ha)[:, [outside, -outside - 1]]
-    for rows in (rows for rows in alike_rows if len(rows) >= _WORTH_PRUNING):
+    for rows in (rows for rows in row_groups if len(rows) >= _WORTH_PRUNING):
         start, stop = hectares.indptr[rows[0] : rows[0] + 2]
         entries = hectares.indptr[rows, None] + np.arange(stop - start)
         weights, draws = hectares.data[entries], per_ha[hectares.indices[entries[0]]]
-        # Draws of like size keep the bounds in `_ranked` tight.
+        # Draws of like size keep the bounds in `_order_statistic` tight.
         scale = np.abs(draws).mean(axis=1).clip(min=_TINY)
         mix = weights * scale + _TINY
         mix /= mix.sum(axis=1, keepdims=True)
-        alike = draws / scale[:, None]
-        ends[rows, 0] = _ranked(weights, mix, draws, alike, outside)
-        ends[rows, 1] = -_ranked(weights, mix, -draws, -alike, outside)
+        scaled = draws / scale[:, None]
+        ends[rows, 0] = _order_statistic(weights, mix, draws, scaled, outside)
+        ends[rows, 1] = -_order_statistic(weights, mix, -draws, -scaled, outside)
     return ends
 
 
 def _mixed_rows(hectares: sparse.csr_array) -> list[list[int]]:
-    """The rows with several profiles, gathered by which they have."""
-    alike = defaultdict(list)
+    """The rows that have several profiles, grouped by their set of profiles."""
+    groups = defaultdict(list)
     profiles = hectares.indices.tobytes()
     starts = hectares.indptr.astype(np.int64) * hectares.indices.itemsize
     mixed = np.flatnonzero(np.diff(hectares.indptr) > 1)
     for row, start, stop in np.stack([mixed, starts[mixed], starts[mixed + 1]], axis=1).tolist():
-        alike[profiles[start:stop]].append(row)
-    return list(alike.values())
+        groups[profiles[start:stop]].append(row)
+    return list(groups.values())
 
 
-def _ranked(
-    weights: np.ndarray, mix: np.ndarray, draws: np.ndarray, alike: np.ndarray, rank: int
+def _order_statistic(
+    weights: np.ndarray, mix: np.ndarray, draws: np.ndarray, scaled: np.ndarray, rank: int
 ) -> np.ndarray:
-    """The value at that rank, from below, in each row of `weights @ draws`.
+    """The value at index `rank` of each row of `weights @ draws`, were the row sorted.
 
-    `mix @ alike` is in the same order. Rows of a similar mix have their tail among the same few
-    draws, so the rows are halved until little is left to sort.
+    `mix` and `scaled` are `weights` and `draws` rescaled so that each row of `mix` adds up to 1,
+    which keeps the order within a row. Rows with a similar mix have their tail among the same few
+    draws, so the rows are split in half recursively until few draws are left to sort.
     """
-    may_be_low = _may_be_in_tail(mix, alike, rank)
-    draws, alike = draws[:, may_be_low], alike[:, may_be_low]
+    may_be_low = _may_be_in_tail(mix, scaled, rank)
+    draws, scaled = draws[:, may_be_low], scaled[:, may_be_low]
     if len(weights) == 1 or len(weights) * draws.shape[1] <= _VALUES_PER_CHUNK:
         # Unlike a dense product, a sparse one adds up in the same order whatever the other rows.
         rows, profiles = weights.shape
@@ -120,7 +121,7 @@ def _ranked(
         return values[:, rank]
     ranked = np.empty(len(weights))
     for half in np.array_split(mix[:, np.ptp(mix, axis=0).argmax()].argsort(), 2):
-        ranked[half] = _ranked(weights[half], mix[half], draws, alike, rank)
+        ranked[half] = _order_statistic(weights[half], mix[half], draws, scaled, rank)
     return ranked
 
 

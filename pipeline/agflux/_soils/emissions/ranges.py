@@ -13,7 +13,7 @@ from agflux._soils.method.uncertainty import load_assumptions
 
 
 def draws_for(totals: Totals, method: Method) -> dict[str, np.ndarray] | None:
-    """The draws that serve `totals` and any sum of them. The published range needs none."""
+    """Monte Carlo draws for `totals` and any sum of its rows. None for the published range."""
     if method.uncertainty == "published":
         return None
     return monte_carlo.draw_kt_per_ha(totals.profiles, method.gwp, load_assumptions())
@@ -39,7 +39,7 @@ def ranges(
 
 
 def range_columns(ends: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
-    """From each column's pairs of ends, its _low and _high columns."""
+    """Split each array of (low, high) pairs into the columns NAME_low and NAME_high."""
     return {
         f"{column}_{side}": both[:, position]
         for column, both in ends.items()

@@ -13,10 +13,10 @@ from agflux._soils.method.factors import CO2_PER_C, N2O_PER_N, UNITS, FactorSet,
 from agflux._soils.method.methods import Method
 from agflux._soils.method.strata import canonical
 
-# The rate of each quantity of UNITS on some land. Lands with the same factors share a profile.
+# An emission profile: the rate per hectare of each quantity of UNITS, or None if not estimated.
 Profile = tuple[Rate | None, ...]
-# Climate zone (None if unknown), land use, and the rest that factors go by.
-Land = tuple[str | None, str, Conditions]
+# What factors are looked up by: climate zone (None if unknown), land use and further conditions.
+FactorKey = tuple[str | None, str, Conditions]
 _NOT_ESTIMATED: Profile = (None,) * len(UNITS)
 
 
@@ -31,7 +31,7 @@ def per_hectare(method: Method, rows: pd.DataFrame, land_use: str) -> pd.DataFra
 
 
 def factors_table(activity: pd.DataFrame, method: Method) -> pd.DataFrame:
-    """What a hectare emits in each country and climate zone, and whatever else factors go by."""
+    """What a hectare emits by country, climate zone and any other key of the factors."""
     keys = ["iso3", "climate_zone"]
     keys += [key for key in activity if key in method.factors.keys - {"iso3"}]
     places = activity[keys].drop_duplicates().dropna(subset="climate_zone")
@@ -44,18 +44,20 @@ def factors_table(activity: pd.DataFrame, method: Method) -> pd.DataFrame:
 
 
 def distinct(rows: pd.DataFrame, keys: Sequence[str]) -> tuple[np.ndarray, pd.DataFrame]:
-    """The distinct values of `keys` in order, nulls last, and which of them each row has."""
+    """Each row's group number, and the distinct values of `keys`, sorted with nulls last."""
     which = rows.groupby(list(keys), dropna=False, observed=True).ngroup().to_numpy()
     example = np.zeros(which.max(initial=-1) + 1, dtype=np.intp)
     example[which] = np.arange(len(which))
     return which, rows[list(keys)].iloc[example].reset_index(drop=True)
 
 
-def find_lands(factors: FactorSet, rows: pd.DataFrame) -> tuple[np.ndarray, Iterator[Land]]:
-    """The lands that the factors can tell apart, and which each row is."""
+def find_factor_keys(
+    factors: FactorSet, rows: pd.DataFrame
+) -> tuple[np.ndarray, Iterator[FactorKey]]:
+    """Each row's index into the distinct factor keys of `rows`, and those keys."""
     keys = [key for key in rows if key in factors.keys]
-    which, lands = distinct(rows, ["climate_zone", "land_use", *keys])
-    cells = lands.astype(object).where(lands.notna(), None).to_numpy().tolist()
+    which, values = distinct(rows, ["climate_zone", "land_use", *keys])
+    cells = values.astype(object).where(values.notna(), None).to_numpy().tolist()
     return which, (
         (climate, use, {k: canonical(v) for k, v in zip(keys, rest, strict=True) if v is not None})
         for climate, use, *rest in cells
@@ -65,21 +67,21 @@ def find_lands(factors: FactorSet, rows: pd.DataFrame) -> tuple[np.ndarray, Iter
 def find_profiles(
     factors: FactorSet, rows: pd.DataFrame, *, in_use: bool = True
 ) -> tuple[np.ndarray, list[Profile]]:
-    """The distinct profiles of rows with a land_use, and which each row has.
+    """Each row's index into the distinct profiles, and those profiles. `rows` have a land_use.
 
     Factors that conflict are an error on land that is `in_use`, and elsewhere give no estimate.
     """
-    which, lands = find_lands(factors, rows)
-    land_profiles = [_profile(factors, land, in_use) for land in lands]
+    which, keys = find_factor_keys(factors, rows)
+    key_profiles = [_profile(factors, key, in_use) for key in keys]
     # A fixed order keeps a zone's sums the same whatever other zones are in the run.
-    profiles = sorted(set(land_profiles), key=repr)
+    profiles = sorted(set(key_profiles), key=repr)
     positions = {profile: position for position, profile in enumerate(profiles)}
-    of_land = np.array([positions[profile] for profile in land_profiles], dtype=np.intp)
-    return of_land[which], profiles
+    of_key = np.array([positions[profile] for profile in key_profiles], dtype=np.intp)
+    return of_key[which], profiles
 
 
-def _profile(factors: FactorSet, land: Land, in_use: bool) -> Profile:
-    climate, land_use, conditions = land
+def _profile(factors: FactorSet, key: FactorKey, in_use: bool) -> Profile:
+    climate, land_use, conditions = key
     if climate is None:
         return _NOT_ESTIMATED
     try:

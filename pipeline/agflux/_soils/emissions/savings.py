@@ -26,17 +26,17 @@ class Savings:
 
 
 def rewetting_factors(method: Method) -> FactorSet:
-    """A set with no rewetted land borrows that of `peatlands`."""
+    """The method's factor set if it has rewetted factors, and otherwise that of `peatlands`."""
     return method.factors if method.factors.rewetted else FactorSet(load_builtin("peatlands"))
 
 
 def savings_of(drained: pd.DataFrame, method: Method, *, exact_area: bool) -> Savings:
-    """`drained` has area_ha, land_use and all else that factors go by."""
+    """`drained` has area_ha, land_use and every other key of the factors."""
     factors = rewetting_factors(method)
     rewetted = drained.assign(land_use=factors.rewetted, **{DRAINAGE: "rewetted"})
     dry, dry_profiles = find_profiles(method.factors, drained)
     wet, wet_profiles = find_profiles(factors, rewetted)
-    # What the drained side does not count, such as dissolved carbon, the wet side must not.
+    # A quantity that the drained factors lack, such as dissolved carbon, is left out when wet too.
     counts = [method.factors.estimates(quantity) for quantity in UNITS]
     profiles = dry_profiles + [
         tuple(rate if counted else None for rate, counted in zip(profile, counts, strict=True))

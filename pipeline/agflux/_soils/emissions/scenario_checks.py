@@ -1,4 +1,4 @@
-"""The mistakes in a scenario that can be told without any hectares."""
+"""The checks of a scenario that need no activity data."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from itertools import pairwise
@@ -11,7 +11,7 @@ from agflux._reference.names import iso3_of
 from agflux._soils.method.land_uses import parse_land_use
 from agflux._soils.method.methods import Method
 from agflux._soils.method.strata import NUTRIENTS, canonical, value_problem
-from agflux._warnings import grave
+from agflux._warnings import RunWarning, Severity
 
 _MOST_ZONES_LISTED = 12
 
@@ -24,7 +24,7 @@ def check_scenarios(
     zones: pd.DataFrame | None = None,
     last_map_year: int | None = None,
     years: Collection[int] = (),
-) -> list[str]:
+) -> list[RunWarning]:
     """Raises all errors at once, and gives warnings. What is not known yet is not checked.
 
     `strata` has each stratum's values, and `zones` the columns zone, iso3 and name.
@@ -47,10 +47,11 @@ def check_scenarios(
                 f"scenario starts at zero. Give years from {last_map_year + 1} on."
             )
         if any(later < earlier for earlier, later in pairwise(scenario.targets.values())):
-            warnings.append(
+            text = (
                 f"{key} falls, so land is drained again. Each value is all that is rewetted by "
                 "its year, not what that year adds."
             )
+            warnings.append(RunWarning("scenario-target-falls", text))
     if problems:
         raise InputError("\n".join(problems))
     if scenarios and last_map_year and max(years, default=0) <= last_map_year:
@@ -59,12 +60,12 @@ def check_scenarios(
             f"No scenario was worked out: the run has no year after its last map, of "
             f"{last_map_year}. Add {some(wanted)} to years."
         )
-        warnings.append(grave(text))
+        warnings.append(RunWarning("scenario-without-years", text, Severity.GRAVE))
     return warnings
 
 
 def wanted_values(key: str, values: Iterable[str], zones: pd.DataFrame) -> set[str]:
-    """The canonical values of the column `key` that a `where` stands for."""
+    """The canonical values of the column `key` that `values`, from a `where`, select."""
     if key == "land_use":
         return set(map(parse_land_use, values))
     if key == "iso3":
@@ -116,9 +117,7 @@ def _place_problem(key: str, value: str, zones: pd.DataFrame) -> str | None:
     choices = sorted(set(zones[key].dropna()))
     if not wanted_values(key, [value], zones).isdisjoint(map(canonical, choices)):
         return None
-    nearest = suggest(value, choices)
-    if not nearest.startswith("Did"):
-        nearest = f"Use one of: {some(choices, _MOST_ZONES_LISTED)}."
+    nearest = suggest(value, choices, _MOST_ZONES_LISTED)
     remedy = nearest if choices else "No zone has a country: use zone."
     return f"{key} {value!r:.60} matches nothing in this run. {remedy}"
 

@@ -1,4 +1,4 @@
-"""What rewetting some of the last map's drained land would save. No part of `emissions`."""
+"""The emissions avoided by rewetting the last map's drained land, kept apart from `emissions`."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -12,25 +12,26 @@ from agflux._errors import InputError, some
 from agflux._reference.gwp import load_gwp20
 from agflux._reference.measures import T_PER_KT
 from agflux._soils.emissions import monte_carlo
-from agflux._soils.emissions.accounting import hectares
-from agflux._soils.emissions.ledger import ledger_of
+from agflux._soils.emissions.area_matrix import area_matrix_of
+from agflux._soils.emissions.area_warnings import format_ha
 from agflux._soils.emissions.ranges import range_columns
 from agflux._soils.emissions.rates import distinct
 from agflux._soils.emissions.savings import Savings, rewetting_factors, savings_of
 from agflux._soils.emissions.scenario_checks import wanted_values
-from agflux._soils.emissions.totals import marks
+from agflux._soils.emissions.totals import sparse_sums
 from agflux._soils.method.legends import Legend
 from agflux._soils.method.methods import Method
 from agflux._soils.method.strata import NUTRIENTS, canonical
+from agflux._warnings import RunWarning
 
 _PLACE = ["zone", "iso3", "land_use"]
 _ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
-class Outcome:
+class ScenarioResults:
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[RunWarning] = field(default_factory=list)
     # For the manifest's keys of those names.
     method: dict[str, Any] = field(default_factory=dict)
     details: dict[str, Any] = field(default_factory=dict)
@@ -45,11 +46,11 @@ def estimate_scenarios(
     *,
     base_year: int,
     years: Sequence[int],
-) -> Outcome:
+) -> ScenarioResults:
     """The tables scenarios, scenario_totals and scenario_curve, for the years after `base_year`."""
     years = sorted(year for year in years if year > base_year)
     if not scenarios or not years:
-        return Outcome()
+        return ScenarioResults()
     drained = _drained_land(activity[activity["land_cover_year"] == base_year], legend, method)
     by_scenario, details, warnings = {}, {}, []
     for name, scenario in scenarios.items():
@@ -60,10 +61,11 @@ def estimate_scenarios(
         facts = {"base_year": base_year, "eligible_ha": float(land["area_ha"].sum())}
         details[name] = scenario.model_dump(mode="json") | facts
         if no_climate_ha := land.loc[land["climate_zone"].isna(), "area_ha"].sum():
-            warnings.append(
-                f"scenarios.{name}: {hectares(no_climate_ha)} of the land that it may rewet have "
+            text = (
+                f"scenarios.{name}: {format_ha(no_climate_ha)} of the land that it may rewet have "
                 "no climate zone, so their saving is not estimated."
             )
+            warnings.append(RunWarning("scenario-no-climate-zone", text))
     tables = {
         table: pd.concat(
             {name: own[table] for name, own in by_scenario.items()}, names=["scenario"]
@@ -72,21 +74,24 @@ def estimate_scenarios(
         .reset_index(drop=True)
         for table in ("scenarios", "scenario_totals", "scenario_curve")
     }
-    return Outcome(tables, warnings, _described(method), details)
+    return ScenarioResults(tables, warnings, _described(method), details)
 
 
 def _drained_land(activity: pd.DataFrame, legend: Legend, method: Method) -> pd.DataFrame:
-    """Drained hectares by zone, kind of ground and land use."""
-    ledger = ledger_of(activity, ["zone", "iso3"], legend, method)
-    counted = ledger.counted().drop(columns=["zone", "iso3"], errors="ignore")
-    counted = counted[counted["land_use"] != method.factors.rewetted]
-    entries = ledger.soil_ha.tocoo()
-    soil = ledger.places.iloc[entries.row].assign(area_ha=entries.data).set_axis(entries.col)
-    land = soil.join(counted, how="inner").reset_index(drop=True)
+    """Drained hectares by zone, combination of attributes and land use."""
+    matrix = area_matrix_of(activity, ["zone", "iso3"], legend, method)
+    emitting = matrix.drained_or_rewetted().drop(columns=["zone", "iso3"], errors="ignore")
+    emitting = emitting[emitting["land_use"] != method.factors.rewetted]
+    entries = matrix.soil_ha.tocoo()
+    soil = matrix.places.iloc[entries.row].assign(area_ha=entries.data).set_axis(entries.col)
+    land = soil.join(emitting, how="inner").reset_index(drop=True)
     land["area_ha"] *= land.pop("share")
     if NUTRIENTS in method.factors.builtin.keys:
         climates = land["climate_zone"].dropna().unique()
-        assumed = {zone: method.factors.completed(zone, {}).get(NUTRIENTS) for zone in climates}
+        assumed = {
+            zone: method.factors.with_default_nutrients(zone, {}).get(NUTRIENTS)
+            for zone in climates
+        }
         usual = land["climate_zone"].map(assumed).astype("str")
         land[NUTRIENTS] = (
             land[NUTRIENTS].astype("str").fillna(usual) if NUTRIENTS in land else usual
@@ -119,7 +124,7 @@ def _eligible(
 def _targets_ha(
     name: str, scenario: Scenario, eligible_ha: float, base_year: int, years: Sequence[int]
 ) -> dict[int, float]:
-    """Zero at the last map, linear to each target, and then constant."""
+    """Hectares rewetted by each year: zero at the last map, linear to each target, then flat."""
     amounts = np.array([0.0, *scenario.targets.values()])
     targets_ha = amounts * eligible_ha if scenario.rewet else amounts
     if targets_ha.max() > eligible_ha * (1 + _ROUNDING):
@@ -133,7 +138,7 @@ def _targets_ha(
 
 
 def _rewetted_ha(savings: Savings, target_ha: float, first: str) -> np.ndarray:
-    """On each row of land. Rows that save the same are rewetted by the same share."""
+    """Spread the target over the rows of `savings.land`. Equal savings get an equal share."""
     area_ha = savings.land["area_ha"].to_numpy()
     order = -savings.of_rows("co2eq") if first == "largest-saving" else np.zeros(len(area_ha))
     tier = np.unique(order, return_inverse=True)[1]
@@ -168,7 +173,7 @@ def _avoided(
 ) -> dict[str, np.ndarray]:
     total_ha = np.bincount(row, rewetted_ha)
     known = ~np.isnan(savings.t_per_ha["co2eq"])[pair]
-    saving_ha = marks(row, pair, rewetted_ha * known, (len(total_ha), len(savings.draws_kt)))
+    saving_ha = sparse_sums(row, pair, rewetted_ha * known, (len(total_ha), len(savings.draws_kt)))
     no_saving = (total_ha > 0) & (saving_ha.sum(axis=1) == 0)
     kt = {
         f"avoided_{gas}_kt": np.where(no_saving, np.nan, saving_ha @ t / T_PER_KT)

@@ -8,8 +8,8 @@ import pandas as pd
 from scipy import sparse
 
 from agflux._reference.measures import KG_PER_T, T_PER_KT
-from agflux._soils.emissions.ledger import Ledger
-from agflux._soils.emissions.rates import Profile, central_tonnes, find_lands, find_profiles
+from agflux._soils.emissions.area_matrix import AreaMatrix
+from agflux._soils.emissions.rates import Profile, central_tonnes, find_factor_keys, find_profiles
 from agflux._soils.method.factors import N2O_PER_N, FactorSet
 from agflux._soils.method.methods import Method
 
@@ -29,63 +29,65 @@ class Totals:
     emitting_ha: sparse.csr_array  # drained area with a climate zone, by row and profile
     profiles: Sequence[Profile]
 
-    def summed(self, members: sparse.csr_array) -> "Totals":
-        """New rows, each the sum of the rows that `members` marks for it."""
-        areas = pd.DataFrame(members @ self.areas.to_numpy(), columns=self.areas.columns)
-        return Totals(areas, (members @ self.emitting_ha).sorted_indices(), self.profiles)
+    def summed(self, aggregation: sparse.csr_array) -> "Totals":
+        """Sum the rows with an aggregation matrix, which has a row for each sum."""
+        areas = pd.DataFrame(aggregation @ self.areas.to_numpy(), columns=self.areas.columns)
+        return Totals(areas, (aggregation @ self.emitting_ha).sorted_indices(), self.profiles)
 
 
-def members_of(rows: pd.MultiIndex, parts: pd.DataFrame) -> sparse.csr_array:
-    """Marks, for each of `rows`, the rows of `parts` with its keys."""
+def aggregation_matrix(rows: pd.MultiIndex, parts: pd.DataFrame) -> sparse.csr_array:
+    """A matrix with a 1 at (i, j) where row j of `parts` has the keys `rows[i]`."""
     row = rows.get_indexer(pd.MultiIndex.from_frame(parts[rows.names]))
-    return marks(row, np.arange(len(parts)), np.ones(len(parts)), (len(rows), len(parts)))
+    return sparse_sums(row, np.arange(len(parts)), np.ones(len(parts)), (len(rows), len(parts)))
 
 
-def marks(
+def sparse_sums(
     row: np.ndarray, column: np.ndarray, values: np.ndarray, shape: tuple[int, int]
 ) -> sparse.csr_array:
-    """A matrix of the sums of `values`, without those whose row is -1."""
+    """Sum `values` into a sparse matrix at (row, column), leaving out those whose row is -1."""
     kept = (row >= 0) & (values != 0)
     return sparse.csr_array((values[kept], (row[kept], column[kept])), shape=shape)
 
 
-def with_total(members: np.ndarray | sparse.csr_array, uses: int) -> sparse.csr_array:
-    """From marks of places, marks of their land uses' rows: each land use, and then their total."""
-    return sparse.csr_array(sparse.kron(members, np.vstack([np.eye(uses), np.ones(uses)]), "csr"))
+def expand_by_land_use(aggregation: np.ndarray | sparse.csr_array, uses: int) -> sparse.csr_array:
+    """Expand the aggregation matrix by land use: a row for each land use, and one for the total."""
+    return sparse.csr_array(
+        sparse.kron(aggregation, np.vstack([np.eye(uses), np.ones(uses)]), "csr")
+    )
 
 
-def totals_of(ledger: Ledger, method: Method) -> Totals:
-    """One row for each place of the ledger and, within it, each land use."""
-    counted = ledger.counted()
-    counted = counted[counted["climate_zone"].notna()]
-    which, profiles = find_profiles(method.factors, counted)
-    has_own = _has_own_factors(method.factors, counted)
-    kinds, no_climate = len(ledger.kinds), ledger.kinds["climate_zone"].isna()
+def totals_of(matrix: AreaMatrix, method: Method) -> Totals:
+    """A row for each place and land use, in the order of `matrix.by_land_use()`."""
+    in_use = matrix.drained_or_rewetted()
+    in_use = in_use[in_use["climate_zone"].notna()]
+    which, profiles = find_profiles(method.factors, in_use)
+    has_own = _has_own_factors(method.factors, in_use)
+    count, no_climate = len(matrix.combinations), matrix.combinations["climate_zone"].isna()
 
     areas, emitting = [], []
-    for name, shares in ledger.split.uses.items():
-        of_use = (counted["land_use"] == name).to_numpy()
-        kind, share = counted.index.to_numpy()[of_use], counted["share"].to_numpy()[of_use]
-        by_profile = marks(kind, which[of_use], share, (kinds, len(profiles)))
-        emitting.append(ledger.soil_ha @ by_profile)
-        by_kind = shares.assign(
+    for name, shares in matrix.split.uses.items():
+        of_use = (in_use["land_use"] == name).to_numpy()
+        combination, share = in_use.index.to_numpy()[of_use], in_use["share"].to_numpy()[of_use]
+        by_profile = sparse_sums(combination, which[of_use], share, (count, len(profiles)))
+        emitting.append(matrix.soil_ha @ by_profile)
+        by_combination = shares.assign(
             soil_ha=1.0,
-            mapped_ha=1.0 - ledger.split.no_land_cover,
+            mapped_ha=1.0 - matrix.split.no_land_cover,
             area_no_climate_ha=shares["area_ha"].where(no_climate, 0.0),
-            area_own_factors_ha=np.bincount(kind, share * has_own[of_use], kinds),
+            area_own_factors_ha=np.bincount(combination, share * has_own[of_use], count),
         )
-        areas.append(ledger.soil_ha @ by_kind.to_numpy(np.float64))
-    by_place = np.arange(len(areas) * len(ledger.places)).reshape(len(areas), -1).T.ravel()
+        areas.append(matrix.soil_ha @ by_combination.to_numpy(np.float64))
+    by_place = np.arange(len(areas) * len(matrix.places)).reshape(len(areas), -1).T.ravel()
     return Totals(
-        pd.DataFrame(np.concatenate(areas)[by_place], columns=by_kind.columns),
+        pd.DataFrame(np.concatenate(areas)[by_place], columns=by_combination.columns),
         sparse.vstack(emitting, format="csr")[by_place].sorted_indices(),
         profiles,
     )
 
 
 def _has_own_factors(factors: FactorSet, rows: pd.DataFrame) -> np.ndarray:
-    which, lands = find_lands(factors, rows)
-    return np.array([any(factors.own_rows(*land)) for land in lands], dtype=np.bool_)[which]
+    which, keys = find_factor_keys(factors, rows)
+    return np.array([any(factors.own_rows(*key)) for key in keys], dtype=np.bool_)[which]
 
 
 def central_values(totals: Totals, method: Method) -> pd.DataFrame:

@@ -12,8 +12,8 @@ from agflux._soils.method.climates import CLIMATE_WORDS
 from agflux._soils.method.land_uses import known_land_uses
 from agflux._soils.method.strata import canonical
 
-Record = dict[str, Any]
-# What else is known of the land: its iso3, zone, land_cover_class and strata, as canonical text.
+FactorRecord = dict[str, Any]
+# Further keys of a factor: the land's iso3, zone, land_cover_class and strata, as canonical text.
 Conditions = Mapping[str, str]
 
 # Any other key of a record is a condition.
@@ -21,12 +21,12 @@ _RECORD_KEYS = (
     *("table", "country", "climate", "land_use", "quantity", "value", "low", "high", "unit"),
     *("source", "distribution", "note"),
 )
-_WHERE = ("iso3", "zone")
+_LOCATION_KEYS = ("iso3", "zone")
 
 
 @dataclass(frozen=True)
 class Factor:
-    """A published value with its 95% interval. Equal factors are one, and share their error."""
+    """A published value with its 95% interval. Equal factors share their Monte Carlo draws."""
 
     quantity: str
     value: float
@@ -43,9 +43,11 @@ class Row:
     lands: frozenset[tuple[str, str]]  # climate zone and land use
     conditions: Conditions
 
-    def beats(self, other: "Row") -> bool:
-        """Whether it is the more specific. A zone's row beats a country's, and that anyone's."""
-        strata, other_strata = (row.conditions.keys() - set(_WHERE) for row in (self, other))
+    def is_more_specific_than(self, other: "Row") -> bool:
+        """A row for a zone overrides one for a country, which overrides one for all countries."""
+        strata, other_strata = (
+            row.conditions.keys() - set(_LOCATION_KEYS) for row in (self, other)
+        )
         if not strata >= other_strata:
             return False
         if self._locality != other._locality:
@@ -60,14 +62,15 @@ class Row:
 @dataclass(frozen=True, eq=False)
 class FactorTable:
     name: str
-    records: tuple[Record, ...]  # its rows, as the manifest has them
+    records: tuple[FactorRecord, ...]  # its rows, as the manifest has them
     rows: tuple[Row, ...]
-    path: str | None = None  # of a user's table, fit to be shown
-    sha256: str | None = None
+    # Both are empty for a built-in table. The path is the one shown in messages.
+    path: str = ""
+    sha256: str = ""
 
     @cached_property
     def keys(self) -> frozenset[str]:
-        """The conditions by which its factors go."""
+        """The names of the conditions that any of its rows has."""
         return frozenset(key for row in self.rows for key in row.conditions)
 
     def matching(self, land: tuple[str, str], conditions: Conditions) -> list[Row]:
@@ -84,7 +87,10 @@ class FactorTable:
         return self._most_specific(self.matching(land, conditions), land)
 
     def check_ties(self) -> None:
-        """Among rows with the same conditions. Others tie only if some land meets both."""
+        """Refuse conflicting rows that have the same conditions.
+
+        Rows with different conditions are checked later, if the run has land that meets both.
+        """
         for by_values in self._index.values():
             for rows in by_values.values():
                 if len({row.factor.quantity for row in rows}) < len(rows):
@@ -97,7 +103,11 @@ class FactorTable:
             by_quantity[row.factor.quantity].append(row)
         factors = {}
         for quantity, rivals in by_quantity.items():
-            best, *tied = (row for row in rivals if not any(other.beats(row) for other in rivals))
+            best, *tied = (
+                row
+                for row in rivals
+                if not any(other.is_more_specific_than(row) for other in rivals)
+            )
             for row in tied:
                 if row.factor != best.factor:
                     raise self._tie(best, row, land)
@@ -125,23 +135,23 @@ class FactorTable:
 
     @cached_property
     def distinct_rows(self) -> list[Row]:
-        """Without those that repeat an earlier one."""
+        """The rows, without those that repeat an earlier one."""
         rows: dict[object, Row] = {}
         for row in self.rows:
             rows.setdefault((row.factor, row.lands, frozenset(row.conditions.items())), row)
         return list(rows.values())
 
 
-def table_of(
+def factor_table_of(
     name: str,
-    records: Collection[Record],
+    records: Collection[FactorRecord],
     land_uses: Iterable[str],
     *,
     lines: Iterable[int] | None = None,
-    path: str | None = None,
-    sha256: str | None = None,
+    path: str = "",
+    sha256: str = "",
 ) -> FactorTable:
-    """`all` stands for each drained one of `land_uses`: a rewetted factor must say so."""
+    """Index the records. The land use `all` means all of `land_uses` except the rewetted one."""
     known = known_land_uses()
     drained = [use for use in land_uses if use not in known or known[use].drained != "rewetted"]
     lands: dict[tuple[str, str], frozenset[tuple[str, str]]] = {}
@@ -156,7 +166,7 @@ def table_of(
     return FactorTable(name, tuple(records), tuple(rows), path, sha256)
 
 
-def factor_of(record: Record) -> Factor:
+def factor_of(record: FactorRecord) -> Factor:
     return Factor(
         quantity=record["quantity"],
         value=record["value"],
@@ -167,7 +177,7 @@ def factor_of(record: Record) -> Factor:
     )
 
 
-def _conditions(record: Record) -> Conditions:
+def _conditions(record: FactorRecord) -> Conditions:
     conditions = {key: value for key, value in record.items() if key not in _RECORD_KEYS}
     if record["country"] != "all":
         conditions["iso3"] = record["country"]

@@ -25,7 +25,7 @@ _AS_ELEMENT = {"c": "co2", "co2c": "co2", "n2on": "n2o", "ch4c": "ch4"}
 
 def parse_quantity(name: str) -> str | None:
     """The quantity that a name such as CO2, CO2-C or N2O-N stands for."""
-    word = _squeezed(name)
+    word = _without_separators(name)
     return word if word in _PER_KG else _AS_ELEMENT.get(word)
 
 
@@ -35,7 +35,7 @@ def conversion(name: str, unit: str) -> float | None:
     match = _UNIT.fullmatch(_with_slashes(unit))
     if quantity is None or match is None or match["substance"] not in _PER_KG[quantity]:
         return None
-    if _squeezed(name) in _AS_ELEMENT and match["substance"] == quantity:
+    if _without_separators(name) in _AS_ELEMENT and match["substance"] == quantity:
         return None
     return _KG[match["mass"]] * _PER_KG[quantity][match["substance"]] / _HA[match["area"]]
 
@@ -46,8 +46,8 @@ def _with_slashes(unit: str) -> str:
     # Only case tells a megagram from a milligram.
     text = re.sub(r"^Mg", "t", text).lower()
     text = re.sub(rf"(ha|{_YEAR})-1", r"/\1", text).replace("m-2", "/m2")
-    return _squeezed(re.sub(r"\bper\b", "/", text))
+    return _without_separators(re.sub(r"\bper\b", "/", text))
 
 
-def _squeezed(text: str) -> str:
+def _without_separators(text: str) -> str:
     return re.sub(r"[\s_.*\u00b7\u2010-\u2014-]", "", unicodedata.normalize("NFKC", text).lower())

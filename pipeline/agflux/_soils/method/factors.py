@@ -10,7 +10,14 @@ import pandas as pd
 from agflux._errors import InputError
 from agflux._reference.files import builtin_table, read_csv, read_yaml
 from agflux._soils.method.climates import CLIMATE_WORDS, CLIMATE_ZONES
-from agflux._soils.method.factor_table import Conditions, Factor, FactorTable, Record, Row, table_of
+from agflux._soils.method.factor_table import (
+    Conditions,
+    Factor,
+    FactorRecord,
+    FactorTable,
+    Row,
+    factor_table_of,
+)
 from agflux._soils.method.land_uses import LandUses, known_land_uses
 from agflux._soils.method.strata import NUTRIENTS, canonical
 
@@ -39,23 +46,23 @@ class FactorSet:
 
     @cached_property
     def land_uses(self) -> LandUses:
-        """Those that the built-in table has factors for."""
+        """The land uses that the built-in table has factors for."""
         named = _named_uses(self.builtin.records)
         return {name: use for name, use in known_land_uses().items() if name in named}
 
     @cached_property
     def keys(self) -> frozenset[str]:
-        """What its factors go by, besides climate and land use."""
+        """The columns that factors are looked up by, besides climate and land use."""
         return self.builtin.keys.union(*(table.keys for table in self.own))
 
     @property
     def rewetted(self) -> str | None:
-        """The land use of rewetted soil. Only a set that has one heeds a drainage map."""
+        """The land use of rewetted soil. Only a set that has one uses a drainage map."""
         uses = (name for name, use in self.land_uses.items() if use.drained == "rewetted")
         return next(uses, None)
 
     def estimates(self, quantity: str) -> bool:
-        """A set has a quantity everywhere or nowhere, so one place tells."""
+        """Whether the set has the quantity. It has it everywhere or nowhere, so test one place."""
         return self.rate(quantity, (None, CLIMATE_ZONES[0], next(iter(self.land_uses)))) is not None
 
     def rate(self, quantity: str, place: Place, **conditions: str) -> Rate | None:
@@ -65,7 +72,7 @@ class FactorSet:
         return self.rates(climate, land_use, conditions | country).get(quantity)
 
     def rates(self, climate: str, land_use: str, conditions: Conditions) -> dict[str, Rate]:
-        """By quantity. The climate may be a family, if all of its zones have the same rates."""
+        """Each quantity's rate. `climate` may be a family whose zones all have the same rates."""
         first, *others = (
             self._zone_rates(zone, land_use, conditions) for zone in CLIMATE_WORDS[climate]
         )
@@ -79,17 +86,19 @@ class FactorSet:
     def own_rows(self, climate: str | None, land_use: str, conditions: Conditions) -> Iterator[Row]:
         """The users' rows that hold for this land, whether or not they win."""
         for table, zone in product(self.own, CLIMATE_WORDS[climate] if climate else ()):
-            yield from table.matching((zone, land_use), self.completed(zone, conditions))
+            yield from table.matching(
+                (zone, land_use), self.with_default_nutrients(zone, conditions)
+            )
 
-    def completed(self, climate: str, conditions: Conditions) -> Conditions:
-        """With the nutrients that the set assumes where they are unknown."""
+    def with_default_nutrients(self, climate: str, conditions: Conditions) -> Conditions:
+        """`conditions`, with the set's default nutrient status if they have none."""
         assumed = _assumed_nutrients().get(CLIMATE_WORDS[climate][0])
         if assumed and NUTRIENTS in self.builtin.keys:
             return {NUTRIENTS: assumed, **conditions}
         return conditions
 
     def _zone_rates(self, zone: str, land_use: str, conditions: Conditions) -> dict[str, Rate]:
-        conditions = self.completed(zone, conditions)
+        conditions = self.with_default_nutrients(zone, conditions)
         needed = tuple((key, conditions[key]) for key in self.builtin.keys if key in conditions)
         rates = _builtin_rates(self.builtin, zone, land_use, needed).copy()
         for table in self.own:
@@ -105,7 +114,7 @@ def central(rate: Rate) -> float:
 def places(
     iso3: str | None, climates: Iterable[str], land_use: str, every_use: Iterable[str]
 ) -> list[Place]:
-    """The places that a row's words stand for."""
+    """Expand climate families, and the land use `all`, into single places."""
     zones = [zone for word in climates for zone in CLIMATE_WORDS[word]]
     return list(product([iso3], zones, every_use if land_use == "all" else [land_use]))
 
@@ -115,10 +124,10 @@ def load_builtin(name: str) -> FactorTable:
     name = name.strip().lower()
     rows = read_records(builtin_table("factors", name, "factor set"))
     records = [{"table": name, "country": "all", **row} for row in rows]
-    return table_of(name, records, _named_uses(records))
+    return factor_table_of(name, records, _named_uses(records))
 
 
-def read_records(path: str) -> list[Record]:
+def read_records(path: str) -> list[FactorRecord]:
     """The rows of a built-in table of factors, as a manifest has them."""
     rows = read_csv(path, dict.fromkeys(("value", "low", "high"), "float64"))
     for column in {"climate", "land_use"} & set(rows):
@@ -133,14 +142,16 @@ def read_records(path: str) -> list[Record]:
     ]
 
 
-def set_of(records: Sequence[Record]) -> FactorSet:
+def factor_set_of(records: Sequence[FactorRecord]) -> FactorSet:
     """The set that a manifest records, whatever `catalogs/` holds today."""
     tables = [(name, list(rows)) for name, rows in groupby(records, lambda row: row["table"])]
-    builtin, *own = (table_of(name, rows, _named_uses(tables[0][1])) for name, rows in tables)
+    builtin, *own = (
+        factor_table_of(name, rows, _named_uses(tables[0][1])) for name, rows in tables
+    )
     return FactorSet(builtin, tuple(own))
 
 
-def _named_uses(records: Iterable[Record]) -> set[str]:
+def _named_uses(records: Iterable[FactorRecord]) -> set[str]:
     return {use for record in records for use in record["land_use"].split(", ")} - {"all"}
 
 

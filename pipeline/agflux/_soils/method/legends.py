@@ -14,6 +14,7 @@ from agflux._io.tables.layout import header_key
 from agflux._reference.files import builtin_table, is_builtin, read_csv, read_entry
 from agflux._release.record import SoilsManifest
 from agflux._soils.method.land_uses import LandUses, fao_land_uses, known_land_uses, parse_land_use
+from agflux._warnings import RunWarning
 
 LARGEST_CLASS = 65_534
 
@@ -32,11 +33,13 @@ class Legend:
     shares: pd.DataFrame
     nodata: tuple[int, ...]
     sha256: str | None
-    notes: tuple[str, ...] = ()  # warnings about its file
+    warnings: tuple[RunWarning, ...] = ()
+    # The run is from an activity table, whose rows have a land_use, so there are no classes.
+    for_activity_table: bool = False
 
     @property
     def land_uses(self) -> list[str]:
-        """Those that it gives any class."""
+        """The land uses of which any class has a share."""
         return [use for use in self.shares.drop(columns="label") if self.shares[use].any()]
 
     def describe(self) -> dict[str, Any]:
@@ -58,20 +61,21 @@ def load_legend(name_or_url: str, land_uses: LandUses | None = None) -> Legend:
     classes = _checked_classes(table)
     lacking = [use for use in classes.columns[2:] if use not in land_uses and classes[use].any()]
     classes = classes[["class", "label", *land_uses, *lacking]]
-    return _legend(table.name, classes, table.sha256, _notes(table))
+    return _legend(table.name, classes, table.sha256, (*_unread_columns(table), *table.notes))
 
 
 def legend_of_release(manifest: SoilsManifest) -> Legend:
-    described = manifest.method.legend
-    if not described.classes:
+    if manifest.details.from_table:
         return no_legend()
+    described = manifest.method.legend
     shares = pd.DataFrame(described.classes).set_index("class")
     return Legend(described.name, shares, tuple(described.nodata), described.sha256)
 
 
 def no_legend() -> Legend:
-    """For hectares that come with their land use."""
-    return Legend("none", pd.DataFrame({"class": [], "label": []}).set_index("class"), (), None)
+    """The empty legend of a run from an activity table."""
+    shares = pd.DataFrame({"class": [], "label": []}).set_index("class")
+    return Legend("none", shares, (), None, for_activity_table=True)
 
 
 def climate_zones(name: str) -> dict[int, str]:
@@ -96,7 +100,7 @@ def _builtin(name: str, land_uses: LandUses) -> Legend:
 
 
 def _layouts() -> tuple[Layout, Layout]:
-    """With shares, or else with one land use for each class."""
+    """A legend's two layouts: a column of shares for each land use, or one land_use column."""
     shares = {name: (f"{name} share",) for name in known_land_uses()}
     fao = {name: shares[name] for name in fao_land_uses()}
     land_use = {"land_use": ("land-use",)}
@@ -106,32 +110,38 @@ def _layouts() -> tuple[Layout, Layout]:
     )
 
 
-def _legend(name: str, classes: pd.DataFrame, sha256: str, notes: tuple[str, ...] = ()) -> Legend:
+def _legend(
+    name: str, classes: pd.DataFrame, sha256: str, warnings: tuple[RunWarning, ...] = ()
+) -> Legend:
     classes = classes.set_index("class").sort_index()
     is_nodata = classes["label"].str.fullmatch(_NO_DATA)
     nodata = tuple(classes.index[is_nodata].tolist())
-    return Legend(name, classes[~is_nodata], nodata, sha256, notes)
+    return Legend(name, classes[~is_nodata], nodata, sha256, warnings)
 
 
-def _notes(table: Table) -> tuple[str, ...]:
-    """The columns that look as if they counted, and do not."""
+def _unread_columns(table: Table) -> list[RunWarning]:
+    """Warn of columns that look like land uses but are not read."""
     uses = known_land_uses()
     by_shares = "land_use" not in table.layout.required
     unread = [name for name in (["land_use"] if by_shares else uses) if name in table.frame]
     counted = "its shares count" if by_shares else "land_use counts"
-    notes = [
-        f"{table.name} has both shares and land_use: {counted}, and the column {name} is not "
-        "read. Remove the one that is not meant."
+    warnings = [
+        RunWarning(
+            "legend-two-layouts",
+            f"{table.name} has both shares and land_use: {counted}, and the column {name} is not "
+            "read. Remove the one that is not meant.",
+        )
         for name in unread
     ]
     absent = {header_key(use): use for use in uses if use not in table.frame}
     for header in table.headers if by_shares else ():
         if near := get_close_matches(header_key(header), absent, n=1, cutoff=_NEAR_MISS):
-            notes.append(
-                f"{table.name}: the column {header!r:.60} is no land use, and is not read. "
+            text = (
+                f"the column {header!r:.60} is no land use, and is not read. "
                 f"Did you mean '{absent[near[0]]}'?"
             )
-    return (*notes, *table.notes)
+            warnings.append(RunWarning("legend-unknown-column", text, file=table.name))
+    return warnings
 
 
 def _checked_classes(table: Table) -> pd.DataFrame:

@@ -7,15 +7,16 @@ from typing import Any
 import pandas as pd
 
 from agflux._errors import InputError, suggest
+from agflux._io.tables import TableSource
 from agflux._reference.files import is_builtin, read_entry
 from agflux._reference.gwp import Gwp, load_gwp
 from agflux._release.record import SoilsManifest
-from agflux._soils.method.factors import FactorSet, load_builtin, set_of
+from agflux._soils.method.factors import FactorSet, factor_set_of, load_builtin
 from agflux._soils.method.grazing import Grazing, load_grazing
 from agflux._soils.method.land_uses import LandUses, land_uses_of
 from agflux._soils.method.legends import Legend
 from agflux._soils.method.own_factors import override
-from agflux._soils.method.strata import DRAINAGE, canonical
+from agflux._soils.method.strata import DRAINAGE, canonical, strata_of
 from agflux._soils.method.uncertainty import APPROACHES, load_assumptions
 
 
@@ -28,15 +29,16 @@ class Method:
     uncertainty: str
     land_uses: LandUses
 
-    def told_by(self, legend: Legend, activity: pd.DataFrame) -> "Method":
-        """With FAO's land uses, and only those others that the inputs name."""
+    def with_land_uses_in(self, legend: Legend, activity: pd.DataFrame) -> "Method":
+        """The method, keeping FAO's land uses and those that the legend or `activity` names."""
 
         def values(column: str) -> set[str]:
-            named = activity[column].dropna().unique() if column in activity else ()
-            return set(map(canonical, named))
+            return set(map(canonical, activity[column].dropna().unique()))
 
-        told = {*legend.land_uses, *values("land_use"), *values(DRAINAGE) & {"rewetted"}}
-        kept = {name: use for name, use in self.land_uses.items() if use.fao or name in told}
+        named = values("land_use") if legend.for_activity_table else set(legend.land_uses)
+        if DRAINAGE in strata_of(activity):
+            named |= values(DRAINAGE) & {"rewetted"}
+        kept = {name: use for name, use in self.land_uses.items() if use.fao or name in named}
         return replace(self, land_uses=kept)
 
     def describe_land_uses(self) -> dict[str, dict[str, Any]]:
@@ -63,15 +65,15 @@ class Method:
 def load_method(
     preset: str,
     *,
-    factors: Sequence[str] = (),
+    factors: Sequence[TableSource] = (),
     gwp: str | None = None,
     grazing: str | None = None,
     uncertainty: str | None = None,
     strata: Collection[str] = (),
 ) -> Method:
-    """Each of `factors` in turn replaces the set (a built-in name) or overrides rows (a URL).
+    """Each of `factors` in turn replaces the set (a built-in name) or overrides rows (a table).
 
-    Own factors may go by `strata`.
+    Own factors may have a column for each of `strata`.
     """
     preset = preset.strip().lower()
     parts = read_entry("presets.yaml", preset, "method")
@@ -104,7 +106,7 @@ def method_of_release(manifest: SoilsManifest) -> Method:
     grazing = described.preset if described.grazing == "all-grazed" else described.grazing
     return Method(
         name=described.preset,
-        factors=set_of(described.factor_table),
+        factors=factor_set_of(described.factor_table),
         gwp=Gwp(described.gwp, ch4=described.gwp_values.ch4, n2o=described.gwp_values.n2o),
         grazing=load_grazing(grazing),
         uncertainty=described.uncertainty,

@@ -12,7 +12,7 @@ from agflux._io.tables import Layout, Table, TableSource, read_table
 from agflux._io.tables.layout import header_key
 from agflux._reference.names import fold, iso3_of
 from agflux._soils.method.climates import CLIMATE_WORDS
-from agflux._soils.method.factor_table import FactorTable, Record, table_of
+from agflux._soils.method.factor_table import FactorRecord, FactorTable, factor_table_of
 from agflux._soils.method.factor_values import factor_fields, value_columns
 from agflux._soils.method.factors import FactorSet, places
 from agflux._soils.method.land_uses import known_land_uses
@@ -54,7 +54,7 @@ def override(factors: FactorSet, source: TableSource, strata: Collection[str] = 
     is_taken = name in (other.name for other in (factors.builtin, *factors.own))
     title = f"{name} ({len(factors.own) + 1})" if is_taken else name
     records = [{"table": title, **record} for record in _records(table, factors, strata)]
-    own_table = table_of(
+    own_table = factor_table_of(
         name,
         records,
         factors.land_uses,
@@ -69,7 +69,7 @@ def override(factors: FactorSet, source: TableSource, strata: Collection[str] = 
 
 
 def _layout(strata: Collection[str]) -> Layout:
-    """A stratum keeps its name, even one such as `class` that another column may go by."""
+    """The columns, with one for each stratum. A stratum's name wins over an alias like `class`."""
     taken = set(map(header_key, strata))
     required, optional = (
         {
@@ -99,7 +99,7 @@ def _check_shape(table: Table) -> None:
         )
 
 
-def _records(table: Table, factors: FactorSet, strata: Collection[str]) -> Iterator[Record]:
+def _records(table: Table, factors: FactorSet, strata: Collection[str]) -> Iterator[FactorRecord]:
     columns = [*table.layout.required, *table.layout.optional]
     frame = table.frame.reindex(columns=columns, fill_value="").assign(**value_columns(table))
     frame["land_cover_class"] = _classes(table)
@@ -171,7 +171,7 @@ def _word(cells: Mapping[str, Any], column: str, words: Mapping[str, str]) -> st
 
 
 def _check_no_gaps(factors: FactorSet, own_table: FactorTable) -> None:
-    """A gas estimated in some places only would make totals that look complete and are not."""
+    """Refuse a gas that has factors in some places only: its totals would look complete."""
     for quantity in sorted({row.factor.quantity for row in own_table.rows}):
         if FactorSet(factors.builtin).estimates(quantity):
             continue

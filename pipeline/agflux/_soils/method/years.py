@@ -1,4 +1,4 @@
-"""Which land-cover map stands for a year."""
+"""Which land-cover map a year uses."""
 
 from collections.abc import Collection
 
