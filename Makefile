@@ -1,16 +1,24 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+PYTEST := $(BIN)/pytest -n 2 --dist worksteal
 # The extras are large, so they are compiled as they are imported, and that must be kept.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint test-runtime bench
+.PHONY: demo test test-quick test-slow lint test-runtime bench
 
 demo: $(VENV)/has-agflux
 	$(BIN)/agflux demo
 
-test: lint
-	$(BIN)/pytest -n 2 --dist worksteal
+# The linters use one core, so they run beside the tests and not before them.
+test: $(VENV)/has-test
+	$(MAKE) --no-print-directory -j 2 lint test-quick
+
+test-quick: $(VENV)/has-test
+	$(PYTEST) -m 'not slow'
+
+test-slow: $(VENV)/has-test
+	$(PYTEST) -m slow
 
 lint: $(VENV)/has-test
 	$(BIN)/ruff check

@@ -51,12 +51,16 @@ def shared():
 
 @pytest.fixture(scope="session", autouse=True)
 def _own_environment(tmp_path_factory):
-    """Keep tests away from the developer's cache, cluster and cloud."""
+    """Keep tests away from the developer's cache, cluster and cloud, and from real downloads."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("AGFLUX_CACHE", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("AGFLUX_MIRROR", servers.NO_SERVER)
         patch.delenv("DASK_SCHEDULER_ADDRESS", raising=False)
-        for name, value in servers.s3_environment("http://127.0.0.1:9").items():
+        for name, value in servers.s3_environment(servers.NO_SERVER).items():
             patch.setenv(name, value)
+        # Only the test extra brings boto3. With it and the keys above, rasterio would start an AWS
+        # session for every local file that it opens.
+        patch.setattr("rasterio.session.boto3", None)
         yield
 
 
@@ -113,6 +117,7 @@ def wheel_demo(once):
         build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", folder]
         subprocess.run(build, cwd=Path(__file__).parents[1], check=True, capture_output=True)
         shutil.unpack_archive(next(folder.glob("*.whl")), folder / "site", "zip")
+        _copy_compiled_loops(folder / "site" / "agflux")
         result = subprocess.run(
             [sys.executable, "-m", "agflux", "demo"],
             cwd=folder,
@@ -125,6 +130,15 @@ def wheel_demo(once):
         (folder / "stderr").write_text(result.stderr)
 
     return once("wheel-demo", fill)
+
+
+def _copy_compiled_loops(package):
+    """Give a copy of the package numba's cache, which numba checks against the source."""
+    checkout = Path(agflux.__file__).parent
+    for path in checkout.rglob("*.nb[ic]"):
+        copy = package / path.relative_to(checkout)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(path, copy)
 
 
 def _run_here(tasks):

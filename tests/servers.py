@@ -8,6 +8,7 @@ import subprocess
 import sysconfig
 import time
 import uuid
+from functools import cache
 from pathlib import Path
 
 import boto3
@@ -18,6 +19,8 @@ from botocore.exceptions import BotoCoreError, ClientError
 ACCESS_KEY = "agflux-test-key"
 SECRET_KEY = "agflux-test-secret"
 REGION = "us-east-1"
+# The discard port of this machine, where no server answers.
+NO_SERVER = "http://127.0.0.1:9"
 SCRIPTS = Path(sysconfig.get_path("scripts"))
 
 _SEAWEED_PORT_FLAGS = [
@@ -37,6 +40,7 @@ def s3_environment(endpoint):
     }
 
 
+@cache
 def s3_client(endpoint):
     """A boto3 client of a test server, whatever the environment holds."""
     return boto3.session.Session(ACCESS_KEY, SECRET_KEY, region_name=REGION).client(

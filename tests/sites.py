@@ -31,6 +31,7 @@ class Site:
         shape = ROWS * self.fineness, COLUMNS * self.fineness
         row, column = (np.indices(shape) + self.random.random((2, *shape))) / self.fineness
         self.lon, self.lat = self.west + column.ravel() * CELL, self.north - row.ravel() * CELL
+        self._points = {"EPSG:4326": (self.lon, self.lat)}
         self.area_ha = cell_area_ha(self.north, ROWS)[row.astype(int).ravel()] / self.fineness**2
         self.box = shapely.box(
             self.west, self.north - ROWS * CELL, self.west + COLUMNS * CELL, self.north
@@ -102,9 +103,10 @@ class Site:
         )
 
     def _projected(self, crs):
-        if crs == "EPSG:4326":
-            return self.lon, self.lat
-        return Transformer.from_crs(4326, crs, always_xy=True).transform(self.lon, self.lat)
+        if crs not in self._points:
+            transformer = Transformer.from_crs(4326, crs, always_xy=True)
+            self._points[crs] = transformer.transform(self.lon, self.lat)
+        return self._points[crs]
 
 
 def by(table, *keys):

@@ -18,7 +18,7 @@ from pyarrow.fs import S3FileSystem
 
 import agflux
 from deploy import manifests
-from servers import SCRIPTS, free_ports, new_bucket, s3_client, s3_environment
+from servers import NO_SERVER, SCRIPTS, free_ports, new_bucket, s3_client, s3_environment
 from worlds import World, hectares, write_catalog, write_netcdf
 
 YEARS = (1992, 1993, 1994)
@@ -139,6 +139,7 @@ class Kubelet:
         scratch.mkdir()
         variables = {"PATH": str(SCRIPTS), "HOME": str(scratch), "TMPDIR": str(scratch)}
         variables |= {"AGFLUX_CACHE": str(scratch / "agflux"), "PYTHONUNBUFFERED": "1"}
+        variables["AGFLUX_MIRROR"] = NO_SERVER
         for source in container.get("envFrom", []):
             if "configMapRef" in source:
                 variables |= self._config_map(source["configMapRef"]["name"])
