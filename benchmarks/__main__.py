@@ -6,13 +6,11 @@ Exits 1 if answers disagree or a run fails. A missed target is shown, and is no 
 import argparse
 import sys
 import tempfile
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 from benchmarks import fine, report, runner, targets
 from benchmarks.inputs import static
-from benchmarks.inputs.fine import write_canals
 from benchmarks.inputs.folder import FIRST_YEAR, Inputs, find_reference
 from benchmarks.trials import Trials
 
@@ -48,10 +46,8 @@ def _warm_up(trials: Trials) -> None:
     if fine.MEASUREMENTS.keys() & trials.chosen:
         catalogs.append(fine.write_catalog(trials, "warm-up", maps=2, transitions=True))
     if "canals" in trials.chosen:
-        write = partial(write_canals, reference=reference, per_line=10)
-        canals: dict[str, Any] = {"path": str(trials.inputs.once("fine/canals-10.gpkg", write))}
-        canals |= {"within_m": fine.WITHIN_M, "inside": "drained", "outside": "undrained"}
-        catalogs.append(fine.write_catalog(trials, "warm-up canals", strata={"drainage": canals}))
+        strata = fine.canal_strata(trials, per_line=10)
+        catalogs.append(fine.write_catalog(trials, "warm-up canals", strata=strata))
     for number, catalog in enumerate(catalogs):
         runner.run(catalog, trials.scratch / f"warm-up-{number}")
 

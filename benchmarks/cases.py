@@ -1,7 +1,7 @@
 """What a user waits for: the real cases from cold, and the world's maps, by plain commands."""
 
 import shutil
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -35,7 +35,7 @@ def borneo(trials: Trials) -> Iterator[Figure]:
         catalog = runner.write_catalog(trials.scratch / "borneo.yaml", inputs, maps, **keys)
     rounds = alternate(
         {
-            "ours": _cold(trials, "Borneo case", catalog, []),
+            "ours": trials.cold_run("Borneo case", catalog, []),
             "floor": lambda: trials.python("importing the libraries", "-c", _IMPORTS).seconds,
         }
     )
@@ -46,7 +46,7 @@ def borneo(trials: Trials) -> Iterator[Figure]:
 def world(trials: Trials) -> Iterator[Figure]:
     (catalog, _, land_cover), runs = _world(trials), list[Run]()
     rounds = alternate(
-        {"ours": _cold(trials, "world case", catalog, runs), "floor": partial(_reading, trials)}
+        {"ours": trials.cold_run("world case", catalog, runs), "floor": partial(_reading, trials)}
     )
     # The count has the soil in whole percent, and agflux has it unrounded.
     expected, by = trials.count(land_cover), ["land_cover_class"]
@@ -60,7 +60,7 @@ def world(trials: Trials) -> Iterator[Figure]:
 
 def dense_flox(trials: Trials) -> Iterator[Figure]:
     sides: dict[str, Side] = {
-        "ours": _cold(trials, "world case", _world(trials)[0], []),
+        "ours": trials.cold_run("world case", _world(trials)[0], []),
         "flox": partial(trials.baseline, "dense flox", baselines.flox_dense),
     }
     rounds = alternate(sides, once=["flox"])
@@ -105,15 +105,6 @@ def _world(trials: Trials) -> tuple[Path, Path, Path]:
     land_cover, catalog = inputs.coarse_map(), trials.scratch / "world.yaml"
     runner.write_catalog(catalog, inputs, {_WORLD_YEAR: land_cover})
     return catalog, inputs.soil(), land_cover
-
-
-def _cold(trials: Trials, name: str, catalog: Path, runs: list[Run]) -> Callable[[], float]:
-    def seconds() -> float:
-        runs.append(trials.agflux(name, catalog))
-        shutil.rmtree(runs[-1].store)
-        return runs[-1].cost.seconds
-
-    return seconds
 
 
 def _reading(trials: Trials) -> float:

@@ -1,7 +1,6 @@
 """The exact overlay's targets: 10 m land cover under peat polygons, canals, and transitions."""
 
-import shutil
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -92,10 +91,7 @@ def canals(trials: Trials) -> Iterator[Figure]:
     runs, sides = dict[str, list[Run]](), {}
     layouts = {"100,000 lines": 10, "a million lines": 1}
     for name, per_line in layouts.items():
-        write = partial(fine.write_canals, reference=trials.inputs.reference, per_line=per_line)
-        path = str(trials.inputs.once(f"fine/canals-{per_line}.gpkg", write))
-        drainage = {"path": path, "within_m": WITHIN_M, "inside": "drained", "outside": "undrained"}
-        sides[name] = _side(trials, runs, name, strata={"drainage": drainage})
+        sides[name] = _side(trials, runs, name, strata=canal_strata(trials, per_line))
     rounds = alternate(sides | {"no canals": _side(trials, runs, "no canals")})
     for name in layouts:
         times = [(r[name], r["no canals"]) for r in rounds]
@@ -144,17 +140,17 @@ def write_catalog(
     return path
 
 
-def _side(
-    trials: Trials, runs: dict[str, list[Run]], name: str, **options: Any
-) -> Callable[[], float]:
+def canal_strata(trials: Trials, per_line: int) -> dict[str, Any]:
+    """A catalog's `strata`: drained near the canals, which have `per_line` segments a line."""
+    write = partial(fine.write_canals, reference=trials.inputs.reference, per_line=per_line)
+    path = str(trials.inputs.once(f"fine/canals-{per_line}.gpkg", write))
+    drainage = {"path": path, "within_m": WITHIN_M, "inside": "drained", "outside": "undrained"}
+    return {"drainage": drainage}
+
+
+def _side(trials: Trials, runs: dict[str, list[Run]], name: str, **options: Any) -> Side:
     catalog, done = write_catalog(trials, name, **options), runs.setdefault(name, [])
-
-    def seconds() -> float:
-        done.append(trials.agflux(f"10 m, {name}", catalog, workers=grid.WORKERS))
-        shutil.rmtree(done[-1].store)
-        return done[-1].cost.seconds
-
-    return seconds
+    return trials.cold_run(f"10 m, {name}", catalog, done, workers=grid.WORKERS)
 
 
 def _tile(trials: Trials, position: int, year: int) -> Path:

@@ -123,13 +123,9 @@ def glc2000(trials: Trials) -> Iterator[Figure]:
 
 def region(trials: Trials) -> Iterator[Figure]:
     catalog, runs = region_catalog(trials), list[Run]()
-
-    def command() -> float:
-        runs.append(trials.agflux("region", catalog))
-        return runs[-1].cost.seconds
-
+    ours = trials.cold_run("region", catalog, runs)
     work = baselines.exactextract_region, trials.first_map(), trials.inputs.zones()
-    rounds = alternate({"ours": command, "theirs": partial(trials.baseline, "exactextract", *work)})
+    rounds = alternate({"ours": ours, "theirs": partial(trials.baseline, "exactextract", *work)})
     trials.agreements.append(
         compare(
             "region: exactextract",

@@ -1,6 +1,7 @@
 """The timed trials, and the record of what they cost and whether their answers agree."""
 
 import os
+import shutil
 import sys
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
@@ -13,7 +14,7 @@ import pandas as pd
 from benchmarks import baselines, meter, runner
 from benchmarks.agreement import Agreement
 from benchmarks.inputs.folder import FIRST_YEAR, Inputs
-from benchmarks.rounds import Figure
+from benchmarks.rounds import Figure, Side
 from benchmarks.runner import Run
 
 _MEMORY_GIB = 2
@@ -44,6 +45,18 @@ class Trials:
         run = runner.run(catalog, self._folder(), *flags, store=store, workers=workers)
         self.costs[label] = run.cost
         return run
+
+    def cold_run(
+        self, name: str, catalog: Path, runs: list[Run], *, workers: int | None = None
+    ) -> Side:
+        """A side that times the command on an empty store, and appends each run to `runs`."""
+
+        def seconds() -> float:
+            runs.append(self.agflux(name, catalog, workers=workers))
+            shutil.rmtree(runs[-1].store)
+            return runs[-1].cost.seconds
+
+        return seconds
 
     def python(self, name: str, *arguments: str) -> meter.Cost:
         label = self._begin(name)
