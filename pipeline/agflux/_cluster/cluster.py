@@ -7,7 +7,7 @@ from contextlib import ExitStack, closing
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from agflux._cluster import connect, dispatch, threads
-from agflux._cluster.workers import Needs, inspect
+from agflux._cluster.workers import Requirements, inspect
 from agflux._errors import InputError
 from agflux._io.files import urls
 from agflux._progress import progress
@@ -40,7 +40,7 @@ class Cluster(ExitStack):
         self._store, self._workers, self._scheduler = store, workers, scheduler
         self._client: Client | None = None
         # Our own workers need no checking: they share this machine and this installation.
-        self._needs: Needs | None = None
+        self._requirements: Requirements | None = None
         # The fingerprint of each local file that workers must see.
         self.inputs: Mapping[str, str] = {}
 
@@ -49,7 +49,7 @@ class Cluster(ExitStack):
     ) -> Iterator[tuple[int, T]]:
         """Each task's number and result as it finishes. Earlier tasks start first.
 
-        `seconds` is a guess at the CPU time of all the tasks. None stands for a large job.
+        `seconds` is a guess at the CPU time of all the tasks. None means a large job.
         """
         if not tasks:
             return
@@ -71,21 +71,21 @@ class Cluster(ExitStack):
             if not self._workers and seconds is not None and seconds < SMALL_JOB_SECONDS:
                 waiting = THREADS_ON_A_BUCKET if urls.scheme(self._store) else 1
                 return threads.results(tasks, max(count, waiting))
-            if _childless():
+            if _is_daemon():
                 return threads.results(tasks, count)
         with dispatch.failures_named():
             self._client = self._client or self._connect()
-        return dispatch.results(self._client, tasks, self._needs)
+        return dispatch.results(self._client, tasks, self._requirements)
 
     def _connect(self) -> "Client":
         if self._scheduler is None:
             return self.enter_context(connect.local(self._workers))
         client = self.enter_context(connect.join(self._scheduler))
-        self._needs = Needs(self._store, tuple(self.inputs.items()))
-        inspect(client, self._needs)
+        self._requirements = Requirements(self._store, tuple(self.inputs.items()))
+        inspect(client, self._requirements)
         return client
 
 
-def _childless() -> bool:
+def _is_daemon() -> bool:
     """A daemonic process, as in a pool or a task queue's worker, may start no other."""
     return multiprocessing.current_process().daemon

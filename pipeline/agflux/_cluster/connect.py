@@ -87,7 +87,7 @@ def join(scheduler: Any) -> Iterator["Client"]:
     seconds = wait_seconds()
     with nullcontext(scheduler) if _is_client(scheduler) else _client(scheduler) as client:
         # An adaptive cluster starts no worker until it has a task.
-        summons = client.submit(int, pure=False)
+        dummy_task = client.submit(int, pure=False)
         try:
             client.wait_for_workers(1, timeout=seconds)
         except TimeoutError:
@@ -98,7 +98,7 @@ def join(scheduler: Any) -> Iterator["Client"]:
         else:
             yield client
         finally:
-            summons.release()
+            dummy_task.release()
 
 
 def address(client: "Client") -> str:

@@ -8,7 +8,7 @@ from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from agflux._cluster import connect
-from agflux._cluster.workers import Needs, guarded
+from agflux._cluster.workers import Requirements, guarded
 from agflux._errors import InputError, RunError
 from agflux._io.files import urls
 
@@ -22,7 +22,7 @@ BATCH_TASKS = 256
 
 
 def results(
-    client: "Client", tasks: Sequence[Callable[[], T]], needs: Needs | None
+    client: "Client", tasks: Sequence[Callable[[], T]], requirements: Requirements | None
 ) -> Generator[tuple[int, T], None, None]:
     """Each task's number and result as it finishes."""
     pending: dict[Future, int] = {}
@@ -30,7 +30,7 @@ def results(
     try:
         with failures_named():
             for start in range(0, len(tasks), BATCH_TASKS):
-                futures = _submit(client, tasks[start : start + BATCH_TASKS], needs, -start)
+                futures = _submit(client, tasks[start : start + BATCH_TASKS], requirements, -start)
                 for number, future in enumerate(futures, start):
                     future.add_done_callback(finished.put)
                     pending[future] = number
@@ -60,13 +60,18 @@ def failures_named() -> Iterator[None]:
 
 
 def _submit(
-    client: "Client", tasks: Sequence[Callable[[], T]], needs: Needs | None, priority: int
+    client: "Client",
+    tasks: Sequence[Callable[[], T]],
+    requirements: Requirements | None,
+    priority: int,
 ) -> list["Future"]:
     import dask
 
     # The warning's advice is for authors of graphs, not for our users.
     with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1TB"}):
-        return client.map(guarded, tasks, [needs] * len(tasks), pure=False, priority=priority)
+        return client.map(
+            guarded, tasks, [requirements] * len(tasks), pure=False, priority=priority
+        )
 
 
 def _next_finished(client: "Client", finished: "SimpleQueue[Future]") -> list["Future"]:
@@ -76,7 +81,7 @@ def _next_finished(client: "Client", finished: "SimpleQueue[Future]") -> list["F
         try:
             return [finished.get(timeout=1), *(finished.get() for _ in range(finished.qsize()))]
         except Empty:
-            if not (trouble := _standstill(client)):
+            if not (trouble := _stall_reason(client)):
                 working = time.monotonic()
             elif time.monotonic() - working > (seconds := connect.wait_seconds()):
                 state, remedy = trouble
@@ -86,7 +91,7 @@ def _next_finished(client: "Client", finished: "SimpleQueue[Future]") -> list["F
                 ) from None
 
 
-def _standstill(client: "Client") -> tuple[str, str] | None:
+def _stall_reason(client: "Client") -> tuple[str, str] | None:
     """Why no task can finish, and the remedy."""
     if client.status != "running":
         return "not answered", "Start it again"

@@ -14,7 +14,7 @@ T = TypeVar("T")
 def results(tasks: Sequence[Callable[[], T]], count: int) -> Generator[tuple[int, T], None, None]:
     """Each task's number and result. After a failure no more start, and those begun are awaited."""
     # Warning filters belong to the process, so tasks that each set and restore them would undo
-    # one another's. With this round them all, any order of restoring comes to the same.
+    # one another's. Inside this outer context, the order of restoring does not matter.
     with warnings.catch_warnings(action="ignore"):
         pool = ThreadPoolExecutor(count, thread_name_prefix="agflux-task")
         try:

@@ -1,4 +1,4 @@
-"""Whether a worker is fit for a run: the same agflux, and the same view of the files."""
+"""Checking that each worker has the same agflux version, and sees the same files."""
 
 import pkgutil
 import socket
@@ -21,7 +21,7 @@ _SHARE = "Put it on S3, or mount it at the same path there."
 
 
 @dataclass(frozen=True)
-class Needs:
+class Requirements:
     store: str
     fingerprints: tuple[tuple[str, str], ...]
     version: str = __version__
@@ -29,8 +29,8 @@ class Needs:
     run: UUID = field(default_factory=uuid4)
 
 
-def inspect(client: "Client", needs: Needs) -> None:
-    """Name each unfit worker. One that has just died is no matter: the run survives that."""
+def inspect(client: "Client", requirements: Requirements) -> None:
+    """Raise an error naming each worker that fails the checks. Dead workers are ignored."""
     # A function of the standard library, so that a worker without agflux can answer too.
     versions = client.run(pkgutil.resolve_name, "agflux:__version__", on_error="return")
     problems = [
@@ -40,47 +40,47 @@ def inspect(client: "Client", needs: Needs) -> None:
         if isinstance(version, str | ImportError | AttributeError) and version != __version__
     ]
     if not problems:
-        unseen = client.run(_unseen, needs, on_error="ignore")
+        unreachable = client.run(_unreachable, requirements, on_error="ignore")
         problems = [
             f"Worker {worker} cannot see {path}. {_SHARE}"
-            for worker, paths in unseen.items()
+            for worker, paths in unreachable.items()
             for path in paths
         ]
     if problems:
         raise InputError("\n".join(problems))
 
 
-def _unseen(needs: Needs) -> list[str]:
-    unseen = []
-    for url, fingerprint in ((needs.store, ""), *needs.fingerprints):
+def _unreachable(requirements: Requirements) -> list[str]:
+    unreachable = []
+    for url, fingerprint in ((requirements.store, ""), *requirements.fingerprints):
         try:
             if not (inputs.fingerprint(url) == fingerprint if fingerprint else is_store(url)):
-                unseen.append(urls.display(url))
+                unreachable.append(urls.display(url))
         except (InputError, RunError) as error:
-            unseen.append(f"{urls.display(url)} ({str(error).partition(': ')[2]})")
-    return unseen
+            unreachable.append(f"{urls.display(url)} ({str(error).partition(': ')[2]})")
+    return unreachable
 
 
 @lru_cache(maxsize=8)
-def _require_fit(needs: Needs) -> None:
+def _check_worker(requirements: Requirements) -> None:
     worker = f"A worker on {socket.gethostname()}"
-    if needs.version != __version__:
+    if requirements.version != __version__:
         raise InputError(
-            f"{worker} has agflux {__version__}, but the run is {needs.version}. "
+            f"{worker} has agflux {__version__}, but the run is {requirements.version}. "
             "Install the same version everywhere."
         )
-    if unseen := _unseen(needs):
-        raise InputError(f"{worker} cannot see {some(unseen)}. {_SHARE}")
+    if unreachable := _unreachable(requirements):
+        raise InputError(f"{worker} cannot see {some(unreachable)}. {_SHARE}")
 
 
-def guarded(task: Callable[[], T], needs: Needs | None) -> T | InputError | RunError:
+def guarded(task: Callable[[], T], requirements: Requirements | None) -> T | InputError | RunError:
     """Run a task, also on a worker that joined after the inspection.
 
     Errors meant for the user are returned, which keeps tracebacks out of the workers' logs.
     """
     try:
-        if needs:
-            _require_fit(needs)
+        if requirements:
+            _check_worker(requirements)
         return task()
     except (InputError, RunError) as error:
         return error.with_traceback(None)

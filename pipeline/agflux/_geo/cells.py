@@ -1,4 +1,4 @@
-"""A list of cells in one belt: the only ones that are worth any work."""
+"""A sparse list of the cells in one belt, such as those with organic soil."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -34,7 +34,7 @@ class Cells:
         return np.repeat(np.arange(self.belt.tile, dtype=np.uint16), np.diff(self.row_starts))
 
     def by_tile(self) -> Iterator[tuple[int, NDArray, NDArray]]:
-        """Each occupied tile's position, which cells lie in it, and where in it, flattened."""
+        """For each occupied tile: its position, its cells' indices, and their offsets in it."""
         starts, members, within = _by_tile(self.row_starts, self.columns, self.belt.tile)
         for position in np.flatnonzero(np.diff(starts)).tolist():
             span = slice(starts[position], starts[position + 1])

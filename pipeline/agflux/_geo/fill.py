@@ -15,7 +15,7 @@ NARROWEST_LATITUDE = 85
 
 
 def reach(window: Window, km: float) -> Window:
-    """The window with every cell round it that lies within `km`."""
+    """The window buffered by `km`, in whole cells."""
     rows = math.ceil(km / cell_sides_km()[0].min())
     narrowest = _width_km()[window.grown(rows, 0).rows].min()
     return window.grown(rows, math.ceil(km / narrowest))
@@ -28,7 +28,7 @@ def from_around(
     source: Callable[[Window], NDArray[np.float64]],
     km: float,
 ) -> NDArray[np.bool_]:
-    """Fill the wanted cells of `values` that have no data from `source`. Gives those filled."""
+    """Fill the wanted no-data cells of `values` in place. Gives a mask of those filled."""
     lacking = np.isnan(values) & wanted
     if km and lacking.any():
         values[lacking] = near_cells(window, lacking, source, km)

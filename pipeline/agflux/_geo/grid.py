@@ -63,7 +63,7 @@ class Window:
 
     @classmethod
     def _over(cls, top: int, bottom: int, columns: NDArray) -> "Window":
-        """From ascending columns, leaving out the widest gap between them."""
+        """The narrowest window over these sorted columns, which may cross 180 degrees."""
         gaps = np.diff(columns, prepend=columns[-1] - COLUMNS)
         left = int(columns[gaps.argmax()])
         return cls(top, bottom, left, left + COLUMNS + 1 - int(gaps.max()))
@@ -167,7 +167,7 @@ def belts(region: Window, tile: int) -> list[Belt]:
 
 
 def patch_side(tile: int) -> int:
-    """The side of the squares that a tile is cut into for work below the cell."""
+    """The side of a patch in cells. Tiles are cut into patches for the scanline overlay."""
     return max(side for side in range(1, _LARGEST_PATCH + 1) if tile % side == 0)
 
 

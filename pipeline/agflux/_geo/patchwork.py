@@ -19,7 +19,7 @@ _MOST_POINTS_UNCUT = 200
 
 class Patch(NamedTuple):
     rings: Rings
-    # For each polygon: the number of its value, and its place from the largest to the smallest.
+    # For each polygon: the index of its value, and its rank by area, the largest first.
     values: NDArray[np.int64]
     ranks: NDArray[np.int64]
     segments: NDArray[np.float64]
@@ -60,10 +60,10 @@ def cut(
     boxes = np.hstack([np.minimum(ends[:, 0], ends[:, 1]), np.maximum(ends[:, 0], ends[:, 1])])
 
     def halve(
-        patches: Sequence[Window], shapes: Shapes, owners: NDArray, lines: NDArray, turn: int
+        patches: Sequence[Window], shapes: Shapes, owners: NDArray, lines: NDArray, shift: int
     ) -> Iterator[tuple[Window, Shapes, NDArray, NDArray]]:
         top, bottom = patches[0].top, patches[-1].bottom
-        left, right = min(p.left for p in patches) + turn, max(p.right for p in patches) + turn
+        left, right = min(p.left for p in patches) + shift, max(p.right for p in patches) + shift
         window = Window(top, bottom, left, right)
         lines = lines[polygons.touching(boxes[lines], fill.reach(window, within_m / 1000))]
         shapes, source = polygons.trim(shapes, window.grown(1, 1), _MOST_POINTS_UNCUT)
@@ -76,14 +76,16 @@ def cut(
         edges = sorted({getattr(patch, edge) for patch in patches})
         for before in (True, False):
             half = [p for p in patches if (getattr(p, edge) < edges[len(edges) // 2]) == before]
-            yield from halve(half, shapes, owners[source], lines, turn)
+            yield from halve(half, shapes, owners[source], lines, shift)
 
     gathered: dict[Window, list[tuple[Shapes, NDArray, NDArray]]] = {}
-    for turn in (0, -COLUMNS, COLUMNS) if wanted else ():
+    for shift in (0, -COLUMNS, COLUMNS) if wanted else ():
         everything = parts, np.arange(len(parts)), np.arange(len(segments))
-        for patch, shapes, owners, lines in halve(wanted, *everything, turn):
-            shapes = polygons.shifted(shapes, -turn)
-            gathered.setdefault(patch, []).append((shapes, owners, segments[lines] - (turn, 0) * 2))
-    for patch, turns in gathered.items():
-        shapes, owners, lines = map(np.concatenate, zip(*turns, strict=True))
+        for patch, shapes, owners, lines in halve(wanted, *everything, shift):
+            shapes = polygons.shifted(shapes, -shift)
+            gathered.setdefault(patch, []).append(
+                (shapes, owners, segments[lines] - (shift, 0) * 2)
+            )
+    for patch, copies in gathered.items():
+        shapes, owners, lines = map(np.concatenate, zip(*copies, strict=True))
         yield patch, pack(*Rings.of(shapes), values[owners].astype(np.int64), ranks[owners], lines)

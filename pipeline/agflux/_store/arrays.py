@@ -29,7 +29,7 @@ _ONE_AT_A_TIME = threading.Lock()
 
 @dataclass(frozen=True)
 class Array:
-    """On the grid, in chunks of one tile; or, if `gathered`, over each belt's organic cells."""
+    """An array on the grid with one chunk a tile; or if `gathered`, of organic cells alone."""
 
     name: str
     dtype: str
@@ -52,7 +52,7 @@ class Array:
         return _CODEC.encode(np.ascontiguousarray(chunk, self.dtype))
 
     def shard(self, belt: Belt, chunks: Mapping[int, bytes]) -> dict[str, bytes]:
-        """The belt's object by its path, from encoded chunks by their position."""
+        """The belt's shard as {path: bytes}, from encoded chunks keyed by position."""
         index = np.full((self.chunk_count(belt.tile), 2), _ABSENT, "<u8")
         offset = 0
         for position, chunk in chunks.items():
@@ -72,7 +72,7 @@ class Array:
         return self.shard(belt, chunks)
 
     def chunks(self, part: Part, belt: Belt) -> dict[int, memoryview]:
-        """The encoded chunks of a belt, once its checksum is found right."""
+        """The encoded chunks of a belt, after verifying its checksum."""
         data = memoryview(part.read(self.path(belt)))
         index = np.frombuffer(data[-16 * self.chunk_count(belt.tile) :], "<u8").reshape(-1, 2)
         return {
@@ -133,7 +133,7 @@ def _metadata(arrays: tuple[Array, ...], tile: int, attributes: str) -> dict[str
         )
     if not all(array.gathered for array in arrays):
         _add_coordinates(group)
-    # Or zarr would list the folder, and warn of the records in it.
+    # Otherwise zarr would list the folder, and warn of the records in it.
     with warnings.catch_warnings(action="ignore"):
         zarr.consolidate_metadata(objects)
     return {path: buffer.to_bytes() for path, buffer in objects.items()}

@@ -1,4 +1,4 @@
-"""Cloud-optimised GeoTIFFs of scattered cells, without ever holding the whole map."""
+"""Cloud-optimised GeoTIFFs of sparse cells, without ever holding the whole map."""
 
 from agflux._geo.cog.writer import write
 

@@ -8,11 +8,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-_PROMISES = (
+_STRUCTURAL_METADATA = (
     b"LAYOUT=IFDS_BEFORE_DATA\nBLOCK_ORDER=ROW_MAJOR\nBLOCK_LEADER=SIZE_AS_UINT4\n"
     b"BLOCK_TRAILER=LAST_4_BYTES_REPEATED\nKNOWN_INCOMPATIBLE_EDITION=NO\n "
 )
-_GHOST = b"GDAL_STRUCTURAL_METADATA_SIZE=%06d bytes\n%s" % (len(_PROMISES), _PROMISES)
+_GHOST_AREA = b"GDAL_STRUCTURAL_METADATA_SIZE=%06d bytes\n%s" % (
+    len(_STRUCTURAL_METADATA),
+    _STRUCTURAL_METADATA,
+)
 _SUBFILE_TYPE, _OFFSETS, _SIZES = 254, 324, 325
 _LONG = 4
 # The bytes in a value of each TIFF type.
@@ -60,7 +63,7 @@ def _numbers(tag: tuple[int, bytes]) -> np.ndarray:
 
 def _header(directories: Sequence[_Tags]) -> bytes:
     """All the directories, and after them the values that are too long to lie in one."""
-    ghost = _even(_GHOST)
+    ghost = _even(_GHOST_AREA)
     head, values = b"II*\0" + struct.pack("<I", 8 + len(ghost)) + ghost, b""
     values_start = len(head) + sum(6 + 12 * len(tags) for tags in directories)
     for tags in directories:

@@ -1,4 +1,4 @@
-"""A map and its overviews as lists of cells, so that empty ground costs nothing."""
+"""A map and its overviews as lists of cells, so that no-data costs no memory or time."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,14 +11,14 @@ from agflux._compiled import compiled
 BLOCK = 512
 
 # Rows (uint16), columns (uint16) and values (float32) of cells, row after row. NaN is no data.
-Scattered = tuple[NDArray, NDArray, NDArray]
+SparseCells = tuple[NDArray, NDArray, NDArray]
 
 
 @dataclass(frozen=True)
 class Level:
     shape: tuple[int, int]
-    # Each follows on the last.
-    stretches: list[Scattered]
+    # In row order, both within a batch and from one batch to the next.
+    batches: list[SparseCells]
 
     def blocks(self) -> Iterator[tuple[tuple[int, int], NDArray[np.float32]]]:
         """Each block that holds data, by its corner. The next row of blocks reuses its memory."""
@@ -34,28 +34,28 @@ class Level:
         """The mean of the cells with data, weighted by overlap where a side is odd, as in GDAL."""
         height, width = self.shape
         shape = max(height // 2, 1), max(width // 2, 1)
-        across, stretches = _overlaps(width, shape[1]), []
+        across, batches = _overlaps(width, shape[1]), []
         for top in range(0, shape[0], BLOCK):
             bottom = min(top + BLOCK, shape[0])
             cells = self._rows(top * height // shape[0], -(-bottom * height // shape[0]))
             if len(cells[0]):
-                stretches.append(_means(*cells, top, bottom, height, *shape, *across))
-        return Level(shape, stretches)
+                batches.append(_means(*cells, top, bottom, height, *shape, *across))
+        return Level(shape, batches)
 
-    def _rows(self, top: int, bottom: int) -> Scattered:
+    def _rows(self, top: int, bottom: int) -> SparseCells:
         edges, pieces = np.array([top, bottom], np.uint16), [_NO_CELLS]
-        for stretch in self.stretches:
-            first, last = np.searchsorted(stretch[0], edges)
-            pieces.append((stretch[0][first:last], stretch[1][first:last], stretch[2][first:last]))
+        for batch in self.batches:
+            first, last = np.searchsorted(batch[0], edges)
+            pieces.append((batch[0][first:last], batch[1][first:last], batch[2][first:last]))
         rows, columns, values = map(np.concatenate, zip(*pieces, strict=True))
         return rows, columns, values
 
 
-_NO_CELLS: Scattered = np.zeros(0, np.uint16), np.zeros(0, np.uint16), np.zeros(0, np.float32)
+_NO_CELLS: SparseCells = np.zeros(0, np.uint16), np.zeros(0, np.uint16), np.zeros(0, np.float32)
 
 
 def _overlaps(size: int, halved: int) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
-    """The halved pixel in which each pixel starts, and its share in it. The next has the rest."""
+    """The overview pixel where each pixel starts, and its share there; the next has the rest."""
     starts = np.arange(size) * halved
     first = starts // size
     return first, np.minimum(((first + 1) * size - starts) / halved, 1)
@@ -86,7 +86,7 @@ def _means(
     width: int,
     first_column: NDArray,
     first_share: NDArray,
-) -> Scattered:
+) -> SparseCells:
     # A cell reaches into four pixels at most.
     most = min(4 * len(values), (bottom - top) * width)
     new_rows, new_columns = np.empty(most, np.uint16), np.empty(most, np.uint16)

@@ -10,7 +10,7 @@ from rasterio.errors import NotGeoreferencedWarning
 from rasterio.io import DatasetWriter, MemoryFile
 
 from agflux._geo.cog import layout
-from agflux._geo.cog.levels import BLOCK, Level, Scattered
+from agflux._geo.cog.levels import BLOCK, Level, SparseCells
 from agflux._geo.grid import PER_DEGREE, Window
 from agflux._io.files import storage
 
@@ -34,7 +34,7 @@ _PROFILE = {
 def write(
     url: str,
     extent: Window,
-    cells: Iterable[Scattered],
+    cells: Iterable[SparseCells],
     description: str,
     units: str,
     tags: Mapping[str, object],

@@ -1,4 +1,4 @@
-"""The ground within a distance of line segments, along scanlines. No buffer is ever drawn."""
+"""Scanline rasterisation of a buffer round line segments, without building its polygons."""
 
 import math
 
@@ -11,8 +11,9 @@ from agflux._geo.scan.runs import STEPS, Runs, Scanlines
 
 
 def scan(segments: NDArray[np.float64], metres: float, scanlines: Scanlines) -> Runs:
-    """Whether the ground is near a segment: the column and row of one end, then of the other.
+    """Runs that are true within `metres` of any segment.
 
+    A segment is the grid column and row of one end, then of the other.
     Distances are true on the ellipsoid at each cell's latitude.
     """
     window = scanlines.window
@@ -80,7 +81,7 @@ def _candidates(
 def _near(
     wide: float, drop: float, x0: float, y0: float, x1: float, y1: float, metres: float
 ) -> tuple[float, float]:
-    """The stretch of the line from (0, 0) to (wide, drop) that is near a segment, as fractions."""
+    """The interval of the line from (0, 0) to (wide, drop) that is near a segment, as fractions."""
     low, high, square = np.inf, -np.inf, wide * wide + drop * drop
     for end in range(2):
         x, y = x1 if end else x0, y1 if end else y0
@@ -119,7 +120,7 @@ def _runs(
     for cell in range(len(whole)):
         tall, wide, start, before = height_m[cell], width_m[cell], 0, count
         for line in range(lines if starts[cell + 1] > starts[cell] else 0):
-            stretches, north = 0, line * tall / lines
+            intervals, north = 0, line * tall / lines
             for index in range(starts[cell], starts[cell + 1]):
                 y0, y1 = segments[index, 1] * tall - north, segments[index, 3] * tall - north
                 if min(y0, y1) - metres > tall / lines or max(y0, y1) + metres < 0:
@@ -128,13 +129,13 @@ def _runs(
                 first, last = _near(wide, tall / lines, x0, y0, x1, y1, metres)
                 if first >= last:
                     continue
-                stretches = _add(
-                    lows, highs, stretches, int(first * STEPS + 0.5), int(last * STEPS + 0.5)
+                intervals = _add(
+                    lows, highs, intervals, int(first * STEPS + 0.5), int(last * STEPS + 0.5)
                 )
                 if highs[0] - lows[0] == STEPS:
                     break
-            for stretch in range(stretches):
-                low, high = line * STEPS + lows[stretch], line * STEPS + highs[stretch]
+            for interval in range(intervals):
+                low, high = line * STEPS + lows[interval], line * STEPS + highs[interval]
                 if low > start and high > low:
                     lengths[count], near[count] = low - start, False
                     count += 1
@@ -152,7 +153,7 @@ def _runs(
 
 @compiled
 def _add(lows: NDArray, highs: NDArray, count: int, low: int, high: int) -> int:
-    """Join a stretch to the first `count`, which are apart and in order. Gives their new number."""
+    """Merge an interval into the first `count`, kept sorted and disjoint. Gives the new count."""
     kept = 0
     for index in range(count):
         if highs[index] < low or lows[index] > high:

@@ -1,4 +1,4 @@
-"""A raster along scanlines, in the file's own grid and projection: no pixel is resampled."""
+"""Reading a raster along scanlines, in its own grid and projection, without resampling."""
 
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -13,11 +13,11 @@ from agflux._geo.rasters.axis import Axis
 from agflux._geo.rasters.raster import Raster, Read, Warp
 from agflux._geo.scan.runs import STEPS, Runs, Scanlines, factorize
 
-# Cells are read in groups, each those that start in one square of about a block of the file.
+# Cells are read in groups, by the square of about one file block in which they start.
 _GROUP_PIXELS = 512, 2048
 _PIXEL_TOLERANCE = 1e-9
 _OUTSIDE = -1
-# For pixels of so many bytes, a type that holds their bits and _OUTSIDE.
+# By a pixel's size in bytes, a type that holds both its bits and _OUTSIDE.
 _WIDER = {1: np.int16, 2: np.int32, 4: np.int64, 8: np.int64}
 # The corners of a cell: north-west, north-east, south-west, south-east.
 _DOWN, _ACROSS = np.array([0, 0, 1, 1]), np.array([0, 1, 0, 1])
@@ -30,9 +30,9 @@ def scan(
     missing: np.generic,
     scanlines: Scanlines,
 ) -> Iterator[Runs]:
-    """The decoded pixels: once for each turn of the globe on which the file meets the scanlines.
+    """Runs of decoded pixels, once for each shift (0 or 360 degrees) at which the file overlaps.
 
-    `read` gives the file's own pixels. Ground off the map is `missing`.
+    `read` gives the file's own pixels. Steps off the map are `missing`.
     """
     spans = scanlines.spans
     if spans is None:
@@ -40,7 +40,7 @@ def scan(
             np.array([0, STEPS], np.uint16), (scanlines.cell_count, scanlines.lines, 2)
         )
     for y, x in _corners(raster, scanlines.rows, scanlines.columns):
-        # Each cell's runs lie in these in the order of reading. Those of no group are outside.
+        # The offset and number of each cell's runs in the buffers. A cell off the map has none.
         first, counts = (
             np.zeros(scanlines.cell_count, np.int64),
             np.zeros(scanlines.cell_count, np.int64),
@@ -49,7 +49,7 @@ def scan(
         for group, rows, columns in _groups(raster, y, x):
             block = np.ascontiguousarray(read([raster.band], rows, columns)[0])
             if dtype is None:
-                # Room for the most there can be. Only the pages that are written to take up memory.
+                # Sized for the worst case. Only the pages that are written to take up memory.
                 most = (
                     int(np.nansum(np.minimum(np.ptp(y, axis=1) + np.ptp(x, axis=1) + 6, STEPS)))
                     * scanlines.lines
@@ -88,8 +88,8 @@ def _corners(raster: Raster, rows: NDArray, columns: NDArray) -> Iterator[tuple[
         yield _projected(raster.warp, rows, columns, raster.extent.holds_columns(columns))
         return
     y = _along(raster.rows, rows[:, None] + _DOWN)
-    for turn in (0, -COLUMNS, COLUMNS):
-        yield y, _along(raster.columns, columns[:, None] + _ACROSS + turn)
+    for shift in (0, -COLUMNS, COLUMNS):
+        yield y, _along(raster.columns, columns[:, None] + _ACROSS + shift)
 
 
 def _along(axis: Axis, cells: NDArray) -> NDArray[np.float64]:
@@ -100,7 +100,7 @@ def _along(axis: Axis, cells: NDArray) -> NDArray[np.float64]:
 def _projected(
     warp: Warp, rows: NDArray, columns: NDArray, near: NDArray
 ) -> tuple[NDArray, NDArray]:
-    # Neighbours share their corners, and transforming is the dear part.
+    # Neighbours share their corners, and transforming is the costly part.
     corner = (rows[:, None] + _DOWN) * (COLUMNS + 1) + columns[:, None] % COLUMNS + _ACROSS
     corners, which = np.unique(corner, return_inverse=True)
     row, column = np.divmod(corners, COLUMNS + 1)
@@ -109,15 +109,15 @@ def _projected(
     placed[~np.isfinite(placed)] = np.nan
     x, y = placed[:, which.reshape(corner.shape)]
     x[~near] = np.nan
-    # A cell on a world map's seam has corners at both ends of it, and takes its first one's pixel.
+    # A cell on a world map's seam has corners on both sides. It takes its first corner's pixel.
     width, height = (np.hypot(x[:, other] - x[:, 0], y[:, other] - y[:, 0]) for other in (1, 2))
-    torn = width > 100 * height
-    x[torn], y[torn] = x[torn, :1], y[torn, :1]
+    on_seam = width > 100 * height
+    x[on_seam], y[on_seam] = x[on_seam, :1], y[on_seam, :1]
     return y, x
 
 
 def _groups(raster: Raster, y: NDArray, x: NDArray) -> Iterator[tuple[NDArray, slice, slice]]:
-    """The cells that have pixels, group by group, each with the window that holds those."""
+    """Groups of cells that lie on the raster, each with the rows and columns to read for it."""
     if raster.warp:
         shape, block = raster.warp.shape, raster.warp.block
     else:
@@ -149,7 +149,7 @@ def _walk(
     values: NDArray,
     count: int,
 ) -> int:
-    """Append these cells' runs after the first `count`, note where each's lie, and count on."""
+    """Append the cells' runs from `count` on, fill `firsts` and `counts`, and give the total."""
     height, width = block.shape
     lines = spans.shape[1]
     for cell in range(len(y)):
@@ -228,7 +228,7 @@ def _in_order(
     places: NDArray,
     values: NDArray,
 ) -> tuple[NDArray, NDArray]:
-    """The runs in the scanlines's order, with one that is `missing` for each cell that has none."""
+    """The runs in the order of the cells. A cell that has none gets one run of `missing`."""
     total = np.maximum(counts, 1).sum()
     new_lengths, new_values, count = np.empty(total, np.uint32), np.empty(total, values.dtype), 0
     for cell in range(len(counts)):

@@ -1,4 +1,4 @@
-"""Polygons along scanlines."""
+"""Scanline rasterisation of polygons."""
 
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ NONE = -1
 
 
 class Rings(NamedTuple):
-    """Polygons as columns and rows of the grid, where each ring ends, and whose it is."""
+    """Vertices as grid columns and rows, the offset at which each ring ends, and its polygon."""
 
     points: NDArray[np.float64]
     ends: NDArray[np.int64]
@@ -30,13 +30,14 @@ class Rings(NamedTuple):
 
 
 def scan(rings: Rings, values: NDArray, ranks: NDArray, scanlines: Scanlines) -> tuple[Runs, float]:
-    """The value of the highest-ranking polygon, or NONE; and the hectares on which values clash.
+    """Runs of the highest-ranking polygon's value, or NONE outside all polygons.
 
-    `values` are whole numbers from 0, and like `ranks` go by polygon.
+    Also gives the hectares that clash, where polygons of different values overlap. `values`, which
+    are integers from 0, and `ranks` have one entry for each polygon.
     """
     window, polygons = scanlines.window, max(len(values), 1)
     height, width = window.shape
-    # Sheared like this, the lines of neighbouring cells join up into level ones, one apart.
+    # This shear turns the slanted scanlines of all the cells into horizontal lines, one unit apart.
     x, y = (rings.points - (window.left, window.top)).T
     level = y * scanlines.lines - x + width
     levels, steps = height * scanlines.lines + width, width * STEPS + 1
@@ -83,7 +84,7 @@ def _crossings(
 def _sweep(
     crossings: NDArray, values: NDArray, ranks: NDArray, levels: int, steps: int
 ) -> tuple[NDArray, NDArray, NDArray]:
-    """Where each line's changes start, their steps, and their marks: 2 x value, + 1 if a clash."""
+    """Changes of value: offsets by line, their steps, and marks (2 x value, + 1 for a clash)."""
     starts = np.zeros(levels + 2, np.int64)
     at, marks = np.empty(len(crossings), np.int64), np.empty(len(crossings), np.int64)
     inside, depth, count = np.empty(len(values), np.int64), 0, 0

@@ -1,8 +1,9 @@
-"""The scanlines through a list of cells, and a map as runs of one value along it.
+"""Scanlines through grid cells, and maps that are run-length encoded along them.
 
-A cell is cut into strips from north to south, and a line crosses each strip from its north-west to
-its south-east corner. So a line gives an edge along either axis its true share. The lines of all
-the cells, end to end, are the scanlines. Maps on one scanlines are overlaid by merging their runs.
+A cell is cut into strips from north to south, and a scanline crosses each strip from its north-west
+to its south-east corner. The slant makes the share exact for an edge along either axis. Positions
+count steps along all the lines of all the cells, end to end. Maps on the same scanlines are
+overlaid by merging their runs.
 """
 
 import json
@@ -24,13 +25,13 @@ _CODEC = Blosc("zstd", clevel=1)
 
 @dataclass(frozen=True)
 class Scanlines:
-    """Cells of the grid in reading order, and the number of lines in each."""
+    """Cells of the grid in reading order, and the number of scanlines in each."""
 
     rows: NDArray[np.int64]
     columns: NDArray[np.int64]
     lines: int
-    # If not all the ground matters: by cell and line, the first step that does and the one after
-    # the last. A raster may be given any value on the rest.
+    # By cell and line, the start and stop of the steps that are needed, or None for all of them.
+    # Outside its span, a line may get any value from a raster.
     spans: NDArray[np.uint16] | None = None
 
     @property
@@ -47,19 +48,19 @@ class Scanlines:
 
     @property
     def step_ha(self) -> NDArray[np.float64]:
-        """The area that one step stands for, in each cell."""
+        """The hectares that one step represents, in each cell."""
         return cell_area_ha()[self.rows] / self.cell_length
 
     def by_cell(self, values: NDArray) -> "Runs":
         return Runs(np.full(self.cell_count, self.cell_length, np.uint32), values)
 
-    def masked(self, lengths: NDArray[np.uint32], matters: NDArray[np.bool_]) -> "Scanlines":
-        """The scanlines with the spans of the runs that matter."""
-        spans = _spans(lengths, matters, self.cell_count * self.lines)
+    def masked(self, lengths: NDArray[np.uint32], needed: NDArray[np.bool_]) -> "Scanlines":
+        """The same scanlines, with `spans` set to cover only the runs that are `needed`."""
+        spans = _spans(lengths, needed, self.cell_count * self.lines)
         return replace(self, spans=spans.reshape(self.cell_count, self.lines, 2))
 
     def cell_of(self, lengths: NDArray[np.uint32]) -> NDArray[np.int64]:
-        """The position of the cell that each run lies in."""
+        """The index of the cell that each run lies in."""
         return (np.cumsum(lengths, dtype=np.int64) - 1) // self.cell_length
 
     def mean(self, runs: "Runs") -> NDArray[np.float64]:
@@ -76,7 +77,7 @@ class Runs(NamedTuple):
 
 
 def overlaid(maps: Sequence[Runs]) -> tuple[NDArray[np.uint32], list[NDArray]]:
-    """The runs along which no map changes, and each map's values on them."""
+    """Intersect the maps' runs. Gives the new lengths, and each map's values on them."""
     lengths, values = maps[0].lengths, [maps[0].values]
     for other in maps[1:]:
         lengths, ours, theirs = _intersect(lengths, other.lengths)
@@ -87,7 +88,7 @@ def overlaid(maps: Sequence[Runs]) -> tuple[NDArray[np.uint32], list[NDArray]]:
 def coalesced(
     scanlines: Scanlines, lengths: NDArray[np.uint32], values: Sequence[NDArray]
 ) -> tuple[NDArray[np.uint32], list[NDArray]]:
-    """With each run joined to the one before, if they have the same cell and the same values."""
+    """Merge successive runs that have the same cell and the same values."""
     first = np.ones(len(lengths), bool)
     first[1:] = np.any([v[1:] != v[:-1] for v in (scanlines.cell_of(lengths), *values)], axis=0)
     starts = np.flatnonzero(first)
@@ -105,7 +106,7 @@ def crosstab(
 
 
 def factorize(values: NDArray) -> tuple[NDArray[np.int64], NDArray[np.uint32]]:
-    """The distinct whole numbers, and each value's place among them."""
+    """The distinct integers, in no set order, and each value's index among them."""
     small = values.dtype.kind == "u" and values.itemsize <= 2
     low, high = (0, np.iinfo(values.dtype).max) if small else (int(values.min()), int(values.max()))
     if high - low < 1 << 20:
@@ -132,11 +133,11 @@ def unpack(data: bytes) -> list[NDArray]:
 
 
 @compiled
-def _spans(lengths: NDArray, matters: NDArray, lines: int) -> NDArray:
+def _spans(lengths: NDArray, needed: NDArray, lines: int) -> NDArray:
     spans, end = np.zeros((lines, 2), np.uint16), 0
     for run in range(len(lengths)):
         start, end = end, end + lengths[run]
-        for line in range(start // STEPS, (end - 1) // STEPS + 1 if matters[run] else 0):
+        for line in range(start // STEPS, (end - 1) // STEPS + 1 if needed[run] else 0):
             if not spans[line, 1]:
                 spans[line, 0] = max(start - line * STEPS, 0)
             spans[line, 1] = min(end - line * STEPS, STEPS)

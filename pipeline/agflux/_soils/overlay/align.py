@@ -81,7 +81,7 @@ def zones_belt(layer: StoreLayer, belt: Belt, *, soil: Part, stored: Part, fill_
 
 
 def _filled(around: NDArray, outer: Window, box: Window, outside: NDArray, km: float) -> NDArray:
-    """Over the box: the nearest zone within `km` of each cell that is `outside`, and else 0."""
+    """An array over `box`: the nearest zone within `km` of each cell that is `outside`, else 0."""
 
     def source(window: Window) -> NDArray[np.float64]:
         zone = around[window.within(outer)]
@@ -105,7 +105,7 @@ def _shard(
 
 
 def _boxes(belt: Belt, soil: Part) -> Iterator[tuple[int, Window, tuple[slice, slice], NDArray]]:
-    """For each tile with organic cells: the box round them, its place in it, and which they are."""
+    """Per organic tile: its position, the cells' bounding box, that box's slices, and a mask."""
     for position, _, within in contents.read_cells(soil, belt).by_tile():
         tile = belt.tile_window(position)
         organic = np.zeros(tile.shape, bool)

@@ -1,9 +1,10 @@
-"""The kernel for maps of a few pixels a cell: their pixels are gathered by cell, belt by belt."""
+"""The kernel for coarse rasters: gathers the few pixels under each organic cell, belt by belt."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache, partial
 from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +18,7 @@ from agflux._geo.rasters.raster import Raster
 from agflux._geo.scan.runs import factorize
 from agflux._soils.overlay import contents, kernel
 from agflux._soils.overlay.conditions import Conditions, edge_facts
-from agflux._soils.overlay.stratified import NO_CLASS, Stored, Sums
+from agflux._soils.overlay.stratified import NO_CLASS, Cover, CoverPair, PairTask, Sums, SumTask
 from agflux._soils.survey.sources import Source
 from agflux._store import arrays
 from agflux._store.arrays import Array
@@ -28,20 +29,12 @@ STACK_BYTES = 200 << 20
 
 
 @dataclass(frozen=True)
-class Pixels:
-    """One land-cover map, and the layer that keeps its pixels under organic cells."""
+class CoarseCover:
+    """A land-cover raster, and how and where its pixels under organic cells are stored."""
 
     raster: Raster
     coding: Encoding
     layer: StoreLayer
-
-    @property
-    def name(self) -> str:
-        return self.raster.name
-
-    @property
-    def is_stack(self) -> bool:
-        return self.raster.bands > 1
 
     @property
     def array(self) -> Array:
@@ -52,64 +45,81 @@ class Pixels:
         return np.where(values == self.coding.missing, NO_CLASS, values)
 
 
+class _StoredBelt(NamedTuple):
+    """One belt of a stored map, and the classes that the whole map has on organic soil."""
+
+    cover: CoarseCover
+    part: Part
+    classes: list[int]
+
+
 @dataclass(frozen=True, kw_only=True)
 class StratifiedBelts:
+    """A `StratifiedSoil` that has one area and one stratum key for each organic cell."""
+
     store: str
     key: str
-    units: list[Belt]
+    belts: dict[str, Belt]
     tile: int
     region: Window
-    # Stands for the set of organic cells.
+    # Cache key of the set of organic cells.
     mask: list[str]
     soil: dict[str, Part]
     strata: dict[str, Part]
 
-    def cover(self, source: Source, *, fire: bool = False) -> Pixels:
+    @property
+    def unit_count(self) -> int:
+        return len(self.belts)
+
+    def cover(self, source: Source, *, fire: bool = False) -> Cover:
+        return Cover(source, self._coarse(source).layer)
+
+    def sum_tasks(self, covers: Sequence[Cover]) -> list[SumTask]:
+        coarse = [self._coarse(cover.source) for cover in covers]
+        return [
+            partial(_sum_belt, belt, self.soil[name], self.strata[name], coarse)
+            for name, belt in self.belts.items()
+        ]
+
+    def finish(self, cover: Cover, parts: list[Part]) -> dict[str, Part]:
+        coarse = self._coarse(cover.source)
+        raster, coding = coarse.raster, coarse.coding
+        facts = {"rows": raster.rows, "columns": raster.columns, "encoding": coding}
+        head = arrays.metadata([coarse.array], self.tile, {"missing": coding.missing})
+        return cover.layer.finish(parts, head, facts)
+
+    def pair_tasks(self, pairs: Sequence[CoverPair]) -> list[PairTask]:
+        sides = [[(self._coarse(side.cover.source), side) for side in pair] for pair in pairs]
+
+        def task(name: str, belt: Belt) -> PairTask:
+            in_belt = [
+                [_StoredBelt(coarse, side.parts[name], side.classes) for coarse, side in pair]
+                for pair in sides
+            ]
+            return partial(_pair_belt, belt, self.soil[name], self.strata[name], in_belt)
+
+        return [task(name, belt) for name, belt in self.belts.items()]
+
+    def seconds(self, covers: Sequence[Cover]) -> float:
+        cells = sum(self.soil[name].facts["cells"] for name in self.belts)
+        pixels = (np.prod(self._coarse(cover.source).array.pixels) for cover in covers)
+        return sum(0.02 * len(self.belts) + cells * per_cell * 5e-8 for per_cell in pixels)
+
+    def _coarse(self, source: Source) -> CoarseCover:
         assert isinstance(source, Mosaic)
         coding = classes.encoding(source.tiles[0], self.region)
         layer = StoreLayer.keyed(self.store, "land_cover", self.mask, source.identity, coding)
-        return Pixels(source.tiles[0], coding, layer)
-
-    def sum_task(
-        self, unit: Belt, covers: Sequence[Pixels]
-    ) -> Callable[[], list[tuple[Part, Sums]]]:
-        return partial(
-            _sum_belt, unit, self.soil[str(unit.index)], self.strata[str(unit.index)], covers
-        )
-
-    def finish(self, cover: Pixels, parts: list[Part]) -> dict[str, Part]:
-        facts = {
-            "rows": cover.raster.rows,
-            "columns": cover.raster.columns,
-            "encoding": cover.coding,
-        }
-        head = arrays.metadata([cover.array], self.tile, {"missing": cover.coding.missing})
-        return cover.layer.finish(parts, head, facts)
-
-    def pair_task(
-        self, unit: Belt, pairs: Sequence[tuple[Stored, Stored]]
-    ) -> Callable[[], list[Sums]]:
-        name = str(unit.index)
-        narrow = [
-            tuple(side._replace(parts={name: side.parts[name]}) for side in pair) for pair in pairs
-        ]
-        return partial(_pair_belt, unit, self.soil[name], self.strata[name], narrow)
-
-    def seconds(self, covers: Sequence[Pixels]) -> float:
-        cells = sum(self.soil[str(belt.index)].facts["cells"] for belt in self.units)
-        return sum(
-            0.02 * len(self.units) + cells * np.prod(cover.array.pixels) * 5e-8 for cover in covers
-        )
+        return CoarseCover(source.tiles[0], coding, layer)
 
 
-def gathers(source: Source) -> bool:
-    """Whether this kernel can take a map, and count every pixel of it."""
+def can_gather(source: Source) -> bool:
+    """Whether a map is one unprojected raster, coarse enough for this kernel."""
     raster = source.plain if isinstance(source, Mosaic) else None
     return raster is not None and classes.is_coarse(raster)
 
 
 def stratify_belt(layer: StoreLayer, belt: Belt, *, soil: Part, conditions: Conditions) -> Part:
-    """Each cell's hectares of organic soil, and its zone, climate and grazing as one key."""
+    """Store each cell's hectares of organic soil, and its zone, climate and grazing as one key."""
     cells = contents.read_cells(soil, belt)
     places = list(cells.by_tile())
     zone = conditions.zone(places)
@@ -128,7 +138,7 @@ def stratify_belt(layer: StoreLayer, belt: Belt, *, soil: Part, conditions: Cond
 
 
 def read_strata(belt: Belt, soil: Part, strata: Part) -> tuple[Cells, NDArray, NDArray, NDArray]:
-    """The cells, their hectares, the number of each one's key, and the keys."""
+    """The cells, their hectares, each cell's index into the stratum keys, and those keys."""
     area_ha, stratum = (
         array.read_gathered(strata, belt) for array in (contents.AREA_HA, contents.STRATUM)
     )
@@ -141,7 +151,7 @@ def read_strata(belt: Belt, soil: Part, strata: Part) -> tuple[Cells, NDArray, N
 
 
 def _sum_belt(
-    belt: Belt, soil: Part, strata: Part, covers: Sequence[Pixels]
+    belt: Belt, soil: Part, strata: Part, covers: Sequence[CoarseCover]
 ) -> list[tuple[Part, Sums]]:
     cells, area_ha, stratum, keys = read_strata(belt, soil, strata)
     results = {}
@@ -150,27 +160,26 @@ def _sum_belt(
         weights = down.weight[belt.window.rows], across.weight
         numbers, values, sums = kernel.sum_by_class(cells, area_ha, stratum, pixels, *weights)
         results[cover.layer] = part, (keys[numbers], cover.class_codes(values), sums)
-        # Or two maps would be in memory while the next is read.
+        # Otherwise two maps would be in memory while the next is read.
         del pixels
     return [results[cover.layer] for cover in covers]
 
 
 def _pair_belt(
-    belt: Belt, soil: Part, strata: Part, pairs: Sequence[tuple[Stored, ...]]
+    belt: Belt, soil: Part, strata: Part, pairs: Sequence[Sequence[_StoredBelt]]
 ) -> list[Sums]:
     cells, area_ha, stratum, keys = read_strata(belt, soil, strata)
     zones, zone_of_key = np.unique(kernel.split_key(keys)[0], return_inverse=True)
     zone = zone_of_key.astype(np.uint32)[stratum]
-    parts = {side.cover: side.parts[str(belt.index)] for pair in pairs for side in pair}
+    parts = {side.cover: side.part for pair in pairs for side in pair}
     read = lru_cache(maxsize=2)(lambda cover: cover.array.read_gathered(parts[cover], belt))
     results: list[Sums] = []
     for pair in pairs:
         sides = []
         for cover, _, present in pair:
             slots = np.zeros(np.iinfo(cover.coding.dtype).max + 1, np.uint16)
-            slots[[cover.coding.missing if value == NO_CLASS else value for value in present]] = (
-                range(len(present))
-            )
+            codes = [cover.coding.missing if value == NO_CLASS else value for value in present]
+            slots[np.array(codes)] = range(len(present))
             down, across = classes.footprints(cover.raster)
             sides.append(
                 kernel.CellPixels(read(cover), slots, down.weight[belt.window.rows], across.weight)
@@ -184,8 +193,10 @@ def _pair_belt(
     return results
 
 
-def _pixels(cells: Cells, covers: Sequence[Pixels]) -> Iterator[tuple[Pixels, Part, NDArray]]:
-    """Each map's pixels, from the store if they are whole there, else from the source."""
+def _pixels(
+    cells: Cells, covers: Sequence[CoarseCover]
+) -> Iterator[tuple[CoarseCover, Part, NDArray]]:
+    """Each map's pixels, from the store if they are intact there, else from the source."""
     belt, name, lacking = cells.belt, str(cells.belt.index), []
     for cover in covers:
         try:

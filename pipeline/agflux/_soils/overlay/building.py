@@ -1,22 +1,27 @@
-"""Making whichever layers the store lacks, one part a task."""
+"""Building the layers that the store lacks, with one task for each part."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 from agflux._cluster.cluster import Cluster
 from agflux._io.files.together import together
 from agflux._store.layers import Part, StoreLayer
 
+# A unit of work: a belt, a piece or a group of patches.
+U = TypeVar("U")
+
 Parts = dict[str, Part]
 
 
 @dataclass(frozen=True)
-class Recipe:
+class Recipe(Generic[U]):
+    """How to build one layer."""
+
     layer: StoreLayer
-    # Gives the task that makes a unit's part, short of its layer and unit.
-    task: Callable[[Any], Callable[..., Part]]
+    # For a unit, gives the function that makes its part when called with the layer and the unit.
+    task: Callable[[U], Callable[[StoreLayer, U], Part]]
     # The objects that describe the finished layer, and facts about it.
     head: Callable[[], Mapping[str, bytes]] = dict
     facts: dict[str, Any] = field(default_factory=dict)
@@ -24,13 +29,13 @@ class Recipe:
 
 def build(
     label: str,
-    recipes: Mapping[str, Recipe],
-    units: Mapping[str, Any],
+    recipes: Mapping[str, Recipe[U]],
+    units: Mapping[str, U],
     cluster: Cluster,
     *,
     seconds: float,
 ) -> dict[str, Parts]:
-    """`units` are by the names of their parts. `seconds` is a rough cost of one layer."""
+    """Each layer's parts. `units` is keyed by part name; `seconds` estimates one layer's cost."""
     layers = dict(
         zip(
             recipes,
@@ -65,5 +70,7 @@ def facts_of(parts: Parts, name: str) -> Sequence[Any]:
     ]
 
 
-def _unless_made(layer: StoreLayer, name: str, unit: Any, task: Callable[..., Part]) -> Part:
+def _unless_made(
+    layer: StoreLayer, name: str, unit: U, task: Callable[[StoreLayer, U], Part]
+) -> Part:
     return layer.part(name) or task(layer, unit)

@@ -1,4 +1,4 @@
-"""What the store has for a whole cell: climate, livestock and the zone of its centre."""
+"""Looking up the stored values that hold for a whole cell: climate, livestock and zone."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -24,7 +24,7 @@ class Conditions:
     zones: Part
     livestock: Mapping[str, Part]
     rule: Grazing
-    # What a head of each species counts for, by zone number.
+    # The weight of one animal of each species in the grazing rule, by zone number.
     head_weights: Mapping[str, NDArray[np.float64]]
 
     def zone(self, places: Places) -> NDArray:
@@ -38,7 +38,7 @@ class Conditions:
     def keys(
         self, places: Places, zone: NDArray, cell: NDArray | slice = slice(None)
     ) -> NDArray[np.uint32]:
-        """Zone, climate and grazing as one number, for stretches of ground in `zone` and `cell`."""
+        """The stratum key of each cell; or of each run, if `cell` gives the runs' cell indices."""
         grazing: NDArray | int = kernel.GRAZED
         if self.livestock:
             per_ha = (
@@ -66,7 +66,7 @@ class Conditions:
 def edge_facts(zone: NDArray, nearest: NDArray | None, area_ha: NDArray) -> dict[str, list]:
     """Hectares by zone number that `fill_km` moved into a zone, and that lie near one but in none.
 
-    `nearest` is 0 for ground that is inside a zone's outline.
+    `nearest` is 0 for soil that is inside a zone's outline.
     """
     if nearest is None:
         return {}

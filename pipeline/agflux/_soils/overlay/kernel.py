@@ -22,7 +22,7 @@ _STAGGER = 8
 
 
 class CellPixels(NamedTuple):
-    """A map's pixels by cell, the slot of each class, and the weights of rows and columns."""
+    """A map's pixels by cell, each class's index in the sums, and the pixels' area weights."""
 
     pixels: NDArray
     slots: NDArray[np.uint16]
@@ -73,7 +73,7 @@ def sum_by_class(
         present = np.flatnonzero(seen)
         classes = (np.cumsum(seen) - 1).astype(classes.dtype)[classes]
     strata, (down, across) = int(stratum.max()) + 1, classes.shape[1:]
-    # A cell's pixels are mostly of one class. With a sum for each, no addition waits for the last.
+    # A cell's pixels are mostly of one class, so an accumulator for each lets additions pipeline.
     lanes = down * across if strata * down * across * len(present) <= _MOST_SUMS else 1
     sums = np.zeros((strata, lanes, len(present) + _STAGGER))
     lane = np.arange(down * across, dtype=np.uint32) % lanes
@@ -125,7 +125,7 @@ def sum_by_pair(
     before: CellPixels,
     after: CellPixels,
 ) -> NDArray[np.float64]:
-    """Hectares by zone number and the slots of two maps, where their pixels overlap."""
+    """Cross-tabulate two maps: hectares by zone number and by the class slot in each."""
     rows_a, rows_b, down = _overlaps(before.row_weights, after.row_weights)
     columns_a, columns_b, across = _overlaps(before.column_weights, after.column_weights)
     i, j = np.indices((len(rows_a), len(columns_a))).reshape(2, -1)
@@ -182,7 +182,7 @@ def _add_pairs(
 def cell_totals(
     cells: Cells, stratum: NDArray, side: CellPixels, rates: NDArray[np.float64]
 ) -> NDArray[np.float64]:
-    """The mean of `rates`, by stratum and slot, over each cell. NaN if it is 0 or else unknown."""
+    """Each cell's mean of `rates[stratum, slot]`. A NaN rate adds 0, but turns a 0 into NaN."""
     down, across = side.pixels.shape[1:]
     weights = np.repeat(side.row_weights, across, axis=1), np.tile(side.column_weights, down)
     pixels = side.pixels.reshape(len(cells), -1)

@@ -1,4 +1,4 @@
-"""Each kind of map along scanlines, and how many lines a cell needs."""
+"""Reading soil, land cover, fire and strata along scanlines, and choosing how many to use."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -23,7 +23,7 @@ from agflux._soils.survey.survey import StratumMap
 
 # Lines under 4 m apart keep the error on 100 ha to a few tenths of a percent, whatever its shape.
 USUAL_LINES = 240
-# Where every row of pixels has the same number of lines, only outlines are sampled.
+# Fewer do if each pixel row gets the same number of lines, since only polygons are then sampled.
 NESTED_LINES = 100
 MOST_LINES = 4800
 NO_SOIL_DATA = np.float64(-1)
@@ -32,7 +32,7 @@ _NONE = np.uint16(0)
 
 
 def lines_for(sources: Sequence[Source], *, outlines: bool) -> int:
-    """At least one for each row of pixels. `outlines`: zones are followed below the cell."""
+    """Scanlines per cell: at least one for each pixel row. `outlines`: zones are scanned too."""
     nested, others = [1], [0.0]
     for source in sources:
         outlines |= isinstance(source, ShapeMap)
@@ -72,7 +72,7 @@ def soil_shares(
     """A function that gives the share of organic soil, or NO_SOIL_DATA."""
     if isinstance(source, ShapeMap):
         assert isinstance(meaning, dict)
-        # The last is for the ground that no polygon covers.
+        # The last share, 0, applies outside every polygon.
         shapes, shares = source.read(patch), np.array([*meaning.values(), 0.0])
 
         def scan(scanlines: Scanlines) -> Runs:
@@ -113,7 +113,7 @@ def burns(
 
 
 def stratum(stratum_map: StratumMap, patch: Window, scanlines: Scanlines) -> tuple[Runs, float]:
-    """The numbers of a stratum's values, and the hectares on which two of them overlap."""
+    """A stratum's value numbers, and the hectares on which polygons of two values overlap."""
     source, numbers = stratum_map.source, stratum_map.numbers
     if isinstance(source, Mosaic):
         with readers() as reader:
@@ -134,7 +134,7 @@ def stratum(stratum_map: StratumMap, patch: Window, scanlines: Scanlines) -> tup
 def _labelled(
     source: ShapeMap, patch: Window, scanlines: Scanlines, values: list[int]
 ) -> tuple[Runs, float]:
-    """`values` go by label, then one for no polygon. The smaller of two polygons wins."""
+    """Rasterise, the smaller polygon on top. `values` has one per label, then the background."""
     shapes = source.read(patch)
     runs, clash_ha = rings.scan(
         shapes.rings, np.array(values)[shapes.values], shapes.ranks, scanlines

@@ -26,7 +26,7 @@ Mean = Callable[[Window], NDArray[np.float64]]
 @dataclass(frozen=True, kw_only=True)
 class SoilMap:
     source: Source
-    # The whole map's, of which `source` may be the part near a task.
+    # The extent of the whole map. `source` may be only the part near one task.
     extent: Window
     region: Window
     meaning: str | dict[int, float]
@@ -35,7 +35,7 @@ class SoilMap:
 
 
 def soil_belt(layer: StoreLayer, belt: Belt, *, soil_map: SoilMap) -> Part:
-    """The share of each cell, from one file in longitude and latitude."""
+    """Store each cell's share of organic soil, from one raster in longitude and latitude."""
     assert isinstance(soil_map.source, Mosaic)
     (raster,), facts = soil_map.source.tiles, no_facts()
     windows = [
@@ -90,7 +90,7 @@ def _listed(share: NDArray, wanted: NDArray, top: int, left: int) -> Organic:
 def write_belt(
     layer: StoreLayer, belt: Belt, tiles: Iterable[Organic], facts: dict[str, Any]
 ) -> Part:
-    """The histosol share of each tile that has any, and the list of organic cells."""
+    """Store the histosol share of each tile that has any, and the list of organic cells."""
     chunks, indices, area_ha, largest = {}, [np.zeros(0, np.int32)], 0.0, 0.0
     for rows, columns, shares in tiles:
         if not rows.size:

@@ -19,7 +19,7 @@ from agflux._soils.overlay.organic import Mean, SoilMap, no_facts, organic_cells
 from agflux._soils.survey.sources import Source
 from agflux._store.layers import Part, StoreLayer, digest
 
-# The work of one piece: about a tenth of a second a map, and memory for any map.
+# A piece of this size takes about 0.1 s a map, and fits in memory at any resolution.
 LINES_PER_PIECE = 120_000
 _PIXELS_AT_ONCE = 6_000_000
 
@@ -33,9 +33,9 @@ def soil_patches(
     piece_lines: int | None,
     exact: bool,
 ) -> Part:
-    """The share of each cell, from any map; and with `piece_lines`, the cells cut into pieces.
+    """Store the organic cells and shares. With `piece_lines`, also cut them into pieces.
 
-    If the overlay is `exact`, a piece has the soil's own runs. Else each cell is one run.
+    If the overlay is `exact`, a piece keeps the soil map's own runs. Otherwise a cell is one run.
     """
     source, objects, facts = soil_map.source, {}, no_facts()
     facts["pieces"] = []
@@ -59,7 +59,7 @@ def soil_patches(
                 )
                 shares[cells] = scanlines.mean(runs) if exact else shares[cells]
                 objects[f"pieces/{name}-{number}"] = pack(scanlines.rows, scanlines.columns, *runs)
-                # All that the yearly maps take from the soil.
+                # The yearly maps' layers depend on the soil only through these spans.
                 spans = scanlines.masked(runs.lengths, runs.values > 0).spans
                 mask = digest(
                     np.concatenate([scanlines.rows, scanlines.columns, np.asarray(spans).ravel()])
@@ -71,7 +71,7 @@ def soil_patches(
 
 
 def belt_of_patches(layer: StoreLayer, belt: Belt, *, parts: Sequence[Part]) -> Part:
-    """What `soil_belt` makes, from the parts that `soil_patches` made."""
+    """Merge the parts that `soil_patches` made into one belt, as `soil_belt` would write it."""
     stored = [(part, path) for part in parts for path in part.objects if path.startswith("cells/")]
     by_tile: dict[int, list[list[NDArray]]] = {}
     for cells in together(lambda place: unpack(place[0].read(place[1])), stored):
@@ -90,7 +90,7 @@ def belt_of_patches(layer: StoreLayer, belt: Belt, *, parts: Sequence[Part]) -> 
 def _mean_along(
     scan: Callable[[Scanlines], Runs], source: Source, lines_in_cell: int, window: Window
 ) -> NDArray[np.float64]:
-    """As `resample.mean`, for any map."""
+    """Like `resample.mean`, but by scanlines, so that it works for any kind of map."""
     tiles = source.tiles[:1] if isinstance(source, Mosaic) else ()
     per_line = max((pixels_across(tile)[1] for tile in tiles), default=1) + 1
     height = max(int(_PIXELS_AT_ONCE / (lines_in_cell * per_line * window.shape[1])), 1)
@@ -106,14 +106,14 @@ def _mean_along(
 
 
 def _with_filled(scanlines: Scanlines, runs: Runs, shares: NDArray[np.float64]) -> Runs:
-    """No data is no soil, except in a cell that has none at all and was filled with a share."""
+    """Replace no-data with 0, or with the filled share in cells that have no data at all."""
     cell = scanlines.cell_of(runs.lengths)
     filled = np.where(np.bincount(cell, runs.values >= 0) > 0, 0.0, shares)
     return Runs(runs.lengths, np.where(runs.values >= 0, runs.values, filled[cell]))
 
 
 def _pieces(rows: NDArray, columns: NDArray, lines_in_cell: int) -> Iterator[NDArray[np.intp]]:
-    """The cells halved along their longer side, until each part is about one piece of work."""
+    """Bisect the cells along their longer side, until no part exceeds LINES_PER_PIECE."""
     pending = [np.arange(len(rows))] if len(rows) else []
     while pending:
         cells = pending.pop()

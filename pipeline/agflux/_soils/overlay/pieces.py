@@ -1,6 +1,6 @@
-"""The kernel for any map: soil, zones, strata and cover as runs on a scanlines, piece by piece."""
+"""The kernel for any map: overlays run-length encoded scanlines, piece by piece."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
@@ -15,7 +15,7 @@ from agflux._geo.mosaic import Mosaic, Reader, readers
 from agflux._geo.scan.pixels import pixels_across
 from agflux._geo.scan.runs import Runs, Scanlines, crosstab, factorize, overlaid, pack, unpack
 from agflux._soils.overlay import lines
-from agflux._soils.overlay.stratified import NO_CLASS, Stored, Sums
+from agflux._soils.overlay.stratified import NO_CLASS, Cover, CoverPair, PairTask, Sums, SumTask
 from agflux._soils.survey.sources import Source
 from agflux._store.layers import DamageError, Part, StoreLayer
 
@@ -30,31 +30,16 @@ class Piece:
     lines: int
 
 
-@dataclass(frozen=True)
-class Strands:
-    """A land-cover or fire map, and the layer that keeps its runs in organic cells."""
-
-    source: Source
-    fire: bool
-    layer: StoreLayer
-
-    @property
-    def name(self) -> str:
-        return self.source.name
-
-    @property
-    def is_stack(self) -> bool:
-        return isinstance(self.source, Mosaic) and self.source.is_stack
-
-
 class SoilRuns(NamedTuple):
-    """A piece's ground: runs of the numbers of its keys, with the hectares in a step of each."""
+    """A piece's stratified soil, run-length encoded along its scanlines."""
 
     scanlines: Scanlines
+    # The values are indices into `keys`.
     runs: Runs
+    # For each run, the hectares of organic soil in one step of it.
     step_ha: NDArray[np.float64]
     keys: NDArray[np.int64]
-    # Whether other maps meet it where they truly do, or by their shares of each cell.
+    # True to intersect other maps with the runs; false to multiply their shares of each cell.
     exact: bool
 
     @classmethod
@@ -67,7 +52,7 @@ class SoilRuns(NamedTuple):
     def hectares(
         self, groups: NDArray, cover: Runs
     ) -> tuple[NDArray, NDArray, NDArray[np.float64]]:
-        """The sums by a number for each run of the soil, and the cover's value."""
+        """Columns of group, cover value and hectares. `groups` has a number for each soil run."""
         (values, slots), count = factorize(cover.values), int(groups.max()) + 1
         if self.exact:
             sums = crosstab(
@@ -89,43 +74,48 @@ class SoilRuns(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class StratifiedPieces:
+    """A `StratifiedSoil` that is held as runs along scanlines, and so can vary within a cell."""
+
     store: str
     key: str
-    units: list[Piece]
-    # Stands for the pieces' cells and lines.
+    pieces: list[Piece]
+    # Cache key of the pieces' cells and scanlines.
     mask: str
     parts: dict[str, Part]
 
-    def cover(self, source: Source, *, fire: bool = False) -> Strands:
-        return Strands(
-            source,
-            fire,
-            StoreLayer.keyed(self.store, "fire" if fire else "cover", self.mask, source.identity),
-        )
+    @property
+    def unit_count(self) -> int:
+        return len(self.pieces)
 
-    def sum_task(
-        self, unit: Piece, covers: Sequence[Strands]
-    ) -> Callable[[], list[tuple[Part, Sums]]]:
-        near = [replace(cover, source=cover.source.near(unit.patch)) for cover in covers]
-        return partial(_sum_piece, unit, self.parts[unit.name], near)
+    def cover(self, source: Source, *, fire: bool = False) -> Cover:
+        kind = "fire" if fire else "cover"
+        return Cover(source, StoreLayer.keyed(self.store, kind, self.mask, source.identity), fire)
 
-    def finish(self, cover: Strands, parts: list[Part]) -> dict[str, Part]:
+    def sum_tasks(self, covers: Sequence[Cover]) -> list[SumTask]:
+        def task(piece: Piece) -> SumTask:
+            near = [replace(cover, source=cover.source.near(piece.patch)) for cover in covers]
+            return partial(_sum_piece, piece, self.parts[piece.name], near)
+
+        return [task(piece) for piece in self.pieces]
+
+    def finish(self, cover: Cover, parts: list[Part]) -> dict[str, Part]:
         return cover.layer.finish(parts, {}, {})
 
-    def pair_task(
-        self, unit: Piece, pairs: Sequence[tuple[Stored, Stored]]
-    ) -> Callable[[], list[Sums]]:
-        parts = [(before.parts[unit.name], after.parts[unit.name]) for before, after in pairs]
-        return partial(_pair_piece, self.parts[unit.name], parts)
+    def pair_tasks(self, pairs: Sequence[CoverPair]) -> list[PairTask]:
+        def task(name: str) -> PairTask:
+            parts = [(before.parts[name], after.parts[name]) for before, after in pairs]
+            return partial(_pair_piece, self.parts[name], parts)
 
-    def seconds(self, covers: Sequence[Strands]) -> float:
+        return [task(piece.name) for piece in self.pieces]
+
+    def seconds(self, covers: Sequence[Cover]) -> float:
         tiles = (
             cover.source.tiles[0] if isinstance(cover.source, Mosaic) else None for cover in covers
         )
         steps = sum(3 + (pixels_across(tile)[1] if tile else 10) for tile in tiles)
         return (
-            0.01 * len(self.units) * len(covers)
-            + sum(p.cells * p.lines for p in self.units) * steps * 1e-8
+            0.01 * len(self.pieces) * len(covers)
+            + sum(p.cells * p.lines for p in self.pieces) * steps * 1e-8
         )
 
 
@@ -137,12 +127,10 @@ def class_codes(values: NDArray) -> NDArray[np.int64]:
     return np.where(values == lines.NO_COVER, NO_CLASS, values.astype(np.int64))
 
 
-def _sum_piece(
-    piece: Piece, stratified: Part, covers: Sequence[Strands]
-) -> list[tuple[Part, Sums]]:
+def _sum_piece(piece: Piece, stratified: Part, covers: Sequence[Cover]) -> list[tuple[Part, Sums]]:
     soil, results = SoilRuns.read(stratified), list[tuple[Part, Sums]]()
     scanlines = soil.scanlines.masked(soil.runs.lengths, soil.step_ha > 0)
-    # Other files are closed as they are done with, since each may keep a cache of its own.
+    # A stack's bands share one open file. Other maps are closed one by one to free their caches.
     for group in [covers] if covers[0].is_stack else [[cover] for cover in covers]:
         with readers() as reader:
             scanned = [_stored_or_scanned(reader, piece, scanlines, cover) for cover in group]
@@ -155,9 +143,12 @@ def _sum_piece(
 
 
 def _stored_or_scanned(
-    reader: Reader, piece: Piece, scanlines: Scanlines, cover: Strands
+    reader: Reader, piece: Piece, scanlines: Scanlines, cover: Cover
 ) -> tuple[Part | None, Runs, float]:
-    """What was scanned is stored only once its file is closed, and so known to be unchanged."""
+    """The stored part if there is one, the map's runs, and the hectares of overlapping polygons.
+
+    The caller stores new runs only after closing the file, which checks that it has not changed.
+    """
     with suppress(DamageError):
         if part := cover.layer.part(piece.name):
             return part, read_cover(part), 0.0

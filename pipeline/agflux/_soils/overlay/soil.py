@@ -1,4 +1,4 @@
-"""Building the soil layer, which says where there is any work to do."""
+"""Building the soil layer, whose organic cells are the only ones that later steps visit."""
 
 import math
 from collections import defaultdict
@@ -28,7 +28,7 @@ _LABEL = "Aligning soil"
 def build_soil(
     survey: Survey, piece_lines: int | None, *, store: str, tile: int, cluster: Cluster
 ) -> dict[str, Parts]:
-    """The layer "soil"; and "patches" if there are to be pieces, or the map is no plain file."""
+    """The layer "soil", via "patches" for the piece kernel or a tiled, projected or vector map."""
     block, source = survey.catalog.soil, survey.soil
     soil_map = organic.SoilMap(
         source=source,
@@ -45,11 +45,11 @@ def build_soil(
     }
     cells = math.prod(source.extent.cut_to(survey.region).shape)
     pixels = max(math.prod(pixels_across(source.tiles[0])), 1) if isinstance(source, Mosaic) else 20
-    # Half of it is for the other layers, which are sure to follow.
+    # Half of this estimate is for the other layers, which are sure to follow.
     seconds = cells * pixels * 2.5e-8
     if piece_lines is None and isinstance(source, Mosaic) and source.plain:
         task = partial(organic.soil_belt, soil_map=soil_map)
-        recipe = Recipe(
+        recipe = Recipe[Belt](
             StoreLayer.keyed(store, "soil", *made_from), lambda belt: task, head, {"tile": tile}
         )
         return build(_LABEL, {"soil": recipe}, touched, cluster, seconds=seconds)
@@ -92,7 +92,7 @@ def build_soil(
 
 
 def _patch_groups(survey: Survey, tile: int) -> dict[str, list[Window]]:
-    """The patches that may have soil of the run, as tasks take them, by the name of each's part."""
+    """The patches that may hold the run's soil, grouped by task and keyed by the part's name."""
     source, side = survey.soil, patch_side(tile)
     wanted = set(patches([survey.region], side))
     if survey.area:

@@ -31,12 +31,12 @@ _LABEL = "Overlaying them"
 
 @dataclass(frozen=True, kw_only=True)
 class Static:
-    """The finished layers by name. `belts` have organic soil, the fullest first."""
+    """The layers that all years share, and the belts with organic soil, the largest first."""
 
     store: str
     tile: int
     belts: dict[str, Belt]
-    # Stands for the set of organic cells, which is all that most layers take from the soil.
+    # Cache key of the set of organic cells, which is all that most layers take from the soil.
     mask: list[str]
     layers: dict[str, Parts]
 
@@ -66,7 +66,11 @@ def build_static(
     )
     seconds = 0.007 * sum(static.facts("soil", "tiles"))
     layers |= build(
-        "Aligning other layers", _by_centre(survey, static), static.belts, cluster, seconds=seconds
+        "Aligning other layers",
+        _cell_recipes(survey, static),
+        static.belts,
+        cluster,
+        seconds=seconds,
     )
 
     weights = head_weights(rule, [None, *survey.zones.iso3])
@@ -90,18 +94,20 @@ def build_static(
 
 
 def _piece_lines(survey: Survey) -> int | None:
-    """The lines in a cell, or None if every map can be gathered by cell."""
+    """Scanlines per cell for the piece kernel, or None if the belt kernel can do the run."""
     maps, exact = list(survey.maps.values()), survey.overlay == "exact"
     others = [*(stratum.source for stratum in survey.strata.values()), *survey.fire.values()]
-    if not exact and not others and all(map(belts.gathers, maps)):
+    if not exact and not others and all(map(belts.can_gather, maps)):
         return None
     return lines.lines_for([*maps, *others, *[survey.soil] * exact], outlines=exact)
 
 
-def _by_centre(survey: Survey, static: Static) -> dict[str, Recipe]:
+def _cell_recipes(survey: Survey, static: Static) -> dict[str, Recipe[Belt]]:
+    """Recipes for the layers that have one value a cell: zones, climate and livestock."""
+
     def recipe(
-        kind: str, array: Array, task: Callable[..., Part], source: object, **options: Any
-    ) -> Recipe:
+        kind: str, array: Array, task: Callable[..., Part], source: object, **options: object
+    ) -> Recipe[Belt]:
         plain = {name: value for name, value in options.items() if name not in ("mosaic", "stored")}
         return Recipe(
             StoreLayer.keyed(static.store, kind, static.mask, source, plain),
@@ -149,12 +155,12 @@ def _by_centre(survey: Survey, static: Static) -> dict[str, Recipe]:
 def _stratify_belts(
     survey: Survey,
     static: Static,
-    made_from: tuple,
+    made_from: tuple[object, ...],
     conditions: Callable[[Belt], Conditions],
     cluster: Cluster,
 ) -> StratifiedSoil:
     soil = static.layers["soil"]
-    recipe = Recipe(
+    recipe = Recipe[Belt](
         StoreLayer.keyed(static.store, "strata", *made_from),
         lambda belt: partial(
             belts.stratify_belt, soil=soil[str(belt.index)], conditions=conditions(belt)
@@ -167,7 +173,7 @@ def _stratify_belts(
     return belts.StratifiedBelts(
         store=static.store,
         key=recipe.layer.key,
-        units=list(static.belts.values()),
+        belts=static.belts,
         tile=static.tile,
         region=survey.region,
         mask=static.mask,
@@ -179,7 +185,7 @@ def _stratify_belts(
 def _stratify_pieces(
     survey: Survey,
     static: Static,
-    made_from: tuple,
+    made_from: tuple[object, ...],
     conditions: Callable[[Belt], Conditions],
     cluster: Cluster,
     lines_in_cell: int,
@@ -229,7 +235,7 @@ def _stratify_pieces(
     return pieces.StratifiedPieces(
         store=static.store,
         key=recipe.layer.key,
-        units=units,
+        pieces=units,
         mask=digest(repr((sorted(masks), lines_in_cell)).encode()),
         parts=static.layers["ground"],
     )

@@ -1,62 +1,75 @@
-"""The organic soil of a run, ready for any year's map: the one interface of the two kernels."""
+"""The interface that both overlay kernels implement, in belts.py and pieces.py."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple, Protocol
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
 
 from numpy.typing import NDArray
 
+from agflux._geo.mosaic import Mosaic
 from agflux._soils.survey.sources import Source
 from agflux._store.layers import Part, StoreLayer
 
 NO_CLASS = -1
 
-# Stratum keys, the class in one map or in each of two, and hectares. Rows may repeat.
+# Columns of a table: stratum key, the class in each of one or two maps, and hectares.
+# A key and class may occur in several rows.
 Sums = tuple[NDArray, ...]
+# Gives, for each map of its batch, the part that it stored and the sums.
+SumTask = Callable[[], list[tuple[Part, Sums]]]
+# Gives the sums for each pair of maps of its batch.
+PairTask = Callable[[], list[Sums]]
 
 
-class Cover(Protocol):
-    """A map, and the layer that keeps it under the organic cells."""
+@dataclass(frozen=True)
+class Cover:
+    """A land-cover or fire map, and the store layer that holds its values in organic cells."""
+
+    source: Source
+    layer: StoreLayer
+    fire: bool = False
 
     @property
-    def layer(self) -> StoreLayer: ...
-
-    @property
-    def name(self) -> str: ...
-
-    @property
-    def is_stack(self) -> bool: ...
+    def is_stack(self) -> bool:
+        return isinstance(self.source, Mosaic) and self.source.is_stack
 
 
-class Stored(NamedTuple):
-    """A map that is in the store."""
+class StoredCover(NamedTuple):
+    """A map whose layer is complete."""
 
-    cover: Any
+    cover: Cover
     parts: dict[str, Part]
-    # Those that lie on organic soil.
+    # The classes that occur on organic soil.
     classes: list[int]
 
 
+CoverPair = tuple[StoredCover, StoredCover]
+
+
 class StratifiedSoil(Protocol):
+    """A run's organic soil, split by zone, climate, grazing and strata, which all years share.
+
+    Its work comes in units, belts or pieces. Lists of tasks have one for each, the largest first.
+    """
+
     @property
     def key(self) -> str:
-        """Stands for the hectares and their strata."""
+        """Cache key of the stratified areas."""
 
     @property
-    def units(self) -> Sequence[Any]:
-        """The belts or pieces that are worked on apart, the fullest first."""
+    def unit_count(self) -> int: ...
 
-    def cover(self, source: Source, *, fire: bool = False) -> Cover: ...
+    def cover(self, source: Source, *, fire: bool = False) -> Cover:
+        """The map with the layer in which this kernel stores it."""
 
-    def sum_task(self, unit: Any, covers: Sequence[Any]) -> Callable[[], list[tuple[Part, Sums]]]:
-        """A task that stores each map under the unit, and sums it."""
+    def sum_tasks(self, covers: Sequence[Cover]) -> list[SumTask]:
+        """Tasks that store each map, and sum the hectares by stratum key and class."""
 
-    def finish(self, cover: Any, parts: list[Part]) -> dict[str, Part]:
+    def finish(self, cover: Cover, parts: list[Part]) -> dict[str, Part]:
         """Mark a map's layer complete."""
 
-    def pair_task(
-        self, unit: Any, pairs: Sequence[tuple[Stored, Stored]]
-    ) -> Callable[[], list[Sums]]:
-        """A task that sums the ground under each pair of maps. Keys have the zone at least."""
+    def pair_tasks(self, pairs: Sequence[CoverPair]) -> list[PairTask]:
+        """Tasks that cross-tabulate each pair of stored maps. Keys may hold only the zone."""
 
-    def seconds(self, covers: Sequence[Any]) -> float:
-        """A rough idea of the processor time that these maps take."""
+    def seconds(self, covers: Sequence[Cover]) -> float:
+        """A rough estimate of the CPU time needed to sum these maps."""

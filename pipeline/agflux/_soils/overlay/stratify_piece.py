@@ -1,4 +1,4 @@
-"""The task that overlays, on one piece, all that the years share: soil, zones and strata."""
+"""The task that splits one piece's organic soil by zone, climate, grazing and strata."""
 
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
@@ -30,7 +30,7 @@ def stratify_piece(
     fill_zones: bool,
     strata: Mapping[str, StratumMap],
 ) -> Part:
-    """Overlay all that the years share. With `zone_outlines` that is exact, and else by cell."""
+    """Store the piece's `SoilRuns`. The overlay is exact if `zone_outlines` is given."""
     rows, columns, *soil_runs = unpack(soil.read(f"pieces/{piece.name}"))
     scanlines = Scanlines(rows, columns, piece.lines).masked(soil_runs[0], soil_runs[1] > 0)
     belt = conditions.belt
@@ -60,7 +60,7 @@ def stratify_piece(
     if nearest is not None:
         nearest = nearest[cell]
     if zone_outlines:
-        # Ground outside every outline is filled by the cell, as in the other overlay.
+        # Soil outside every outline is filled from its cell's zone, as under `overlay: cells`.
         nearest = np.where(
             zone == 0,
             np.where(centre[cell] > 0, centre[cell], 0 if nearest is None else nearest),
@@ -72,7 +72,7 @@ def stratify_piece(
         key, radix = key + value.astype(np.int64) * radix, radix * (len(stratum.names) + 1)
     facts: dict[str, Any] = edge_facts(zone, nearest, lengths * step_ha)
 
-    # Mineral ground needs no key of its own.
+    # Mineral soil adds no hectares, so it borrows a key instead of adding one.
     key[share == 0] = key[share.argmax()]
     lengths, (key, step_ha) = coalesced(scanlines, lengths, [key, step_ha])
     keys, numbers = np.unique(key, return_inverse=True)
@@ -100,7 +100,7 @@ def _belt_outlines(
 def _independent(
     scanlines: Scanlines, maps: Sequence[Runs]
 ) -> tuple[NDArray[np.uint32], list[NDArray]]:
-    """As `overlaid`, as if each map's shares of a cell held within each value of the others."""
+    """Like `overlaid`, but treats the maps as independent: their shares of a cell multiply."""
     cell, share = np.arange(scanlines.cell_count), np.ones(scanlines.cell_count)
     columns: list[NDArray] = []
     for runs in maps:

@@ -1,10 +1,10 @@
-"""Summing the ground under each year's map, and under pairs of maps. Each sum is stored."""
+"""Hectares by stratum and class, for each map and for pairs of maps, cached in the store."""
 
 import io
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -12,29 +12,33 @@ import pandas as pd
 from agflux._cluster.cluster import Cluster
 from agflux._errors import RunError
 from agflux._io.files.together import together
-from agflux._soils.overlay.stratified import Cover, Stored, StratifiedSoil, Sums
-from agflux._store.layers import StoreLayer
+from agflux._soils.overlay.stratified import Cover, PairTask, StoredCover, StratifiedSoil, Sums
+from agflux._store.layers import Part, StoreLayer
 
 K = TypeVar("K", bound=Hashable)
 T = TypeVar("T")
+R = TypeVar("R")
 
 MOST_MAPS_PER_TASK = 8
-# Maps are taken in batches only as far as there still are this many tasks for the workers.
+# Batches of maps are kept small enough to leave the workers this many tasks.
 FEWEST_TASKS = 100
 _TABLE = "activity.parquet"
 
 
 @dataclass(frozen=True)
 class Summed:
-    """Hectares by stratum key and class, and their layer. Of one map, also the map as stored."""
+    """Hectares by stratum key and class, and the layer that holds them."""
 
     layer: StoreLayer
     table: pd.DataFrame
-    stored: Stored | None = None
+    # None for a pair of maps.
+    stored: StoredCover | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Summing:
+    """Runs a kernel's tasks for the sums that the store lacks."""
+
     stratified: StratifiedSoil
     organic_ha: float
     store: str
@@ -43,7 +47,7 @@ class Summing:
     def maps(
         self, what: str, covers: Mapping[int, Cover], inspect: Callable[[int, pd.DataFrame], None]
     ) -> dict[int, Summed]:
-        """By year. `inspect` sees each table as soon as it is there, and may refuse it."""
+        """The sums by year. `inspect` gets each table as soon as it is ready, and may raise."""
         distinct = list({cover.layer: cover for cover in covers.values()}.values())
         by_layer = {}
 
@@ -60,14 +64,14 @@ class Summing:
         # A stack's bands may share their blocks, so they stay together.
         size = len(lacking) if lacking and lacking[0].is_stack else size
         for batch in self._run(
-            label, lacking, size, self.stratified.sum_task, self.stratified.seconds(lacking)
+            label, lacking, size, self.stratified.sum_tasks, self.stratified.seconds(lacking)
         ):
             for (cover, _), summed in zip(batch, together(self._finish_map, batch), strict=True):
                 take(cover, summed)
         return {year: by_layer[covers[year].layer] for year in sorted(covers)}
 
     def pairs(self, what: str, pairs: Mapping[K, tuple[Summed, Summed]]) -> dict[K, Summed]:
-        """The tables have the columns land_cover_class and other_class."""
+        """Cross-tabulate each pair. The classes are in land_cover_class and other_class."""
         sides = {
             name: (a.stored, b.stored) for name, (a, b) in pairs.items() if a.stored and b.stored
         }
@@ -76,19 +80,19 @@ class Summing:
         tables = dict(zip(distinct, together(_read, list(distinct)), strict=True))
         lacking = [layer for layer, table in tables.items() if table is None]
 
-        def task(unit: Any, batch: Sequence[StoreLayer]) -> Callable[[], list[Sums]]:
-            return self.stratified.pair_task(unit, [distinct[layer] for layer in batch])
+        def tasks(batch: Sequence[StoreLayer]) -> list[PairTask]:
+            return self.stratified.pair_tasks([distinct[layer] for layer in batch])
 
         def finish(result: tuple[StoreLayer, list[Sums]]) -> None:
             layer, sums = result
-            name = distinct[layer][1].cover.name
+            name = distinct[layer][1].cover.source.name
             tables[layer] = self._write(
                 layer, name, sums, ["stratum", "land_cover_class", "other_class"]
             )
 
         seconds = self.stratified.seconds([distinct[layer][1].cover for layer in lacking]) / 2
         label = f"Overlaying {len(lacking)} pair(s) of maps for {what}"
-        for batch in self._run(label, lacking, self._batch_size(len(lacking)), task, seconds):
+        for batch in self._run(label, lacking, self._batch_size(len(lacking)), tasks, seconds):
             together(finish, batch)
         return {name: Summed(layer, tables[layer]) for name, layer in layers.items()}
 
@@ -98,7 +102,7 @@ class Summing:
         )
 
     def _batch_size(self, maps: int) -> int:
-        return min(max(maps * len(self.stratified.units) // FEWEST_TASKS, 1), MOST_MAPS_PER_TASK)
+        return min(max(maps * self.stratified.unit_count // FEWEST_TASKS, 1), MOST_MAPS_PER_TASK)
 
     def _stored_map(self, cover: Cover) -> Summed | None:
         layer = self._layer("activity", cover)
@@ -106,12 +110,12 @@ class Summing:
         parts = None if table is None else cover.layer.parts()
         return _summed(layer, table, cover, parts) if parts else None
 
-    def _finish_map(self, result: tuple[Cover, list]) -> Summed:
+    def _finish_map(self, result: tuple[Cover, list[tuple[Part, Sums]]]) -> Summed:
         cover, by_unit = result
         parts = self.stratified.finish(cover, [part for part, _ in by_unit])
         layer = self._layer("activity", cover)
         table = self._write(
-            layer, cover.name, [sums for _, sums in by_unit], ["stratum", "land_cover_class"]
+            layer, cover.source.name, [sums for _, sums in by_unit], ["stratum", "land_cover_class"]
         )
         return _summed(layer, table, cover, parts)
 
@@ -120,22 +124,22 @@ class Summing:
         label: str,
         items: Sequence[T],
         size: int,
-        task: Callable[..., Callable[[], list]],
+        tasks_of: Callable[[Sequence[T]], Sequence[Callable[[], list[R]]]],
         seconds: float,
-    ) -> Iterator[list[tuple[T, list]]]:
-        """Batches of items as they finish, each item with its results in the units' order."""
-        units = self.stratified.units
+    ) -> Iterator[list[tuple[T, list[R]]]]:
+        """Run the items in batches of `size`. Yields finished items, with a result per unit."""
+        units = self.stratified.unit_count
         if not units:
             yield [(item, []) for item in items]
             return
         batches = [items[start : start + size] for start in range(0, len(items), size)]
-        tasks = [task(unit, batch) for batch in batches for unit in units]
-        results: dict[int, dict[int, list]] = defaultdict(dict)
-        ready: list[tuple[T, list]] = []
+        tasks = [task for batch in batches for task in tasks_of(batch)]
+        results: dict[int, dict[int, list[R]]] = defaultdict(dict)
+        ready: list[tuple[T, list[R]]] = []
         for number, result in self.cluster.run(label, tasks, seconds=seconds):
-            batch, unit = divmod(number, len(units))
+            batch, unit = divmod(number, units)
             results[batch][unit] = result
-            if len(results[batch]) == len(units):
+            if len(results[batch]) == units:
                 by_unit = [result for _, result in sorted(results.pop(batch).items())]
                 ready += zip(batches[batch], map(list, zip(*by_unit, strict=True)), strict=True)
             # Several are written together, which in a bucket takes no longer than one.
@@ -172,5 +176,7 @@ def _read(layer: StoreLayer) -> pd.DataFrame | None:
     return pd.read_parquet(io.BytesIO(parts["head"].read(_TABLE))) if parts else None
 
 
-def _summed(layer: StoreLayer, table: pd.DataFrame, cover: Cover, parts: dict) -> Summed:
-    return Summed(layer, table, Stored(cover, parts, np.unique(table["land_cover_class"]).tolist()))
+def _summed(layer: StoreLayer, table: pd.DataFrame, cover: Cover, parts: dict[str, Part]) -> Summed:
+    return Summed(
+        layer, table, StoredCover(cover, parts, np.unique(table["land_cover_class"]).tolist())
+    )
