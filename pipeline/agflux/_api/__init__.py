@@ -20,7 +20,7 @@ from agflux._release import reader
 from agflux._release.draft import Draft
 from agflux._release.publish import latest, publish
 from agflux._release.reader import release_folder
-from agflux._release.record import Manifest
+from agflux._release.record import Manifest, SoilsManifest
 from agflux._soils import inventory as soils
 
 
@@ -142,7 +142,7 @@ def _from_maps(
     from agflux._cluster.cluster import Cluster
     from agflux._soils.maps import picture
     from agflux._soils.overlay.steps import has_layers
-    from agflux._store.layers import mending
+    from agflux._store.layers import with_repair
 
     def attempt() -> tuple[reader.Release, bool]:
         with Cluster(store, workers=workers, scheduler=scheduler) as cluster:
@@ -151,14 +151,15 @@ def _from_maps(
 
         def report(record: Manifest) -> str:
             manifest = record.model_dump(mode="json")
-            cells = partial(picture, manifest, draft.tables, store)
+            assert isinstance(record, SoilsManifest)
+            cells = partial(picture, record, draft.tables, store)
             has_soil = not draft.tables["activity"].empty
             return render(manifest, draft.tables, sketch, cells if has_soil else None)
 
-        return place(draft, report=report, serves=lambda m: has_layers(store, m.model_dump()))
+        return place(draft, report=report, serves=partial(has_layers, store))
 
     # The report's maps read the store too, and may be the first to meet damage.
-    return mending(attempt)
+    return with_repair(attempt)
 
 
 def _from_tables(catalog: ActivityCatalog | EnergyCatalog, factor_sets: list[TableSource]) -> Draft:

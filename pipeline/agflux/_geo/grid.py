@@ -177,7 +177,10 @@ def patches(windows: Sequence[Window], side: int) -> list[Window]:
     for window in windows:
         columns = np.arange(window.left // side, -(-window.right // side)) % touched.shape[1]
         touched[window.top // side : -(-window.bottom // side), columns] = True
-    corners = (np.argwhere(touched) * side).tolist()
+    # np.argwhere is many times slower on an array of this size.
+    corners = (
+        np.column_stack(np.divmod(np.flatnonzero(touched), touched.shape[1])) * side
+    ).tolist()
     return [Window(top, top + side, left, left + side) for top, left in corners]
 
 

@@ -151,6 +151,15 @@ class SoilsDetails(Details):
     # The folder of each layer in the store, as KIND/KEY.
     layers: dict[str, str] = {}
 
+    @property
+    def kernel(self) -> Literal["belts", "pieces"] | None:
+        """The overlay kernel that wrote `layers`. None in a run from an activity table."""
+        if self.from_table:
+            return None
+        # No release names its kernel, and `overlay: cells` may use either. Only the piece kernel
+        # writes a layer of the kind "ground".
+        return "pieces" if "ground" in self.layers else "belts"
+
 
 class SoilsManifest(Manifest):
     method: SoilsMethod

@@ -1,4 +1,4 @@
-"""A layer is a folder of parts. Each part, then the layer, gets its record when it is whole."""
+"""Layers of the store: folders of parts, with a checksum record written after each is done."""
 
 import hashlib
 import json
@@ -65,6 +65,10 @@ class StoreLayer:
 
     @classmethod
     def keyed(cls, store: str, kind: str, *made_from: object) -> "StoreLayer":
+        """The layer KIND/KEY, where KEY is a digest of `made_from` as JSON.
+
+        The field names of any dataclass in it are part of the key, so they must not be renamed.
+        """
         recipe = json.dumps([REVISION, made_from], sort_keys=True, default=_plain)
         return cls(urls.join(store, kind, digest(recipe.encode())[:24]))
 
@@ -105,7 +109,7 @@ class StoreLayer:
         return {name: Part(self.url, name, **entry) for name, entry in record["parts"].items()}
 
     def discard_damaged(self) -> None:
-        """Forget the parts that are not whole, so that the next attempt makes them again."""
+        """Remove the records of damaged parts, so that the next attempt rebuilds them."""
         storage.remove(urls.join(self.url, COMPLETE))
 
         def discard(record: str) -> None:
@@ -125,8 +129,8 @@ class StoreLayer:
         storage.write_bytes(urls.join(self.url, path), json.dumps(record).encode())
 
 
-def mending(work: Callable[[], T]) -> T:
-    """Do the work, and again without each damaged part that it meets."""
+def with_repair(work: Callable[[], T]) -> T:
+    """Call `work`. If it meets a damaged layer, discard the damaged parts and call it again."""
     mended = set()
     while True:
         try:
@@ -141,7 +145,7 @@ def mending(work: Callable[[], T]) -> T:
 
 
 def is_record(path: str) -> bool:
-    """Whether a path in a layer is that of a record, which vouches for other objects."""
+    """Whether a path in a layer is that of a record, which holds the checksums of other objects."""
     return path == COMPLETE or path.startswith("parts/")
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,8 +13,9 @@ from agflux._geo import cog
 from agflux._geo.grid import COLUMNS, Belt, Window, belts, latitude, longitude
 from agflux._io.files import urls
 from agflux._progress import progress
-from agflux._release.reader import Release
-from agflux._soils.maps.stored import Squares, ground_layer
+from agflux._release.reader import Release, domain_manifest, manifest_of
+from agflux._release.record import SoilsManifest
+from agflux._soils.maps.stored import Squares, stratified_layer
 from agflux._soils.maps.variables import CellMaps, cell_maps
 from agflux._store import root
 from agflux._store.layers import DamageError, StoreLayer
@@ -26,8 +27,9 @@ if TYPE_CHECKING:
 def write_maps(release: Release, year: int, to: str, store: str | None = None) -> list[str]:
     """Write the maps of one year, and give their locations."""
     with _explaining_damage():
-        maps, extent = _open(release, year, store)
+        maps = _open(release, year, store)
         by_belt = [maps.stored.squares(belt) for belt in maps.stored.belts]
+    extent = maps.stored.extent
     places, written = [_place(squares, extent) for squares in by_belt], []
     with progress("Writing maps", len(maps.variables)) as advance:
         for name, variable in maps.variables.items():
@@ -47,14 +49,15 @@ def write_maps(release: Release, year: int, to: str, store: str | None = None) -
 
 
 def dataset(release: Release, year: int, store: str | None = None) -> "xr.Dataset":
-    """The same maps, each belt of which is worked out when it is asked for."""
+    """The maps of one year as a lazy dataset, with one Dask chunk for each belt."""
     import dask
     import dask.array
     import xarray as xr
     from pyproj import CRS
 
     with _explaining_damage():
-        maps, extent = _open(release, year, store)
+        maps = _open(release, year, store)
+    extent = maps.stored.extent
     # Wrapped once, or Dask would search it for tasks again for every chunk.
     shared = dask.delayed(maps, traverse=False)
     spans_of_belts = {belt: belt.window.cut_to(extent) for belt in belts(extent, maps.stored.tile)}
@@ -87,7 +90,7 @@ def dataset(release: Release, year: int, store: str | None = None) -> "xr.Datase
         "spatial_ref": ((), 0, CRS("EPSG:4326").to_cf()),
     }
     # NetCDF has no true and false.
-    tags = _tags(release, year, maps) | {"synthetic": str(release.manifest["synthetic"])}
+    tags = _tags(release, year, maps) | {"synthetic": str(manifest_of(release).synthetic)}
     return xr.Dataset(variables, coordinates, tags)
 
 
@@ -103,33 +106,31 @@ def _dense(
     return values
 
 
-def _open(release: Release, year: int, store: str | None) -> tuple[CellMaps, Window]:
-    manifest, name = release.manifest, urls.display(release.url)
-    if manifest["domain"] != "organic-soils":
-        raise InputError(f"{name}: is a release of the {manifest['domain']} domain, with no maps.")
-    if not manifest["details"].get("layers"):
+def _open(release: Release, year: int, store: str | None) -> CellMaps:
+    manifest, name = manifest_of(release), urls.display(release.url)
+    if not isinstance(manifest, SoilsManifest):
+        raise InputError(f"{name}: is a release of the {manifest.domain} domain, with no maps.")
+    if manifest.details.from_table:
         raise InputError(f"{name}: was made from a table of hectares, so it has no maps.")
-    if year not in manifest["years"]:
-        has = spans(manifest["years"]) or "no organic soil"
+    if year not in manifest.years:
+        has = spans(manifest.years) or "no organic soil"
         raise InputError(f"{name}: has no year {year}. It has {has}; give one as --year.")
     tables = {table: release.table(table) for table in ("emissions", "activity", "zones")}
     if tables["emissions"].empty:
         raise InputError(f"{name}: has no organic soil, so there is nothing to map.")
-    maps = cell_maps(manifest, tables, _find_store(release, store), year)
-    return maps, Window.from_bounds(*manifest["details"]["extent"])
+    return cell_maps(manifest, tables, _find_store(release, store), year)
 
 
 def _find_store(release: Release, given: str | None) -> str:
-    details = release.manifest["details"]
+    details = domain_manifest(release, SoilsManifest).details
+    assert details.store is not None
     beside = urls.join(urls.parent(urls.parent(release.url)), "store")
-    for store in [given] if given else [beside, details["store"]]:
-        if (
-            root.is_store(store)
-            and StoreLayer(urls.join(store, details["layers"][ground_layer(details)])).parts()
-        ):
+    layer = details.layers[stratified_layer(details)]
+    for store in [given] if given else [beside, details.store]:
+        if root.is_store(store) and StoreLayer(urls.join(store, layer)).parts():
             return store
     raise InputError(
-        f"{urls.display(given or details['store'])}: lacks the layers of release {release.name}. "
+        f"{urls.display(given or details.store)}: lacks the layers of release {release.name}. "
         "Give the run's store as --store, or run its catalog again."
     )
 
@@ -151,18 +152,18 @@ def _place(squares: Squares, window: Window) -> tuple[NDArray[np.uint16], NDArra
 
 
 def _label(release: Release) -> str:
-    return "Synthetic: " if release.manifest["synthetic"] else ""
+    return "Synthetic: " if manifest_of(release).synthetic else ""
 
 
-def _tags(release: Release, year: int, maps: CellMaps) -> dict[str, Any]:
-    manifest = release.manifest
-    area = manifest["details"].get("area")
+def _tags(release: Release, year: int, maps: CellMaps) -> dict[str, object]:
+    manifest = manifest_of(release)
+    area = manifest.details.area
     return {
         "release": release.name,
-        "name": manifest["name"],
+        "name": manifest.name,
         "year": year,
         "land_cover_year": maps.map_year,
-        "factors": manifest["method"]["factors"],
-        "gwp": manifest["method"]["gwp"],
-        "synthetic": manifest["synthetic"],
+        "factors": manifest.method.factors,
+        "gwp": manifest.method.gwp,
+        "synthetic": manifest.synthetic,
     } | ({"area": ", ".join(area)} if area else {})

@@ -3,15 +3,15 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from agflux._geo.grid import COLUMNS, Belt, Window, latitude, longitude
+from agflux._geo.grid import COLUMNS, Belt, latitude, longitude
 from agflux._geo.scan.runs import STEPS
 from agflux._io.files.together import together
+from agflux._release.record import SoilsManifest
 from agflux._soils.maps.variables import cell_maps
 
 MOST_PIXELS = 1400
@@ -29,12 +29,14 @@ class Picture:
 
 
 def picture(
-    manifest: Mapping[str, Any], tables: Mapping[str, pd.DataFrame], store: str, year: int
+    manifest: SoilsManifest, tables: Mapping[str, pd.DataFrame], store: str, year: int
 ) -> Picture:
     maps = cell_maps(manifest, tables, store, year)
-    extent = Window.from_bounds(*manifest["details"]["extent"])
+    extent = maps.stored.extent
     most = min(max(_SITE_PIXELS // max(extent.shape), 1), _MOST_ACROSS_CELL)
-    across = max(n for n in range(1, most + 1) if math.gcd(maps.stored.lines, STEPS) % n == 0)
+    across = max(
+        n for n in range(1, most + 1) if math.gcd(maps.stored.subcell_lines, STEPS) % n == 0
+    )
     step = math.ceil(max(extent.shape) / MOST_PIXELS)
     height, width = (math.ceil(side * across / step) for side in extent.shape)
 

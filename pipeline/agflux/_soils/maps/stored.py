@@ -1,21 +1,21 @@
 """The soil and land cover of one map, read back from the store belt by belt."""
 
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from agflux._geo.grid import COLUMNS, Belt
+from agflux._geo.grid import COLUMNS, Belt, Window
 from agflux._geo.rasters.axis import Axis, overlaps
 from agflux._geo.rasters.classes import MOST_PIXELS_ACROSS
 from agflux._geo.scan.runs import STEPS, Runs, Scanlines, overlaid
 from agflux._io.files import urls
 from agflux._io.files.together import together
+from agflux._release.record import SoilsDetails
 from agflux._soils.overlay import belts, contents, kernel, pieces
 from agflux._soils.overlay.building import facts_of
 from agflux._soils.overlay.stratified import NO_CLASS
@@ -25,37 +25,41 @@ from agflux._store.layers import DamageError, Part, StoreLayer
 
 @dataclass(frozen=True)
 class Squares:
-    """The cells of a belt, or squares that cut them, with organic soil. In reading order."""
+    """A belt's organic cells, or the squares into which they are divided, in reading order."""
 
     rows: NDArray
     columns: NDArray
-    # Hectares times a rate, summed in each square: NaN if that is zero or else unknown. The rates
-    # go by key and class; or by key alone, in one column.
+    # Sums hectares times a rate in each square. A NaN rate adds 0, but turns a sum of 0 into NaN.
+    # The rates have a row for each stratum key, and one column or one for each class.
     total: Callable[[NDArray[np.float64]], NDArray[np.float64]]
 
 
 @dataclass(frozen=True)
 class StoredMap:
+    """The parts of the layers that a release's maps of one year are made from."""
+
+    details: SoilsDetails
     soil: dict[str, Part]
     zones: dict[str, Part]
     stratified: dict[str, Part]
     cover: dict[str, Part]
-    # Those of the release's activity, after NO_CLASS. Any other lies outside the run's area.
+    # NO_CLASS, then the classes in the release's activity. Others lie outside the run's area.
     classes: NDArray[np.int64]
 
     @classmethod
     def open(
-        cls, details: Mapping[str, Any], store: str, map_year: int, classes: pd.Series
+        cls, details: SoilsDetails, store: str, map_year: int, classes: pd.Series
     ) -> "StoredMap":
         def parts(name: str) -> dict[str, Part]:
-            layer = StoreLayer(urls.join(store, details["layers"][name]))
+            layer = StoreLayer(urls.join(store, details.layers[name]))
             if (listed := layer.parts()) is None:
                 raise DamageError(f"{urls.display(layer.url)}: missing or unfinished", layer)
             return listed
 
-        names = ["soil", "zones", ground_layer(details), f"land_cover.{map_year}"]
+        names = ["soil", "zones", stratified_layer(details), f"land_cover.{map_year}"]
         soil, zones, stratified, cover = together(parts, names)
         return cls(
+            details,
             soil,
             zones,
             stratified,
@@ -66,6 +70,11 @@ class StoredMap:
     @property
     def tile(self) -> int:
         return self.soil["head"].facts["tile"]
+
+    @property
+    def extent(self) -> Window:
+        assert self.details.extent is not None
+        return Window.from_bounds(*self.details.extent)
 
     @cached_property
     def keys(self) -> NDArray[np.int64]:
@@ -79,24 +88,20 @@ class StoredMap:
         return [Belt(index, self.tile) for index in sorted(organic)]
 
     @property
-    def lines(self) -> int:
-        """How finely the overlay went within a cell."""
-        return (
-            max(facts_of(self.stratified, "lines"))
-            if any(facts_of(self.stratified, "exact"))
-            else 1
-        )
+    def subcell_lines(self) -> int:
+        """Scanlines per cell under the exact overlay. Otherwise 1: a cell has no detail."""
+        is_exact = self.details.overlay == "exact"
+        return max(facts_of(self.stratified, "lines"), default=1) if is_exact else 1
 
-    def names(self, zones: pd.DataFrame, climate_legend: str | None) -> Names:
+    def names(self, zones: pd.DataFrame) -> Names:
         names = json.loads(self.zones["head"].read("zarr.json"))["attributes"]["zones"]
         iso3 = zones.set_index("zone")["iso3"].reindex(names).tolist()
-        return Names(
-            names, iso3, climate_legend, dict(self.stratified["head"].facts.get("strata", ()))
-        )
+        strata = self.stratified["head"].facts["strata"] if self.details.kernel == "pieces" else ()
+        return Names(names, iso3, self.details.climate_legend, dict(strata))
 
     def squares(self, belt: Belt, across: int = 1) -> Squares:
-        """`across` squares to a cell's side, which must divide `lines` and STEPS."""
-        if "encoding" in self.cover["head"].facts:
+        """`across` is the squares along a cell's side. It divides `subcell_lines` and STEPS."""
+        if self.details.kernel == "belts":
             return self._gathered(belt)
         names = [
             name
@@ -151,14 +156,14 @@ class StoredMap:
         return Squares(cells.rows + np.uint16(belt.window.top), cells.columns, total)
 
     def _piece(self, name: str, across: int) -> tuple[NDArray, ...]:
-        """The place, key, class and hectares of each stretch of one piece."""
+        """One piece as columns: flat index of the square, key index, class slot, hectares."""
         soil, cover = (
             pieces.SoilRuns.read(self.stratified[name]),
             pieces.read_cover(self.cover[name]),
         )
         scanlines = soil.scanlines
         lengths, (run, square) = overlaid(
-            [Runs(soil.runs.lengths, np.arange(len(soil.step_ha))), _grid(scanlines, across)]
+            [Runs(soil.runs.lengths, np.arange(len(soil.step_ha))), _square_runs(scanlines, across)]
         )
         groups, group = np.unique(
             square * len(soil.keys) + soil.runs.values[run], return_inverse=True
@@ -180,12 +185,13 @@ class StoredMap:
         )
 
 
-def ground_layer(details: Mapping[str, Any]) -> str:
-    return "ground" if "ground" in details["layers"] else "strata"
+def stratified_layer(details: SoilsDetails) -> str:
+    """The name in `details.layers` of the layer that holds the stratified soil."""
+    return "ground" if details.kernel == "pieces" else "strata"
 
 
-def _grid(scanlines: Scanlines, across: int) -> Runs:
-    """The number of each square of the cells, along their scanlines."""
+def _square_runs(scanlines: Scanlines, across: int) -> Runs:
+    """Runs whose values number the squares into which the cells are divided."""
     if across == 1:
         return scanlines.by_cell(np.arange(scanlines.cell_count))
     cell, line, column = np.ogrid[: scanlines.cell_count, : scanlines.lines, :across]

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,9 +21,9 @@ SHARE = "histosol_share"
 class Variable:
     description: str
     units: str
-    # What a hectare of organic soil adds, by key and class, or by key alone.
+    # The value per hectare of organic soil: by stratum key and class, or by key alone.
     rates: NDArray[np.float64]
-    # A sum over the cell, which changes by year; else a mean over its organic soil.
+    # True for a yearly sum over the cell; false for a mean over the cell's organic soil.
     is_sum: bool
 
 
@@ -51,15 +50,15 @@ class CellMaps:
 
 
 def cell_maps(
-    manifest: Mapping[str, Any], tables: Mapping[str, pd.DataFrame], store: str, year: int
+    manifest: SoilsManifest, tables: Mapping[str, pd.DataFrame], store: str, year: int
 ) -> CellMaps:
     """`tables` has the release's emissions, activity and zones."""
     emissions, activity = tables["emissions"], tables["activity"]
     emissions = emissions[emissions["year"] == year]
     map_year = int(emissions["land_cover_year"].iloc[0])
     classes = activity.loc[activity["land_cover_year"] == map_year, "land_cover_class"]
-    stored = StoredMap.open(manifest["details"], store, map_year, classes)
-    named = stored.names(tables["zones"], manifest["details"]["climate_legend"]).table(stored.keys)
+    stored = StoredMap.open(manifest.details, store, map_year, classes)
+    named = stored.names(tables["zones"]).table(stored.keys)
     inside = named["zone"].isin(tables["zones"]["zone"]).to_numpy()
     # The first class is that of no land cover. It comes twice if there is no other.
     slots = pd.array([None, *(stored.classes[1:].tolist() or [None])], "Int32")
@@ -70,10 +69,9 @@ def cell_maps(
         rates[inside] = values.to_numpy(np.float64, na_value=np.nan).reshape(-1, len(slots))
         return rates
 
-    record = SoilsManifest.model_validate(manifest)
-    by_use = rates_by_use(rows, record)
+    by_use = rates_by_use(rows, manifest)
     present = set(emissions.loc[emissions["area_ha"] > 0, "land_use"])
-    shown = [name for name, use in land_uses_of(record).items() if use.fao or name in present]
+    shown = [name for name, use in land_uses_of(manifest).items() if use.fao or name in present]
     variables = {
         SHARE: Variable("Share of the cell that is organic soil", "1", inside[:, None] * 1.0, False)
     }

@@ -11,6 +11,7 @@ from agflux._catalog.soils import SoilsCatalog
 from agflux._cluster.cluster import Cluster
 from agflux._io.files import urls
 from agflux._io.files.together import together
+from agflux._release.record import Manifest, SoilsManifest
 from agflux._soils.hectares import Hectares
 from agflux._soils.method.grazing import Grazing
 from agflux._soils.method.legends import Legend
@@ -35,7 +36,7 @@ def overlay_maps(
     cluster: Cluster,
     tile: int,
 ) -> Hectares:
-    """Only what the store lacks is worked out."""
+    """Overlay a catalog's maps. Layers that are already in the store are reused."""
     root.prepare(store)
     survey = open_inputs(catalog, grazing, store=store, tile=tile)
     cluster.inputs = survey.read_by_workers
@@ -97,9 +98,9 @@ def overlay_maps(
     )
 
 
-def has_layers(store: str, manifest: dict[str, Any]) -> bool:
+def has_layers(store: str, manifest: Manifest) -> bool:
     """Whether the store still has the layers from which a release's maps are made."""
-    keys = list(manifest["details"].get("layers", {}).values())
+    keys = list(manifest.details.layers.values()) if isinstance(manifest, SoilsManifest) else []
     return all(together(lambda key: StoreLayer(urls.join(store, key)).parts(), keys))
 
 
