@@ -3,8 +3,10 @@ import zipfile
 
 import pytest
 
-from agflux import InputError
+from agflux import InputError, RunError
 from agflux._io.files import packing, urls
+from agflux._io.files.cache import cached
+from agflux._io.files.failures import attempt
 from agflux._io.files.inputs import fingerprint, local_path
 
 
@@ -115,3 +117,13 @@ def test_a_sidecar_that_is_a_broken_link_is_named(tmp_path):
     (tmp_path / "a.tif.aux.xml").symlink_to(tmp_path / "gone")
     with pytest.raises(InputError, match=r"a\.tif\.aux\.xml: is a link"):
         fingerprint(str(tmp_path / "a.tif"))
+
+
+def test_only_a_failure_to_write_the_cache_suggests_moving_it():
+    def fail(*_):
+        raise PermissionError("Refused")
+
+    with pytest.raises(RunError, match="AGFLUX_CACHE moves this folder"):
+        cached("tests", "unwritable", fail)
+    with pytest.raises(RunError, match=r"^/elsewhere/a\.zip: cannot read.*its folder\.$"):
+        cached("tests", "unreadable", lambda folder: attempt("read", "/elsewhere/a.zip", fail))
