@@ -23,16 +23,17 @@ from agflux._soils.overlay import findings
 from agflux._soils.overlay.tables import zones_table
 from agflux._soils.survey import meanings
 from agflux._soils.survey.gaps import gap_warnings
-from agflux._soils.survey.opening import open_inputs
+from agflux._soils.survey.opening import MapRole, open_inputs
 from agflux._soils.survey.shapes import ShapeMap
 from agflux._soils.survey.sources import Source
 from agflux._soils.survey.survey import Survey
+from agflux._warnings import RunWarning
 
 _ANY_PRESET = "faostat-2020"
 _MOST_TILES_SAMPLED = 4
 
 
-def check(catalog: SoilsCatalog, factors: Sequence[str]) -> tuple[list[str], list[str]]:
+def check(catalog: SoilsCatalog, factors: Sequence[str]) -> tuple[list[str], list[RunWarning]]:
     """The plan as lines of text, and warnings."""
     problems = []
     method, legend = load_method(_ANY_PRESET), None
@@ -59,8 +60,7 @@ def check(catalog: SoilsCatalog, factors: Sequence[str]) -> tuple[list[str], lis
         f"Bounds: {_bounds(survey.region)}",
         f"Overlay: {survey.overlay}",
     ]
-    zones = zip(survey.zones.zones, survey.zones.iso3, survey.in_area[1:], strict=True)
-    strays = [zone.name for zone, iso3, wanted in zones if wanted and not iso3]
+    countryless = [zone.name for zone, iso3 in survey.zones_in_area if not iso3]
     warnings = [
         *survey.warnings,
         *gap_warnings(survey, every_map=True),
@@ -74,37 +74,39 @@ def check(catalog: SoilsCatalog, factors: Sequence[str]) -> tuple[list[str], lis
         last_map_year=survey.last_map_year,
         years=survey.years,
     )
-    if strays and catalog.zones.names_countries:
-        message = f"zones: {some(strays)}: no known country as {catalog.zones.codes} codes."
-        warnings.append(f"{message} Each stays a zone of its own, in no region.")
+    if countryless and catalog.zones.names_countries:
+        message = f"zones: {some(countryless)}: no known country as {catalog.zones.codes} codes."
+        text = f"{message} Each stays a zone of its own, in no region."
+        warnings.append(RunWarning("zone-country-unknown", text))
     return [*head, "", *_inputs(survey), "", _work(survey)], warnings
 
 
 def _examine(
     catalog: SoilsCatalog,
     legend: Legend | None,
+    role: MapRole,
     source: Source,
     region: Window,
     soil_meaning: str | dict[int, float] | None,
 ) -> None:
     """Put a sample of a map through the checks that a run applies to what it reads."""
     if isinstance(source, ShapeMap):
-        if source.key.startswith("land_cover") and legend:
+        if role == "land_cover" and legend:
             findings.refuse_unknown(
                 source, legend, set(meanings.polygon_classes(source)) - {classes.WIDE_MISSING}
             )
         return
     for raster in source.tiles[:: -(-len(source.tiles) // _MOST_TILES_SAMPLED)]:
         values = samples.sample(raster, region)[0]
-        if raster.key == "soil" and soil_meaning:
+        if role == "soil" and soil_meaning:
             soil.decoder(
                 raster, soil_meaning, catalog.soil.table and urls.display(catalog.soil.table)
             )(values)
-        elif raster.key == "climate" and catalog.climate.legend:
+        elif role == "climate" and catalog.climate.legend:
             climate.decoder(raster, climate_zones(catalog.climate.legend))(values)
-        elif raster.key.startswith("livestock"):
+        elif role == "livestock":
             livestock.decoder(raster)(values)
-        elif raster.key.startswith("land_cover") and legend:
+        elif role == "land_cover" and legend:
             seen = np.unique(classes.as_classes(raster, values, classes.WIDE)).tolist()
             findings.refuse_unknown(
                 Mosaic(raster.name, (raster,)), legend, set(seen) - {classes.WIDE_MISSING}
@@ -135,9 +137,7 @@ def _inputs(survey: Survey) -> list[str]:
             previous = described[1:]
     for name, stratum in survey.strata.items():
         lines += _map(f"stratum {name}", stratum.source, some(stratum.names))
-    iso3 = [
-        code for code, wanted in zip(survey.zones.iso3, survey.in_area[1:], strict=True) if wanted
-    ]
+    iso3 = [code for _, code in survey.zones_in_area]
     return [
         *lines,
         f"zones: {urls.display(catalog.zones.path)}",

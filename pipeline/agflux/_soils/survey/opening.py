@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cache, partial
+from typing import Literal
 
 from agflux._catalog.maps import MapKeys
 from agflux._catalog.soils import SoilsCatalog
@@ -29,6 +30,8 @@ from agflux._soils.survey.survey import DEFAULT_CLIMATE_LEGEND, StratumMap, Surv
 from agflux._soils.survey.surveyor import Surveyor
 from agflux._warnings import RunWarning
 
+MapRole = Literal["soil", "climate", "livestock", "land_cover"]
+
 
 @storage.listing_once()
 def open_inputs(
@@ -37,7 +40,7 @@ def open_inputs(
     *,
     store: str | None,
     tile: int,
-    examine: Callable[[Source, Window, str | dict[int, float] | None], None] | None = None,
+    examine: Callable[[MapRole, Source, Window, str | dict[int, float] | None], None] | None = None,
 ) -> Survey:
     """With no store, nothing is written. `examine` may look for more problems in each map."""
     surveyor = Surveyor(store, tile)
@@ -65,8 +68,15 @@ def open_inputs(
     }
     zones = surveyor.attempt(partial(_zones, surveyor, catalog, features, view, area))
     if examine:
-        for source in filter(None, (soil, climate, *livestock.values(), *maps.values())):
-            surveyor.attempt(partial(examine, source, region, meaning))
+        by_role: dict[MapRole, list[Source | None]] = {
+            "soil": [soil],
+            "climate": [climate],
+            "livestock": [*livestock.values()],
+            "land_cover": [*maps.values()],
+        }
+        for role, sources in by_role.items():
+            for source in filter(None, sources):
+                surveyor.attempt(partial(examine, role, source, region, meaning))
     if surveyor.problems or not (soil and zones and meaning):
         raise InputError("\n".join(dict.fromkeys(surveyor.problems)))
 

@@ -101,11 +101,11 @@ def _remembered_raster(
     find = cache(find)
 
     def for_store() -> _StoredRaster:
-        return _StoredRaster(**vars(find()) | {"url": "", "notes": tuple(map(str, find().notes))})
+        return _StoredRaster(**dict(vars(find()), url="", notes=tuple(map(str, find().notes))))
 
     stored = surveyor.remembered(_StoredRaster, for_store, *made_from)
     notes = surveyor.remembered_warnings(stored.notes, lambda: find().notes, *made_from)
-    return Raster(**vars(stored) | {"notes": tuple(notes)})
+    return Raster(**dict(vars(stored), notes=tuple(notes)))
 
 
 def _files(key: str, file: MapFile) -> tuple[list[str], str]:
