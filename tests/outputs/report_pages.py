@@ -12,6 +12,7 @@ from agflux._catalog.scenarios import Scenario
 from agflux._energy.inventory import compute
 from agflux._outputs.report import render
 from agflux._release.manifest import describe
+from agflux._release.record import HectaresDetails
 from agflux._soils.hectares import Hectares
 from agflux._soils.inventory import _draft
 from agflux._soils.method.legends import load_legend
@@ -86,19 +87,22 @@ def soils_draft(
         transitions=transitions,
         zones=zones.assign(partial=zones["zone"].isin(cut)),
         years=list(years or maps),
-        partial=partial,
         in_countries=True,
         all_grazed=all_grazed,
         inputs={"soil": {"path": "/home/ana/peat maps/peat.tif", "fingerprint": "ab" * 32}},
         warnings=[],
-        details={
-            "extent": [170, -10, 190, 10] if partial else [-180, -90, 180, 90],
-            "partial": partial,
-            "map_years": list(maps),
-            "climate_legend": "jrc-2010",
-            "overlay": "cells",
-        }
-        | details,
+        details=HectaresDetails(
+            **{
+                **dict.fromkeys(("bounds", "store")),
+                **dict.fromkeys(("organic_cells", "organic_tiles", "soil_filled_ha"), 0),
+                "extent": [170, -10, 190, 10] if partial else [-180, -90, 180, 90],
+                "partial": partial,
+                "map_years": list(maps),
+                "climate_legend": "jrc-2010",
+                "overlay": "cells",
+            }
+            | details
+        ),
         sketch={"zones": rings},
     )
     scenarios = {name: Scenario(**keys) for name, keys in (scenarios or {}).items()}

@@ -77,7 +77,7 @@ def soils_release(
         "organic-soils",
         "small",
         synthetic,
-        method.describe() | {"legend": legend.describe()},
+        method.describe(legend).as_written(),
         {"soil": {"path": "soil.tif", "fingerprint": "1"}},
         tables | {"activity": activity, "zones": zones},
         warnings,

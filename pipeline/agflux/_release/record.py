@@ -7,6 +7,8 @@ from pydantic import BaseModel, ConfigDict
 
 # A row of a table that the manifest quotes for people to read, such as a factor with its source.
 QuotedRow = dict[str, Any]
+# Unlike float, this writes 0 back as 0 and not as 0.0.
+Number = int | float
 
 
 class Record(BaseModel):
@@ -127,8 +129,15 @@ class SoilsMethod(Method):
     rewetting_factors: list[QuotedRow] = []
     gwp20_values: GwpValues | None = None
 
+    def as_written(self) -> dict[str, Any]:
+        """The manifest's `method`. Only a run with fire or scenarios writes their keys."""
+        optional = ("fire_factors", "rewetting_factors", "gwp20_values")
+        return self.model_dump(exclude={key for key in optional if not getattr(self, key)})
 
-class SoilsDetails(Details):
+
+class HectaresDetails(Details):
+    """The details that come from the overlay of maps, or from an activity table."""
+
     # West, south, east and north. None in a run from an activity table.
     bounds: tuple[float, float, float, float] | None
     extent: tuple[float, float, float, float] | None
@@ -140,13 +149,8 @@ class SoilsDetails(Details):
     climate_legend: str | None
     organic_cells: int
     organic_tiles: int
-    soil_filled_ha: float
-    zones_filled_ha: float = 0.0
-    # Empty in the first release, whose land uses were FAO's two.
-    land_uses: dict[str, LandUseRecord] = {}
-    own_factors_share: float | None = None
-    fire_years: list[int] = []
-    scenarios: dict[str, ScenarioRecord] = {}
+    soil_filled_ha: Number
+    zones_filled_ha: Number = 0.0
     store: str | None
     # The folder of each layer in the store, as KIND/KEY.
     layers: dict[str, str] = {}
@@ -159,6 +163,14 @@ class SoilsDetails(Details):
         # No release names its kernel, and `overlay: cells` may use either. Only the piece kernel
         # writes a layer of the kind "ground".
         return "pieces" if "ground" in self.layers else "belts"
+
+
+class SoilsDetails(HectaresDetails):
+    # Empty in the first release, whose land uses were FAO's two.
+    land_uses: dict[str, LandUseRecord] = {}
+    own_factors_share: Number | None = None
+    fire_years: list[int] = []
+    scenarios: dict[str, ScenarioRecord] = {}
 
 
 class SoilsManifest(Manifest):

@@ -9,6 +9,7 @@ from agflux._errors import some
 from agflux._geo.grid import TILE
 from agflux._io.tables import TableSource
 from agflux._release.draft import Draft
+from agflux._release.record import SoilsDetails, SoilsMethod
 from agflux._soils.activity_table import read_hectares
 from agflux._soils.emissions import estimate, factors_table
 from agflux._soils.emissions.fire import estimate_fire, fire_factors
@@ -19,13 +20,10 @@ from agflux._soils.hectares import Hectares
 from agflux._soils.method.legends import Legend, load_legend, no_legend
 from agflux._soils.method.methods import Method, load_method
 from agflux._soils.method.strata import check_strata, values_in
-from agflux._warnings import condensed
+from agflux._warnings import RunWarning
 
 if TYPE_CHECKING:
     from agflux._cluster.cluster import Cluster
-
-_ALL_GRAZED = {"grazing": "all-grazed", "grazing_rule": "All grassland counts as grazed."}
-_GRAZED_BY_TABLE = "Grassland is grazed unless the activity table says otherwise."
 
 
 def compute(
@@ -60,10 +58,8 @@ def compute(
 def compute_from_table(catalog: ActivityCatalog, factors: Sequence[TableSource]) -> Draft:
     """From the user's own hectares, which come with their land uses and so need no legend."""
     hectares = read_hectares(catalog)
-    method = method_of(catalog, factors, hectares.strata)
-    draft = _draft(catalog, hectares, values_in(hectares.activity), no_legend(), method)
-    draft.method["grazing_rule"] = _GRAZED_BY_TABLE
-    return draft
+    method = method_of(catalog, factors, hectares.details.strata)
+    return _draft(catalog, hectares, values_in(hectares.activity), no_legend(), method)
 
 
 def _draft(
@@ -77,7 +73,6 @@ def _draft(
     activity, zones, years = hectares.activity, hectares.zones, hectares.years
     # The area of a land use that the inputs never name is unknown, so it gets no rows of zero.
     method = method.with_land_uses_in(legend, activity)
-    choices = method.describe() | {"legend": legend.describe()}
 
     # Hectares x share x factor, with ranges, by zone, country and group.
     tables, warnings = estimate(
@@ -86,9 +81,9 @@ def _draft(
         years,
         legend,
         method,
-        partial=hectares.partial,
+        partial=hectares.details.partial,
         countries=hectares.in_countries,
-        area=hectares.details.get("area"),
+        area=hectares.details.area,
         rewetting=bool(catalog.scenarios),
     )
     tables |= {"activity": activity, "zones": zones, "factors": factors_table(activity, method)}
@@ -102,10 +97,9 @@ def _draft(
         )
         tables |= fire_tables
         warnings += fire_warnings
-        choices["fire_factors"] = fire_factors()
 
     # The last map's drained hectares x (drained factor - rewetted factor), also kept apart.
-    base_year = hectares.last_map_year or max(hectares.details["map_years"])
+    base_year = hectares.last_map_year or max(hectares.details.map_years)
     warnings += check_scenarios(
         catalog.scenarios, method, strata=strata, zones=zones, last_map_year=base_year, years=years
     )
@@ -114,22 +108,28 @@ def _draft(
     )
 
     # The manifest records how the tables were made.
-    details = {
-        "from_table": isinstance(catalog, ActivityCatalog),
-        "land_uses": method.describe_land_uses(),
-        "own_factors_share": own_factors_share(tables["groups"]) if method.factors.own else None,
-        "fire_years": hectares.fire_years,
-        "scenarios": rewetting.details,
-    }
+    described = method.describe(
+        legend,
+        all_grazed=hectares.all_grazed,
+        fire_factors=() if hectares.burned is None else fire_factors(),
+        rewetting_factors=rewetting.factors,
+    )
+    details = SoilsDetails(
+        **hectares.details.model_dump(),
+        land_uses=method.describe_land_uses(),
+        own_factors_share=own_factors_share(tables["groups"]) if method.factors.own else None,
+        fire_years=hectares.fire_years,
+        scenarios=rewetting.records,
+    )
     return Draft(
         domain=catalog.domain,
         name=catalog.name,
         synthetic=catalog.synthetic,
-        method=choices | rewetting.method | (_ALL_GRAZED if hectares.all_grazed else {}),
+        method=described.as_written(),
         inputs=hectares.inputs,
         tables=tables | rewetting.tables,
-        warnings=condensed([*hectares.warnings, *legend.warnings, *warnings, *rewetting.warnings]),
-        details=hectares.details | details,
+        warnings=[*hectares.warnings, *legend.warnings, *warnings, *rewetting.warnings],
+        details=details.model_dump(),
     )
 
 
@@ -149,16 +149,17 @@ def method_of(
 
 def check_table(
     catalog: ActivityCatalog, factors: Sequence[TableSource]
-) -> tuple[list[str], list[str]]:
-    """What a run from a table would do, as lines of text, and warnings. It is quick to just try."""
+) -> tuple[list[str], list[RunWarning]]:
+    """The plan of a run from a table, as lines of text, and warnings. Nothing is written."""
     draft = compute_from_table(catalog, factors)
-    method, details, tables = draft.method, draft.details, draft.tables
+    method, details = SoilsMethod(**draft.method), SoilsDetails(**draft.details)
+    tables = draft.tables
     lines = [
-        f"Method: {method['preset']}; factors {method['factors']}; GWP {method['gwp']}",
-        f"Years: {spans(set(tables['groups']['year']))}, from {spans(details['map_years'])}",
+        f"Method: {method.preset}; factors {method.factors}; GWP {method.gwp}",
+        f"Years: {spans(set(tables['groups']['year']))}, from {spans(details.map_years)}",
         f"activity: {draft.inputs['activity']['path']}",
         f"    zones: {some(tables['zones']['name'])}",
-        f"    land uses: {', '.join(details['land_uses'])}",
-        f"    strata: {', '.join(details['strata']) or 'none'}",
+        f"    land uses: {', '.join(details.land_uses)}",
+        f"    strata: {', '.join(details.strata) or 'none'}",
     ]
     return lines, draft.warnings

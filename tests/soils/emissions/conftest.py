@@ -5,7 +5,7 @@ import pytest
 
 from agflux._catalog.load import load_catalog
 from agflux._reference.areas import zone_countries
-from agflux._release.record import LandUseRecord, SoilsDetails, SoilsManifest, SoilsMethod
+from agflux._release.record import SoilsDetails, SoilsManifest, SoilsMethod
 from agflux._soils.emissions import estimate
 from agflux._soils.inventory import compute_from_table
 from agflux._soils.method.legends import load_legend
@@ -53,14 +53,11 @@ def run(frames):
             activity, zones, years, legend, method, partial=partial, area=area
         )
         # The parts of a manifest that the arithmetic reads, as they come back from JSON.
-        recorded = json.dumps(method.describe() | {"legend": legend.describe()}, allow_nan=False)
-        land_uses = {
-            name: LandUseRecord(**use) for name, use in method.describe_land_uses().items()
-        }
+        recorded = json.dumps(method.describe(legend).as_written(), allow_nan=False)
         manifest = SoilsManifest.model_construct(
             years=list(years),
             method=SoilsMethod.model_validate_json(recorded),
-            details=SoilsDetails.model_construct(land_uses=land_uses),
+            details=SoilsDetails.model_construct(land_uses=method.describe_land_uses()),
         )
         inputs = {"activity": activity, "zones": zones, "manifest": manifest}
         return {**tables, **inputs, "warnings": warnings}

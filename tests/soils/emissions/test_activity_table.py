@@ -91,7 +91,7 @@ def test_drainage_and_grazing(from_table):
     ]
     draft = from_table(rows, f"{HEADER},drainage")
     assert areas(draft) == {"cropland": 16, "forest": 8, "grassland": 1, "rewetted": 160}
-    cropland, forest = draft.warnings
+    forest, cropland = map(str, draft.warnings)
     assert forest.startswith("4 ha of forest on organic soil may or may not be drained")
     assert cropland.startswith("16 ha are marked undrained, but count as drained")
     assert areas(from_table(rows, f"{HEADER},drainage", livestock="all-grazed"))["grassland"] == 3
@@ -102,7 +102,7 @@ def test_a_year_that_one_country_lacks_is_null_and_other_years_are_carried(from_
     draft = from_table(rows, years="2015, 2020-latest, 2030")
     total = draft.tables["countries"].query("land_use == 'total'")
     assert total["area_ha"].fillna(-1).tolist() == [900, -1, 1000, 50, 1000, 50]
-    (warning,) = draft.warnings
+    (warning,) = map(str, draft.warnings)
     assert warning.startswith(
         "50 ha (in 2010, which has the most) of organic soil have no land use"
     )
@@ -110,13 +110,13 @@ def test_a_year_that_one_country_lacks_is_null_and_other_years_are_carried(from_
 
 def test_drainage_under_another_name_is_pointed_out(from_table):
     (warning,) = from_table([f"{ROW},Rewetted"], f"{HEADER},status").warnings
-    assert "'status' has the values of drainage, but has no effect" in warning
+    assert "'status' has the values of drainage, but has no effect" in warning.text
 
 
 def test_a_repeated_row_is_added_and_named(from_table):
     draft = from_table([ROW, ROW])
     assert areas(draft) == {"cropland": 2000}
-    assert "line 3 repeats an earlier one" in draft.warnings[0]
+    assert "line 3 repeats an earlier one" in draft.warnings[0].text
 
 
 def test_names_in_a_code_page_that_cannot_be_told_get_a_warning(tmp_path):

@@ -64,7 +64,7 @@ def test_a_tie_that_differs_names_both_rows(from_table, rows):
 def test_a_row_that_matches_no_hectare_is_named(from_table):
     rows = own(",Riao,,,all,5", ",Riau,,,all,5", ",,,,sago,5", ",,3,,all,5", ",,,shallow,all,5")
     draft = from_table(ROWS, HEADER, own=rows)
-    misspelt, warning = draft.warnings
+    misspelt, warning = map(str, draft.warnings)
     assert misspelt.endswith("for Riao, but this run has no such zone. Did you mean 'Riau'?")
     assert "my.csv: lines 2, 4, 5, 6 match no drained or rewetted hectare" in warning
     by_country = draft.tables["countries"].query("land_use == 'total'")

@@ -161,7 +161,7 @@ def test_farmland_has_the_numbers_and_ranges_of_ipcc_2013(run):
 
 
 def test_rewetted_ch4_is_drawn_with_its_default_as_the_mean():
-    records = load_method("peatlands").describe()["factor_table"]
+    records = load_method("peatlands").factors.records
     skewed = [
         row for row in json.loads(json.dumps(records, allow_nan=False)) if "distribution" in row
     ]

@@ -34,7 +34,7 @@ def test_the_papers_ranges_come_out_of_its_equations(run):
 @pytest.mark.parametrize("preset", ["faostat-2020", "faostat-2024", "ipcc-2013"])
 def test_draws_reproduce_each_factors_interval(preset):
     assumed = load_assumptions()
-    for factor in load_method(preset).describe()["factor_table"]:
+    for factor in load_method(preset).factors.records:
         low, value, high = factor["low"], factor["value"], factor["high"]
         draws = draw("a factor", value, low, high, assumed)
         found = np.percentile(draws, [2.5, 50, 97.5])

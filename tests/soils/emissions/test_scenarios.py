@@ -127,7 +127,7 @@ def test_the_curve_is_best_first_and_zones_that_save_the_same_share_alike(rewet)
     sea = everything.tables["scenarios"].set_index("zone").loc["Sea"]
     assert sea["rewetted_ha"] == 50
     assert sea[["avoided_co2eq_kt", "avoided_co2eq_kt_low"]].isna().all()
-    assert "scenarios.s: 50 ha of the land" in everything.warnings[-1]
+    assert "scenarios.s: 50 ha of the land" in everything.warnings[-1].text
 
 
 @pytest.mark.parametrize(
@@ -187,7 +187,7 @@ def test_a_set_with_no_ch4_is_refused(rewet):
 
 def test_a_scenario_with_no_year_to_report_or_that_falls_warns(rewet):
     draft = rewet({"rewet": {2030: 0.2, 2040: 0.1}}, years=[2015])
-    no_year, falls = draft.warnings
+    falls, no_year = map(str, draft.warnings)
     assert "rewet falls" in falls
     assert "no year after its last map, of 2020. Add 2030, 2040 to years" in no_year
     assert "scenarios" not in draft.tables

@@ -23,7 +23,7 @@ def test_builtin_legends():
     assert glc.shares.loc[18, ["cropland", "grassland"]].tolist() == [0.1, 0.45]
     for shares in (cci.shares, glc.shares):
         assert (shares["cropland"] + shares["grassland"]).max() == 1
-    assert json.loads(json.dumps(glc.describe()))["classes"][15]["class"] == 16
+    assert json.loads(json.dumps(glc.describe().model_dump()))["classes"][15]["class"] == 16
 
 
 def test_esa_cci_has_every_class_of_the_product(shared):

@@ -7,6 +7,7 @@ from agflux._errors import InputError
 from agflux._soils.method.factors import places
 from agflux._soils.method.grazing import head_weights, load_grazing
 from agflux._soils.method.histosols import histosol_legends
+from agflux._soils.method.legends import load_legend
 from agflux._soils.method.methods import load_method
 
 
@@ -21,7 +22,9 @@ from agflux._soils.method.methods import load_method
 )
 def test_presets(preset, factors, gwp, grazing, uncertainty):
     method = load_method(preset)
-    described = json.loads(json.dumps(method.describe(), allow_nan=False))
+    described = json.loads(
+        json.dumps(method.describe(load_legend("glc2000")).as_written(), allow_nan=False)
+    )
     assert (method.gwp.ch4, method.gwp.n2o) == gwp
     assert (described["factors"], described["grazing"]) == (factors, grazing)
     assert described["uncertainty"] == uncertainty

@@ -5,6 +5,7 @@ import pytest
 
 from agflux._errors import InputError
 from agflux._soils.method.factor_units import conversion
+from agflux._soils.method.legends import load_legend
 from agflux._soils.method.methods import load_method
 
 HEADER = "country,climate,land_use,quantity,value,unit,low,high\n"
@@ -40,7 +41,9 @@ def test_the_narrowest_row_wins_and_the_rest_keep_their_default(save):
 def test_the_manifest_records_the_file_and_its_rows(save, tmp_path):
     path = save("idn,tropical,cropland,n2o,11,kg N2O/ha,,\n")
     method = load_method("faostat-2020", factors=[path])
-    described = json.loads(json.dumps(method.describe(), allow_nan=False))
+    described = json.loads(
+        json.dumps(method.describe(load_legend("glc2000")).as_written(), allow_nan=False)
+    )
     sha256 = hashlib.sha256((tmp_path / "my.csv").read_bytes()).hexdigest()
     assert described["own_factors"] == [{"path": path, "sha256": sha256}]
     assert (described["factors"], described["uncertainty"]) == ("ipcc-2006 + my.csv", "monte-carlo")
@@ -126,7 +129,7 @@ def test_a_narrower_row_settles_an_overlap(save):
 
 def test_china_is_the_mainland_and_a_former_state_is_no_country(save):
     method = load_method("faostat-2020", factors=[save("China,all,all,co2,1,t C/ha,,\n")])
-    assert method.describe()["factor_table"][-1]["country"] == "CHN"
+    assert method.factors.records[-1]["country"] == "CHN"
     with pytest.raises(InputError, match="country 'USSR' is not known"):
         load_method("faostat-2020", factors=[save("USSR,all,all,co2,1,t C/ha,,\n")])
 
@@ -167,7 +170,7 @@ def test_an_interval_as_a_percentage(save, cells, expected):
         with pytest.raises(InputError, match=f"line 2: .*{expected}"):
             load_method("peatlands", factors=[path])
     else:
-        row = load_method("peatlands", factors=[path]).describe()["factor_table"][-1]
+        row = load_method("peatlands", factors=[path]).factors.records[-1]
         assert (row["low"], row["high"]) == pytest.approx(expected)
 
 

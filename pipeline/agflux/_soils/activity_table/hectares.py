@@ -7,17 +7,11 @@ from agflux._errors import InputError, some
 from agflux._io.tables import Table
 from agflux._reference.areas import UNASSIGNED, country_names
 from agflux._reference.names import iso3_of
+from agflux._release.record import HectaresDetails
 from agflux._soils.activity_table.rows import read_rows, repeated_rows
 from agflux._soils.hectares import Hectares
 from agflux._soils.method.strata import canonical, strata_of
 from agflux._soils.method.years import map_year
-
-_NO_MAPS: dict[str, object] = {
-    **dict.fromkeys(("bounds", "extent", "overlay", "store", "climate_legend")),
-    **dict.fromkeys(("organic_cells", "organic_tiles", "soil_filled_ha", "zones_filled_ha"), 0),
-    "layers": {},
-    "partial": True,
-}
 
 
 def read_hectares(catalog: ActivityCatalog) -> Hectares:
@@ -36,16 +30,30 @@ def read_hectares(catalog: ActivityCatalog) -> Hectares:
     names = zones["zone"].map(country_names()).where(zones["zone"] == zones["iso3"], zones["zone"])
     return Hectares(
         activity=activity[activity["land_cover_year"].isin(used)].reset_index(drop=True),
-        strata=strata,
         zones=zones.assign(name=names.astype("str"), partial=False),
         years=years,
         last_map_year=table_years[-1],
-        partial=True,
         in_countries=False,
         all_grazed="grazed" not in table.frame,
         inputs={"activity": {"path": table.name, "fingerprint": table.sha256}},
         warnings=[*repeated_rows(table), *table.notes],
-        details=_NO_MAPS | {"map_years": used, "strata": strata, "area": area},
+        details=HectaresDetails(
+            from_table=True,
+            area=area,
+            strata=strata,
+            map_years=used,
+            partial=True,
+            # The rest describes maps.
+            bounds=None,
+            extent=None,
+            overlay=None,
+            climate_legend=None,
+            organic_cells=0,
+            organic_tiles=0,
+            soil_filled_ha=0,
+            zones_filled_ha=0,
+            store=None,
+        ),
         sketch=None,
     )
 

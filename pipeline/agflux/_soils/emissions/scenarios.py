@@ -2,15 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from agflux._catalog.scenarios import Scenario
 from agflux._errors import InputError, some
-from agflux._reference.gwp import load_gwp20
 from agflux._reference.measures import T_PER_KT
+from agflux._release.record import ScenarioRecord
 from agflux._soils.emissions import monte_carlo
 from agflux._soils.emissions.area_matrix import area_matrix_of
 from agflux._soils.emissions.area_warnings import format_ha
@@ -19,6 +18,7 @@ from agflux._soils.emissions.rates import distinct
 from agflux._soils.emissions.savings import Savings, rewetting_factors, savings_of
 from agflux._soils.emissions.scenario_checks import wanted_values
 from agflux._soils.emissions.totals import sparse_sums
+from agflux._soils.method.factor_table import FactorRecord
 from agflux._soils.method.legends import Legend
 from agflux._soils.method.methods import Method
 from agflux._soils.method.strata import NUTRIENTS, canonical
@@ -32,9 +32,9 @@ _ROUNDING = 1e-9
 class ScenarioResults:
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     warnings: list[RunWarning] = field(default_factory=list)
-    # For the manifest's keys of those names.
-    method: dict[str, Any] = field(default_factory=dict)
-    details: dict[str, Any] = field(default_factory=dict)
+    # For the manifest: each scenario by name, and the factors of rewetted soil.
+    records: dict[str, ScenarioRecord] = field(default_factory=dict)
+    factors: list[FactorRecord] = field(default_factory=list)
 
 
 def estimate_scenarios(
@@ -52,14 +52,15 @@ def estimate_scenarios(
     if not scenarios or not years:
         return ScenarioResults()
     drained = _drained_land(activity[activity["land_cover_year"] == base_year], legend, method)
-    by_scenario, details, warnings = {}, {}, []
+    by_scenario, records, warnings = {}, {}, []
     for name, scenario in scenarios.items():
         land = _eligible(name, scenario, drained, zones, base_year)
         savings = savings_of(land, method, exact_area=scenario.rewet_ha is not None)
         targets_ha = _targets_ha(name, scenario, land["area_ha"].sum(), base_year, years)
         by_scenario[name] = _tables(savings, targets_ha, scenario.first, method)
-        facts = {"base_year": base_year, "eligible_ha": float(land["area_ha"].sum())}
-        details[name] = scenario.model_dump(mode="json") | facts
+        records[name] = ScenarioRecord(
+            **scenario.model_dump(), base_year=base_year, eligible_ha=land["area_ha"].sum()
+        )
         if no_climate_ha := land.loc[land["climate_zone"].isna(), "area_ha"].sum():
             text = (
                 f"scenarios.{name}: {format_ha(no_climate_ha)} of the land that it may rewet have "
@@ -74,7 +75,9 @@ def estimate_scenarios(
         .reset_index(drop=True)
         for table in ("scenarios", "scenario_totals", "scenario_curve")
     }
-    return ScenarioResults(tables, warnings, _described(method), details)
+    factors = rewetting_factors(method)
+    rewetted = [row for row in factors.records if row["land_use"] == factors.rewetted]
+    return ScenarioResults(tables, warnings, records, rewetted)
 
 
 def _drained_land(activity: pd.DataFrame, legend: Legend, method: Method) -> pd.DataFrame:
@@ -194,12 +197,3 @@ def _curve(savings: Savings) -> pd.DataFrame:
     return curve.assign(
         cumulative_ha=curve["area_ha"].cumsum(), cumulative_avoided_co2eq_kt=avoided_kt.cumsum()
     )
-
-
-def _described(method: Method) -> dict[str, Any]:
-    factors, gwp20 = rewetting_factors(method), load_gwp20()
-    records = [record for table in (factors.builtin, *factors.own) for record in table.records]
-    return {
-        "rewetting_factors": [row for row in records if row["land_use"] == factors.rewetted],
-        "gwp20_values": {"ch4": gwp20.ch4, "n2o": gwp20.n2o},
-    }

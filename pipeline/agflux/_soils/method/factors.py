@@ -44,6 +44,11 @@ class FactorSet:
     def name(self) -> str:
         return " + ".join(table.name for table in (self.builtin, *self.own))
 
+    @property
+    def records(self) -> list[FactorRecord]:
+        """The rows of all its tables, as the manifest has them."""
+        return [record for table in (self.builtin, *self.own) for record in table.records]
+
     @cached_property
     def land_uses(self) -> LandUses:
         """The land uses that the built-in table has factors for."""

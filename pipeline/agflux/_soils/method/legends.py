@@ -3,7 +3,6 @@
 import hashlib
 from dataclasses import dataclass
 from difflib import get_close_matches
-from typing import Any
 
 import pandas as pd
 
@@ -12,7 +11,7 @@ from agflux._errors import InputError
 from agflux._io.tables import Layout, Table, read_table
 from agflux._io.tables.layout import header_key
 from agflux._reference.files import builtin_table, is_builtin, read_csv, read_entry
-from agflux._release.record import SoilsManifest
+from agflux._release.record import LegendRecord, SoilsManifest
 from agflux._soils.method.land_uses import LandUses, fao_land_uses, known_land_uses, parse_land_use
 from agflux._warnings import RunWarning
 
@@ -42,14 +41,12 @@ class Legend:
         """The land uses of which any class has a share."""
         return [use for use in self.shares.drop(columns="label") if self.shares[use].any()]
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> LegendRecord:
         """The legend for a manifest."""
-        return {
-            "name": self.name,
-            "sha256": self.sha256,
-            "nodata": list(self.nodata),
-            "classes": self.shares.reset_index().to_dict("records"),
-        }
+        classes = self.shares.reset_index().to_dict("records")
+        return LegendRecord(
+            name=self.name, sha256=self.sha256, nodata=list(self.nodata), classes=classes
+        )
 
 
 def load_legend(name_or_url: str, land_uses: LandUses | None = None) -> Legend:

@@ -2,15 +2,21 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import asdict, dataclass, replace
-from typing import Any
 
 import pandas as pd
 
 from agflux._errors import InputError, suggest
 from agflux._io.tables import TableSource
 from agflux._reference.files import is_builtin, read_entry
-from agflux._reference.gwp import Gwp, load_gwp
-from agflux._release.record import SoilsManifest
+from agflux._reference.gwp import Gwp, load_gwp, load_gwp20
+from agflux._release.record import (
+    GwpValues,
+    LandUseRecord,
+    OwnFactorFile,
+    SoilsManifest,
+    SoilsMethod,
+)
+from agflux._soils.method.factor_table import FactorRecord
 from agflux._soils.method.factors import FactorSet, factor_set_of, load_builtin
 from agflux._soils.method.grazing import Grazing, load_grazing
 from agflux._soils.method.land_uses import LandUses, land_uses_of
@@ -18,6 +24,8 @@ from agflux._soils.method.legends import Legend
 from agflux._soils.method.own_factors import override
 from agflux._soils.method.strata import DRAINAGE, canonical, strata_of
 from agflux._soils.method.uncertainty import APPROACHES, load_assumptions
+
+_ALL_GRAZED = "all-grazed"
 
 
 @dataclass(frozen=True)
@@ -41,25 +49,45 @@ class Method:
         kept = {name: use for name, use in self.land_uses.items() if use.fao or name in named}
         return replace(self, land_uses=kept)
 
-    def describe_land_uses(self) -> dict[str, dict[str, Any]]:
-        return {name: asdict(use) for name, use in self.land_uses.items()}
+    def describe_land_uses(self) -> dict[str, LandUseRecord]:
+        return {name: LandUseRecord(**asdict(use)) for name, use in self.land_uses.items()}
 
-    def describe(self) -> dict[str, Any]:
-        """The method for a manifest."""
-        tables = (self.factors.builtin, *self.factors.own)
-        return {
-            "preset": self.name,
-            "factors": self.factors.name,
-            "gwp": self.gwp.name,
-            "grazing": self.grazing.name,
-            "uncertainty": self.uncertainty,
-            "gwp_values": {"ch4": self.gwp.ch4, "n2o": self.gwp.n2o},
-            "grazing_rule": self.grazing.sentence(),
-            "factor_table": [record for table in tables for record in table.records],
-            "own_factors": [
-                {"path": table.path, "sha256": table.sha256} for table in self.factors.own
+    def describe(
+        self,
+        legend: Legend,
+        *,
+        all_grazed: bool = False,
+        fire_factors: Sequence[FactorRecord] = (),
+        rewetting_factors: Sequence[FactorRecord] = (),
+    ) -> SoilsMethod:
+        """The method for a manifest, with the factors of any fire and scenario tables."""
+        if legend.for_activity_table:
+            grazing_rule = "Grassland is grazed unless the activity table says otherwise."
+        elif all_grazed:
+            grazing_rule = "All grassland counts as grazed."
+        else:
+            grazing_rule = self.grazing.sentence()
+        return SoilsMethod(
+            preset=self.name,
+            factors=self.factors.name,
+            factor_table=self.factors.records,
+            own_factors=[
+                OwnFactorFile(path=own.path, sha256=own.sha256) for own in self.factors.own
             ],
-        }
+            gwp=self.gwp.name,
+            gwp_values=_gwp_values(self.gwp),
+            grazing=_ALL_GRAZED if all_grazed else self.grazing.name,
+            grazing_rule=grazing_rule,
+            uncertainty=self.uncertainty,
+            legend=legend.describe(),
+            fire_factors=list(fire_factors),
+            rewetting_factors=list(rewetting_factors),
+            gwp20_values=_gwp_values(load_gwp20()) if rewetting_factors else None,
+        )
+
+
+def _gwp_values(gwp: Gwp) -> GwpValues:
+    return GwpValues(ch4=gwp.ch4, n2o=gwp.n2o)
 
 
 def load_method(
@@ -103,7 +131,7 @@ def load_method(
 def method_of_release(manifest: SoilsManifest) -> Method:
     """The factors, warming potentials and land uses as the manifest records them."""
     described = manifest.method
-    grazing = described.preset if described.grazing == "all-grazed" else described.grazing
+    grazing = described.preset if described.grazing == _ALL_GRAZED else described.grazing
     return Method(
         name=described.preset,
         factors=factor_set_of(described.factor_table),

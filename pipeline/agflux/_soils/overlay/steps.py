@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from functools import partial
 from itertools import pairwise
-from typing import Any
 
 import pandas as pd
 
@@ -11,7 +10,7 @@ from agflux._catalog.soils import SoilsCatalog
 from agflux._cluster.cluster import Cluster
 from agflux._io.files import urls
 from agflux._io.files.together import together
-from agflux._release.record import Manifest, SoilsManifest
+from agflux._release.record import HectaresDetails, Manifest, SoilsManifest
 from agflux._soils.hectares import Hectares
 from agflux._soils.method.grazing import Grazing
 from agflux._soils.method.legends import Legend
@@ -74,7 +73,6 @@ def overlay_maps(
     activity = tables.activity_table(survey, legend, _tables(yearly))
     return Hectares(
         activity=activity,
-        strata=list(survey.strata),
         burned=tables.burned_table(survey, legend, _tables(burned)) if catalog.fire else None,
         fire_years=list(fires),
         transitions=tables.transitions_table(survey, legend, _tables(changes))
@@ -83,7 +81,6 @@ def overlay_maps(
         zones=tables.zones_table(survey),
         years=survey.years,
         last_map_year=survey.last_map_year,
-        partial=survey.covers_part_of_globe,
         in_countries=catalog.zones.names_countries,
         all_grazed=not survey.livestock,
         inputs=survey.inputs,
@@ -93,7 +90,7 @@ def overlay_maps(
             *findings.hidden_classes(survey, legend),
             *findings.layer_warnings(survey, static, activity, yearly),
         ],
-        details=_details(survey, static) | {"store": urls.display(store), "layers": layers},
+        details=_details(survey, static, store, layers),
         sketch=sketch,
     )
 
@@ -108,18 +105,20 @@ def _tables(sums: Mapping[K, Summed]) -> dict[K, pd.DataFrame]:
     return {years: summed.table for years, summed in sums.items()}
 
 
-def _details(survey: Survey, static: Static) -> dict[str, Any]:
-    return {
-        "bounds": list(survey.region.bounds),
-        "extent": list(survey.view.bounds),
-        "partial": survey.covers_part_of_globe,
-        "area": survey.area and survey.area.names,
-        "overlay": survey.overlay,
-        "strata": list(survey.strata),
-        "map_years": list(survey.maps),
-        "climate_legend": survey.catalog.climate.legend,
-        "organic_cells": sum(static.facts("soil", "cells")),
-        "organic_tiles": sum(static.facts("soil", "tiles")),
-        "soil_filled_ha": sum(static.facts("soil", "filled_ha")),
-        "zones_filled_ha": findings.edge_ha(survey, static, "moved_ha"),
-    }
+def _details(survey: Survey, static: Static, store: str, layers: dict[str, str]) -> HectaresDetails:
+    return HectaresDetails(
+        bounds=survey.region.bounds,
+        extent=survey.view.bounds,
+        partial=survey.covers_part_of_globe,
+        area=survey.area.names if survey.area else None,
+        overlay=survey.overlay,
+        strata=list(survey.strata),
+        map_years=list(survey.maps),
+        climate_legend=survey.catalog.climate.legend,
+        organic_cells=sum(static.facts("soil", "cells")),
+        organic_tiles=sum(static.facts("soil", "tiles")),
+        soil_filled_ha=sum(static.facts("soil", "filled_ha")),
+        zones_filled_ha=findings.edge_ha(survey, static, "moved_ha"),
+        store=urls.display(store),
+        layers=layers,
+    )
