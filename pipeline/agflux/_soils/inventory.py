@@ -38,7 +38,6 @@ def compute(
     from agflux._soils.overlay.steps import overlay_maps
 
     strata = {name: stratum.names for name, stratum in catalog.strata.items()}
-    check_strata(strata)
 
     # The method has the land uses, their factors, the grazing rule and the warming potentials.
     method = method_of(catalog, factors)
@@ -137,6 +136,8 @@ def method_of(
     catalog: MethodKeys, factors: Sequence[TableSource], table_strata: Collection[str] = ()
 ) -> Method:
     """The catalog's preset, with the parts that the catalog or the caller replaces."""
+    if isinstance(catalog, SoilsCatalog):
+        check_strata({name: stratum.names for name, stratum in catalog.strata.items()})
     return load_method(
         catalog.method,
         factors=factors,

@@ -18,7 +18,6 @@ from agflux._soils.layers.area import Area
 from agflux._soils.layers.zones import ZONE_TOO_SMALL, read_zones
 from agflux._soils.method.grazing import Grazing
 from agflux._soils.method.legends import climate_zones
-from agflux._soils.method.strata import check_strata
 from agflux._soils.method.years import map_year
 from agflux._soils.survey import coverage, meanings
 from agflux._soils.survey.outlines import ZoneSet, prepare_zones
@@ -44,9 +43,6 @@ def open_inputs(
 ) -> Survey:
     """With no store, nothing is written. `examine` may look for more problems in each map."""
     surveyor = Surveyor(store, tile)
-    surveyor.attempt(
-        partial(check_strata, {name: block.names for name, block in catalog.strata.items()})
-    )
     features = cache(partial(read_zones, catalog.zones))
     area = surveyor.attempt(partial(open_area, surveyor, catalog, features))
     region = region_of(catalog, area)
