@@ -8,6 +8,7 @@ import pytest
 import agflux
 import column_docs
 from agflux._outputs.compare import compare
+from agflux._outputs.domains import summary_of
 from agflux._outputs.faostat.normalized import normalized
 from agflux._release.columns import DOMAINS, declared_tables
 from agflux._release.reader import manifest_of
@@ -98,7 +99,7 @@ def test_a_column_name_has_one_label_and_one_unit():
 
 
 def test_every_column_of_an_export_and_a_comparison_is_defined(soils):
-    assert defined("FAOSTAT's layout") == set(normalized(soils))
+    assert defined("FAOSTAT's layout") == set(normalized(summary_of(soils))[0])
     assert defined("The comparison table") == set(compare(soils, soils.url).table)
     assert defined("The table of changes") == set(soils.compare(years=soils.manifest["years"][:2]))
 

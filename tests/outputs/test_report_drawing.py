@@ -10,7 +10,8 @@ import rasterio
 from hypothesis import given
 from hypothesis import strategies as st
 
-from agflux._outputs.report import cells, classes, figures, frame, trend
+from agflux._outputs.report import cells, classes, frame, trend
+from agflux._summary import figures
 
 
 def square(west, south, side=1):
@@ -44,11 +45,11 @@ def test_a_wide_range_allows_two_digits_and_a_narrow_one_three():
 
 def test_zones_fill_the_map_north_up_across_the_antimeridian():
     zones = {"FJI": [square(185, 5, 5)], "VUT": [square(170, -10)]}
-    ground = frame.lay_out(frame.Frame.around(zones), zones, {"FJI": "Fiji"})
-    assert (ground.frame.width, ground.frame.height) == (2000, 2000)
-    assert ground.paths["FJI"] == "M1500 500l500 0 0-500-500 0 0 500z"
-    assert ground.labels == [frame.Label("Fiji", 87.5, 12.5, on_phone=True)]
-    assert ground.scale_bar == (22.5, "500 km")
+    base_map = frame.lay_out(frame.Frame.around(zones), zones, {"FJI": "Fiji"})
+    assert (base_map.frame.width, base_map.frame.height) == (2000, 2000)
+    assert base_map.paths["FJI"] == "M1500 500l500 0 0-500-500 0 0 500z"
+    assert base_map.labels == [frame.Label("Fiji", 87.5, 12.5, on_phone=True)]
+    assert base_map.scale_bar == (22.5, "500 km")
 
 
 def test_of_two_labels_that_would_touch_the_more_important_stays():

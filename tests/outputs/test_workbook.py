@@ -9,6 +9,7 @@ import pytest
 from agflux._errors import InputError
 from agflux._outputs.export import export
 from agflux._outputs.workbook import rows, xlsx
+from agflux._summary.sheets import Sheet
 from outputs.small_releases import (
     CO2EQ_KT_PER_HA,
     FOREST,
@@ -170,8 +171,8 @@ def test_every_kind_of_cell_reads_back_across_chunks(monkeypatch):
             "mixed": [1.5, "a", None, True, 2],
         }
     )
-    stand_ins = {"number": pd.Series(["NE", None, "NO", None, None], dtype="category")}
-    sheet = xlsx.Sheet("Cells", table, stand_ins=stand_ins, keeps_names=True)
+    placeholders = {"number": pd.Series(["NE", None, "NO", None, None], dtype="category")}
+    sheet = Sheet("Cells", table, placeholders=placeholders, keeps_names=True)
     data = xlsx.encode([sheet], "out.xlsx", lambda book: None)
     assert list(openpyxl.load_workbook(io.BytesIO(data), read_only=True).active.values) == [
         tuple(table),
@@ -221,6 +222,6 @@ def test_every_number_of_both_domains_has_a_unit(provinces, tmp_path):
 
 
 def test_a_table_too_long_for_a_sheet_is_refused():
-    sheet = xlsx.Sheet("Emissions", pd.DataFrame({"year": range(xlsx.MAX_ROWS + 1)}))
+    sheet = Sheet("Emissions", pd.DataFrame({"year": range(xlsx.MAX_ROWS + 1)}))
     with pytest.raises(InputError, match=r"out\.xlsx: the sheet Emissions needs 1,048,576 rows"):
         xlsx.encode([sheet], "out.xlsx", lambda book: None)

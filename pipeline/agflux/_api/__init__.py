@@ -123,9 +123,8 @@ def execute(
         )
     else:
         draft = _with_catalog_warnings(_from_tables(loaded, factor_sets), loaded)
-        published, new = publish(
-            draft, out, release, lambda m: render(m.model_dump(mode="json"), draft.tables, None)
-        )
+        report = partial(render, tables=draft.tables, outlines=None)
+        published, new = publish(draft, out, release, report)
     return public(published), new
 
 
@@ -149,10 +148,9 @@ def _from_maps(
             draft, sketch = soils.compute(catalog, factor_sets, store, cluster)
         draft = _with_catalog_warnings(draft, catalog)
 
-        def report(record: Manifest) -> str:
-            manifest = record.model_dump(mode="json")
-            assert isinstance(record, SoilsManifest)
-            cells = partial(picture, record, draft.tables, store)
+        def report(manifest: Manifest) -> str:
+            assert isinstance(manifest, SoilsManifest)
+            cells = partial(picture, manifest, draft.tables, store)
             has_soil = not draft.tables["activity"].empty
             return render(manifest, draft.tables, sketch, cells if has_soil else None)
 

@@ -8,6 +8,7 @@ from agflux._errors import InputError
 from agflux._io.files import urls
 from agflux._io.files.failures import attempt
 from agflux._release.publish import latest
+from agflux._release.reader import manifest_of
 
 
 def write_demo(out: str, *, site: bool = False) -> Path:
@@ -15,7 +16,7 @@ def write_demo(out: str, *, site: bool = False) -> Path:
     out = urls.absolute(out)
     if urls.scheme(out):
         raise InputError(f"{urls.display(out)}: the demo writes to a local folder. Give one.")
-    if (release := latest(out)) and not release.manifest["synthetic"]:
+    if (release := latest(out)) and not manifest_of(release).synthetic:
         raise InputError(f"{out}: holds real results. Give the demo another --out.")
     folder = Path(out) / ("synthetic-site" if site else "synthetic-inputs")
     catalog = folder / "catalog.yaml"

@@ -32,11 +32,11 @@ _FIELD_PIXELS = 20, 30
 
 @dataclass(frozen=True)
 class Site:
-    """Fields on the grid of the land cover."""
+    """Arrays on the grid of the land cover."""
 
     depth: NDArray[np.float64]
     to_river: NDArray[np.float64]
-    # Of the centre of the field that a pixel lies in. Distances are in pixels.
+    # These two are the same for all pixels of a farm field. Distances are in pixels.
     to_canal: NDArray[np.float64]
     chance: NDArray[np.float64]
 

@@ -16,7 +16,9 @@ def write_csv(table: pd.DataFrame, url: str) -> None:
     """UTF-8, packed if the name says so. Text that would be a formula gets an apostrophe."""
     check_target(url, SUFFIXES)
     text = table.select_dtypes(["object", "str"])
-    table = table.assign(**{name: _defused(text[name].astype("str")) for name in text})
+    table = table.assign(
+        **{name: _with_formulas_escaped(text[name].astype("str")) for name in text}
+    )
     stem = urls.basename(url).rpartition(".")[0].removesuffix(".csv")
     packing = {
         ".gz": {"method": "gzip", "mtime": 0},
@@ -29,5 +31,5 @@ def write_csv(table: pd.DataFrame, url: str) -> None:
     storage.write_bytes(url, buffer.getvalue())
 
 
-def _defused(cells: pd.Series) -> pd.Series:
+def _with_formulas_escaped(cells: pd.Series) -> pd.Series:
     return cells.mask(cells.str.match(_FORMULA_START), "'" + cells)

@@ -6,31 +6,31 @@ import pandas as pd
 
 from agflux._outputs import overview
 from agflux._outputs.columns import decimals
-from agflux._outputs.contents import remembered, table_names
-from agflux._outputs.overview import Block
+from agflux._outputs.domains import summary_of
 from agflux._release.reader import Release
+from agflux._summary.blocks import Block
 
 _MOST_YEARS = 6
 
 
 def html(release: Release) -> str:
-    release, manifest = remembered(release), release.manifest
-    parts = [f"<h3>{escape(manifest['name'])}</h3>"]
+    summary = summary_of(release)
+    manifest = summary.manifest
+    parts = [f"<h3>{escape(manifest.name)}</h3>"]
     tables = []
-    if years := manifest["years"]:
-        year = overview.headline_year(release)
-        totals = overview.totals(release)
-        parts.append(f"<p><strong>{escape(overview.headline(totals, year))}</strong></p>")
+    if years := manifest.years:
+        parts.append(f"<p><strong>{escape(overview.headline(summary))}</strong></p>")
         spread = {
             years[(len(years) - 1) * step // (_MOST_YEARS - 1)] for step in range(_MOST_YEARS)
         }
-        shown = sorted({*spread, year})
-        tables = [_table(block, shown) for block in (totals, *overview.details(release))]
-    parts += [f"<p>{escape(' '.join(overview.remarks(release)))}</p>", *tables]
-    names = ", ".join(f"<code>{escape(name)}</code>" for name in table_names(manifest))
+        shown = sorted({*spread, summary.results.year})
+        blocks = [summary.overview.totals(), *summary.overview.breakdowns()]
+        tables = [_table(block, shown) for block in blocks]
+    parts += [f"<p>{escape(' '.join(overview.remarks(summary)))}</p>", *tables]
+    names = ", ".join(f"<code>{escape(name)}</code>" for name in manifest.tables)
     parts.append(f"<p>Release {escape(release.name)}. <code>.table(name)</code> gives {names}.</p>")
-    if manifest["warnings"]:
-        warnings = "".join(f"<li>{escape(warning)}</li>" for warning in manifest["warnings"])
+    if manifest.warnings:
+        warnings = "".join(f"<li>{escape(warning)}</li>" for warning in manifest.warnings)
         parts.append(f"<p><strong>Warnings</strong></p><ul>{warnings}</ul>")
     # These classes keep a notebook from reading text between dollar signs as mathematics.
     return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'

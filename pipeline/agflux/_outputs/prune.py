@@ -13,7 +13,8 @@ from agflux._errors import InputError, some
 from agflux._io.files import storage, urls
 from agflux._io.files.together import together
 from agflux._release import reader
-from agflux._release.reader import CLAIM, MANIFEST, TOMBSTONE, Release
+from agflux._release.reader import CLAIM, MANIFEST, TOMBSTONE, Release, manifest_of
+from agflux._release.record import SoilsDetails
 from agflux._store import root
 from agflux._store.layers import COMPLETE, is_record
 
@@ -27,12 +28,12 @@ Files = dict[str, dict]
 
 @dataclass(frozen=True)
 class Deletion:
-    """`waves` are files to delete, each wave after the one before: first those that vouch."""
+    """Files to delete, stage by stage. Those that mark the others as complete go first."""
 
     title: str
     folder: str
     size_bytes: int
-    waves: tuple[list[str], ...]
+    stages: tuple[list[str], ...]
     # Written first and deleted last, to say that what is missing meanwhile is no damage.
     tombstone: str | None = None
 
@@ -49,8 +50,8 @@ class Plan:
         return [*self.releases, *self.rest]
 
     def lines(self) -> list[str]:
-        doomed = [f"Delete {item.title} ({_size(item.size_bytes)})" for item in self.deletions]
-        return [*(f"Keep   release {name}" for name in self.kept), *doomed, *self.notes]
+        deleted = [f"Delete {item.title} ({_size(item.size_bytes)})" for item in self.deletions]
+        return [*(f"Keep   release {name}" for name in self.kept), *deleted, *self.notes]
 
     def total(self) -> str:
         size = _size(sum(item.size_bytes for item in self.deletions))
@@ -58,7 +59,7 @@ class Plan:
 
 
 def plan(out: str, keep: int, store: str | None = None) -> Plan:
-    """What would go. Nothing is changed."""
+    """What pruning would delete. Nothing is changed."""
     if keep < 1:
         raise InputError(f"--keep: {keep} would leave no release. Give 1 or more.")
     if (latest := reader.latest_name(out)) is None:
@@ -85,11 +86,12 @@ def plan(out: str, keep: int, store: str | None = None) -> Plan:
         if name not in kept and not _is_fresh(files | _only(staged, [name + CLAIM]))
         if name in releases or name + CLAIM in staged or name + TOMBSTONE in staged
     ]
-    details = [release.manifest["details"] for release in kept.values()]
-    used = {key for detail in details for key in detail.get("layers", {}).values()}
+    details = [manifest_of(release).details for release in kept.values()]
+    details = [detail for detail in details if isinstance(detail, SoilsDetails)]
+    used = {key for detail in details for key in detail.layers.values()}
     here = {"/".join(path.split("/")[:2]) for path in stored}
-    away = (d for d in details if d.get("layers") and here.isdisjoint(d["layers"].values()))
-    stores = {detail["store"] for detail in away} - {urls.display(store)}
+    away = (d for d in details if d.layers and here.isdisjoint(d.layers.values()))
+    stores = {detail.store for detail in away if detail.store} - {urls.display(store)}
     notes = [f"Left alone: the store {some(sorted(stores))}. --store prunes it."] if stores else []
     if len(kept) > keep:
         notes.append("Whatever was written in the last 24 hours is spared.")
@@ -121,7 +123,7 @@ def _releases(out: str, latest: str, folders: dict[str, Files]) -> dict[str, Rel
 
     def age(name: str) -> tuple[bool, str, float]:
         written = _written(folders.get(name, {}).get(MANIFEST, {}))
-        return name == latest, releases[name].manifest["created"], written
+        return name == latest, manifest_of(releases[name]).created, written
 
     names = sorted({latest, *filter(has_manifest, storage.list_folder(urls.join(out, "releases")))})
     releases = dict(zip(names, together(opened, names), strict=True))
@@ -134,8 +136,8 @@ def _release(out: str, name: str, files: Files, staged: Files, *, whole: bool) -
     claims = [urls.join(staging, claim) for claim in _only(staged, [name + CLAIM])]
     tables = [urls.join(folder, path) for path in files if path != MANIFEST]
     title = f"release {name}" if whole else f"unfinished release {name}"
-    waves = claims, [urls.join(folder, MANIFEST)], tables
-    return Deletion(title, folder, _bytes(files), waves, urls.join(staging, name + TOMBSTONE))
+    stages = claims, [urls.join(folder, MANIFEST)], tables
+    return Deletion(title, folder, _bytes(files), stages, urls.join(staging, name + TOMBSTONE))
 
 
 def _layers(store: str, stored: Files, used: set[str]) -> Iterator[Deletion]:
@@ -144,15 +146,15 @@ def _layers(store: str, stored: Files, used: set[str]) -> Iterator[Deletion]:
             wanted = kind in UNLISTED_KINDS or f"{kind}/{key}" in used or _is_fresh(files)
             if not wanted and re.fullmatch("[0-9a-f]{24}", key):
                 folder = urls.join(store, kind, key)
-                waves: tuple[list[str], ...] = [], [], []
+                stages: tuple[list[str], ...] = [], [], []
                 for path in files:
-                    wave = 0 if path == COMPLETE else 1 if is_record(path) else 2
-                    waves[wave].append(urls.join(folder, path))
-                yield Deletion(f"layer {kind}/{key}", folder, _bytes(files), waves)
+                    stage = 0 if path == COMPLETE else 1 if is_record(path) else 2
+                    stages[stage].append(urls.join(folder, path))
+                yield Deletion(f"layer {kind}/{key}", folder, _bytes(files), stages)
 
 
 def _leftovers(out: str, staged: Files, folders: dict[str, Files]) -> Iterator[Deletion]:
-    """What killed runs left in staging/, but for the marks of releases that are still there."""
+    """What killed runs left in staging/, except the claims and tombstones of existing releases."""
     marks = {
         name: {name: entry}
         for name, entry in staged.items()
@@ -165,16 +167,16 @@ def _leftovers(out: str, staged: Files, folders: dict[str, Files]) -> Iterator[D
     }
     for name, files in (marks | drafts).items():
         if name.endswith(TOMBSTONE) or not _is_fresh(files):
-            waves = ([urls.join(out, "staging", path) for path in files],)
+            stages = ([urls.join(out, "staging", path) for path in files],)
             folder = urls.join(out, "staging", name)
-            yield Deletion(f"leftover staging/{name}", folder, _bytes(files), waves)
+            yield Deletion(f"leftover staging/{name}", folder, _bytes(files), stages)
 
 
 def _delete(item: Deletion) -> None:
     if item.tombstone:
         storage.write_bytes(item.tombstone, b"")
-    for wave in item.waves:
-        together(storage.remove, wave, most=32)
+    for stage in item.stages:
+        together(storage.remove, stage, most=32)
     if not urls.scheme(item.folder):
         for folder, _, _ in os.walk(item.folder, topdown=False):
             # A run may have begun to fill it again.

@@ -4,6 +4,7 @@ from agflux._errors import InputError
 from agflux._io.files import storage, urls
 from agflux._io.files.together import together
 from agflux._release import reader
+from agflux._release.reader import manifest_of
 from agflux._store import root
 
 
@@ -35,7 +36,7 @@ def _check_release(folder: str) -> tuple[list[str], list[str]]:
     except reader.DamagedReleaseError as error:
         return [], [str(error)]
     faults = [f"{urls.display(release.url)}/{fault}" for fault in reader.damage(release)]
-    return [f"release {release.name}: {len(release.manifest['files']):,} files"], faults
+    return [f"release {release.name}: {len(manifest_of(release).files):,} files"], faults
 
 
 def _release_folders(url: str) -> list[str]:

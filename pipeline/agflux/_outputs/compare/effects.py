@@ -12,8 +12,8 @@ def effects(strata: pd.DataFrame, keys: Sequence[str], activity: str) -> pd.Data
     """EFFECTS by `keys` and measure.
 
     `strata` has keys, stratum, measure, value, other and gwp_effect, with one factor in a stratum.
-    Each effect is weighted by the mean of the other's two values, so nothing is left over and
-    swapping the sides only changes signs.
+    The factor effect is (change of factor) x (mean activity), and the activity effect is (change of
+    activity) x (mean factor). So nothing is left over, and swapping the sides only changes signs.
     """
     on = [*keys, "stratum"]
     amounts = strata.loc[strata["measure"] == activity, [*on, "value", "other"]]
@@ -33,7 +33,7 @@ def effects(strata: pd.DataFrame, keys: Sequence[str], activity: str) -> pd.Data
 
 
 def explained(table: pd.DataFrame, causes: pd.DataFrame) -> pd.DataFrame:
-    """The table with difference and ratio, and the effects wherever they add up to the former."""
+    """The table with difference and ratio, and the effects where they add up to the difference."""
     table = table.assign(
         difference=table["value"] - table["other"],
         ratio=table["value"] / table["other"].where(table["other"] != 0),

@@ -4,24 +4,21 @@ import pandas as pd
 
 from agflux._errors import some
 from agflux._outputs.compare.effects import effects, explained
-from agflux._outputs.contents import named_area
-from agflux._outputs.countries import GAP_AREAS, PLACE, TOTAL, area_names
 from agflux._outputs.faostat import codes
 from agflux._outputs.faostat.download import Download
-from agflux._outputs.faostat.reported import left_out, reported
 from agflux._reference.areas import areas
 from agflux._reference.groups import CHINA
-from agflux._reference.measures import MEASURES
-from agflux._release.reader import Release
+from agflux._summary.countries import GAP_AREAS, PLACE, TOTAL, area_names
+from agflux._summary.summary import Summary
 
 _KEYS = ["source", "year", "area_code", "item"]
 _NOTED_SHARE = 0.01
 
 
-def pair_published(release: Release, download: Download) -> tuple[pd.DataFrame, list[str]]:
+def pair_published(summary: Summary, download: Download) -> tuple[pd.DataFrame, list[str]]:
     """The values that both have, under FAOSTAT's areas, and notes."""
-    measures = MEASURES[release.manifest["domain"]]
-    by_area = reported(release)
+    measures = summary.results.measures
+    by_area = summary.faostat.rows()
     ours = by_area.melt(
         ["year", *PLACE, "item", "aggregate", "partial", "cut"], measures, "measure", "value"
     )
@@ -32,17 +29,13 @@ def pair_published(release: Release, download: Download) -> tuple[pd.DataFrame, 
     # FAOSTAT has nothing finer than its items, so a factor here is an implied one.
     items = table[table["item"] != TOTAL].assign(stratum=table["item"], gwp_effect=0.0)
     strata = pd.concat([items, items.assign(item=TOTAL)])
-    notes = [] if named_area(release.manifest) else _unmatched(table, download)
+    notes = [] if summary.results.area else _unmatched(table, download)
     notes += _short_of_data(by_area, measures[0])
     if (table["source"] != codes.sources()[codes.TIER_1]).any():
         notes.append(
             "A total that a country reported may lack a land use, so compare the items too."
         )
-    if land_uses := [use.label.lower() for use in left_out(release).values()]:
-        notes.append(
-            "FAOSTAT has cropland and grassland only, so this release's total here leaves out "
-            f"{', '.join(land_uses)}."
-        )
+    notes += summary.faostat.comparison_notes
     return explained(table, effects(strata, _KEYS, measures[0])), notes
 
 

@@ -2,44 +2,30 @@
 
 import pandas as pd
 
-from agflux._errors import InputError, some
-from agflux._io.files import urls
-from agflux._outputs import countries
+from agflux._errors import some
 from agflux._outputs.compare.effects import effects, explained
-from agflux._outputs.contents import is_energy, map_years, named_area, overlay
-from agflux._outputs.countries import PLACE, TOTAL
 from agflux._reference.gwp import load_gwp
-from agflux._reference.measures import MEASURES
-from agflux._release.manifest import ManifestDict
-from agflux._release.reader import Release
-from agflux._release.record import SoilsManifest
-from agflux._soils.method.land_uses import land_uses_of
+from agflux._summary.countries import PLACE, summed
+from agflux._summary.summary import Summary
 
 SOURCE = "release"
 _KEYS = ["year", *PLACE, "item"]
-# Sums of other items, in which a change of mix would look like a change of factor.
-_AGGREGATES = ["transport_fuel", "fisheries"]
 
 
-def pair_releases(this: Release, other: Release) -> pd.DataFrame:
+def pair_releases(this: Summary, other: Summary) -> pd.DataFrame:
     """Every country, item and measure that either has in the years that both have."""
-    domain = this.manifest["domain"]
-    if other.manifest["domain"] != domain:
-        raise InputError(
-            f"{urls.display(other.url)} is of the {other.manifest['domain']} domain, and "
-            f"{urls.display(this.url)} of {domain}. Compare two releases of one domain."
-        )
-    years = set(this.manifest["years"]) & set(other.manifest["years"])
-    measures = MEASURES[domain]
-    ours, theirs = (countries.by_country(release) for release in (this, other))
+    years = set(this.manifest.years) & set(other.manifest.years)
+    measures = this.results.measures
+    ours, theirs = this.comparison.by_country(), other.comparison.by_country()
     table = _paired(ours, theirs, _KEYS, measures, years)
-    table = table[~table["item"].isin(_AGGREGATES)].dropna(subset=["value", "other"], how="all")
+    table = table[~table["item"].isin(this.comparison.summed_items)]
+    table = table.dropna(subset=["value", "other"], how="all")
     either = pd.concat([ours, theirs])
-    partial = countries.summed(either[[*PLACE, "partial"]], PLACE)
-    table = table.merge(countries.summed(either[[*_KEYS, "cut"]], _KEYS), on=_KEYS)
+    partial = summed(either[[*PLACE, "partial"]], PLACE)
+    table = table.merge(summed(either[[*_KEYS, "cut"]], _KEYS), on=_KEYS)
 
     before = _strata(other)
-    old, new = (load_gwp(release.manifest["method"]["gwp"]) for release in (other, this))
+    old, new = (load_gwp(side.manifest.method.gwp) for side in (other, this))
     reweighted = before[["ch4_kt", "n2o_kt"]].fillna(0.0) @ [new.ch4 - old.ch4, new.n2o - old.n2o]
     gwp = before[[*_KEYS, "stratum"]].assign(
         measure="co2eq_kt", gwp_effect=reweighted.where(before["co2eq_kt"].notna())
@@ -51,54 +37,42 @@ def pair_releases(this: Release, other: Release) -> pd.DataFrame:
     return table.merge(partial, on=PLACE).assign(source=SOURCE, aggregate=False)
 
 
-def differences(this: ManifestDict, other: ManifestDict) -> list[str]:
+def differences(this: Summary, other: Summary) -> list[str]:
     """What is not the same in how the two were made."""
     notes = []
-    ours, theirs = this["method"], other["method"]
-    if ours["gwp"] != theirs["gwp"]:
+    ours, theirs = this.manifest.method, other.manifest.method
+    if ours.gwp != theirs.gwp:
         notes.append(
-            f"The GWP sets differ: {ours['gwp']} here, {theirs['gwp']} there. That alone changes "
+            f"The GWP sets differ: {ours.gwp} here, {theirs.gwp} there. That alone changes "
             "CO2eq, by the GWP effect."
         )
-    parts = {
-        "factors": f"factor set ({ours['factors']} here, {theirs['factors']} there)",
-        "own_factors": "own factors",
-        "grazing_rule": "grazing rule",
-        "legend": "legend",
-    }
-    changed = [name for key, name in parts.items() if ours.get(key) != theirs.get(key)]
-    if changed:
+    differs = {
+        f"factor set ({ours.factors} here, {theirs.factors} there)": ours.factors != theirs.factors,
+        "own factors": ours.own_factors != theirs.own_factors,
+    } | {name: choice != other.method.choices[name] for name, choice in this.method.choices.items()}
+    if changed := [name for name in differs if differs[name]]:
         notes.append(f"The methods differ in: {', '.join(changed)}.")
-    if not is_energy(this):
-        notes += _soil_differences(this, other)
-    prints = [{key: v["fingerprint"] for key, v in m["inputs"].items()} for m in (this, other)]
-    if inputs := sorted({key for key, _ in prints[0].items() ^ prints[1].items()}):
+    if this.method.overlay != other.method.overlay:
+        here, there = (side.method.overlay or "none, from a table" for side in (this, other))
+        notes.append(f"The overlays differ: {here} here, {there} there.")
+    for side, has, lacks in (("this", this, other), ("the other", other, this)):
+        if names := [name for name in has.method.items if name not in lacks.method.items]:
+            items = ", ".join(names).replace("_", " ")
+            notes.append(f"Only {side} release estimates {items}, which its total includes.")
+    if inputs := sorted({key for key, _ in _fingerprints(this) ^ _fingerprints(other)}):
         notes.append(f"The inputs differ in: {some(inputs)}.")
-    if years := sorted(set(this["years"]) ^ set(other["years"])):
+    if years := sorted(set(this.manifest.years) ^ set(other.manifest.years)):
         notes.append(f"Years that only one has are not compared: {some(years)}.")
     return notes
 
 
-def same_ground(this: ManifestDict, other: ManifestDict) -> bool:
-    """Whether a country that one of them cuts is cut alike in the other."""
-    ours, theirs = ((m["details"].get("bounds"), named_area(m)) for m in (this, other))
-    return ours == theirs
+def have_same_extent(this: Summary, other: Summary) -> bool:
+    """Whether both have the same bounds and `area`, and so cover the same part of any country."""
+    return (this.method.bounds, this.results.area) == (other.method.bounds, other.results.area)
 
 
-def _soil_differences(this: ManifestDict, other: ManifestDict) -> list[str]:
-    notes = []
-    ours, theirs = (overlay(manifest) or "none, from a table" for manifest in (this, other))
-    if ours != theirs:
-        notes.append(f"The overlays differ: {ours} here, {theirs} there.")
-    for side, has, lacks in (("this", this, other), ("the other", other, this)):
-        if names := [
-            name
-            for name in land_uses_of(SoilsManifest.model_validate(has))
-            if name not in land_uses_of(SoilsManifest.model_validate(lacks))
-        ]:
-            land_uses = ", ".join(names).replace("_", " ")
-            notes.append(f"Only {side} release estimates {land_uses}, which its total includes.")
-    return notes
+def _fingerprints(summary: Summary) -> set[tuple[str, str]]:
+    return {(key, file.fingerprint) for key, file in summary.manifest.inputs.items()}
 
 
 def _paired(
@@ -114,17 +88,8 @@ def _paired(
     )
 
 
-def _strata(release: Release) -> pd.DataFrame:
+def _strata(summary: Summary) -> pd.DataFrame:
     """Each item, and the total, split so finely that a row has a single factor."""
     keys = [*_KEYS, "stratum"]
-    if is_energy(release.manifest):
-        rows = release.energy.assign(stratum=lambda rows: rows["item"])
-        parts = release.table("energy_parts").query("item != @TOTAL").assign(stratum="")
-    else:
-        rows = countries.placed(release.table("by_climate"), release)
-        rows = rows.rename(columns={"land_use": "item"})
-        rows["stratum"] = rows["item"] + " " + rows["climate_zone"].fillna("")
-        rows = map_years(release).merge(rows, on="land_cover_year")
-        parts = rows.iloc[:0]
-    every = pd.concat([rows, parts, rows.assign(item=TOTAL)]).astype({"area_code": "Int64"})
-    return countries.summed(every[[*keys, *MEASURES[release.manifest["domain"]]]], keys)
+    rows = summary.comparison.strata().astype({"area_code": "Int64"})
+    return summed(rows[[*keys, *summary.results.measures]], keys)

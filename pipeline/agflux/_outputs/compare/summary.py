@@ -1,6 +1,7 @@
 """A comparison as text for a terminal."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import pandas as pd
 
@@ -8,15 +9,15 @@ from agflux._errors import some
 from agflux._outputs.columns import aligned, decimals, formatted, short, wrapped
 from agflux._outputs.compare.effects import EFFECTS
 from agflux._outputs.compare.statistics import CLOSE, agreement
-from agflux._outputs.countries import TOTAL
-from agflux._outputs.headline import well_covered_year
 from agflux._reference.groups import WORLD
-from agflux._reference.measures import LABELS
+from agflux._reference.measures import LABELS, MEASURES
+from agflux._summary.countries import TOTAL
+from agflux._summary.results import well_covered_year
 
 _MOST_COUNTRIES = 20
 _MOST_GAPS = 5
 _MOST_SERIES = 7
-_ACTIVITIES = {"area_ha", "energy_tj"}
+_ACTIVITIES = {measures[0] for measures in MEASURES.values()}
 _HEADINGS = {
     # An export of agflux has this source too, so the heading does not say whose they are.
     "FAO TIER 1": "Against the file's Tier 1 estimates",
@@ -25,12 +26,22 @@ _HEADINGS = {
 }
 
 Series = tuple[str, str]  # an item and a measure
+Effects = dict[str, str]  # the heading of each column of EFFECTS that is shown
 
 
-def text(table: pd.DataFrame, this: str, other: str, notes: Sequence[str], cut_alike: bool) -> str:
+def text(
+    table: pd.DataFrame,
+    this: str,
+    other: str,
+    notes: Sequence[str],
+    same_extent: bool,
+    activity: str,
+) -> str:
     cut = table.loc[table["partial"] & ~table["aggregate"], "area"].unique()
     if len(cut):
-        effect = "Both cover the same ground" if cut_alike else "Sums and statistics leave them out"
+        effect = (
+            "Both cover the same ground" if same_extent else "Sums and statistics leave them out"
+        )
         notes = [*notes, f"* marks what the bounds cut: {some(cut)}. {effect}."]
     blocks = [
         wrapped(this, "This:  ") + wrapped(other, "Other: "),
@@ -40,13 +51,13 @@ def text(table: pd.DataFrame, this: str, other: str, notes: Sequence[str], cut_a
         years = rows["year"].agg(["min", "max"]).unique()
         heading = _HEADINGS.get(source, f"Against {short(source)}")
         heading += f", {'-'.join(map(str, years))}"
-        blocks += [[heading, "=" * len(heading)], *_section(rows, cut_alike)]
+        blocks += [[heading, "=" * len(heading)], *_section(rows, same_extent, activity)]
     return "\n\n".join("\n".join(block) for block in blocks if block)
 
 
-def _section(rows: pd.DataFrame, cut_alike: bool) -> list[list[str]]:
+def _section(rows: pd.DataFrame, same_extent: bool, activity: str) -> list[list[str]]:
     countries = rows[~rows["aggregate"]]
-    fair = countries[~countries["partial"] | cut_alike]
+    fair = countries[~countries["partial"] | same_extent]
     mapped = rows if rows["imputed"].all() else rows[~rows["imputed"]]
     year = well_covered_year(mapped.groupby("year")["area"].nunique())
     series = _series(rows)
@@ -55,17 +66,19 @@ def _section(rows: pd.DataFrame, cut_alike: bool) -> list[list[str]]:
         return [["No country is whole in both."], _ratios(shown, series, year)]
     if (fair["difference"].abs() <= 1e-12 * fair["other"].abs()).all():
         return [[f"All {len(fair):,} values that both have are the same."]]
+    effects = partial(_effect_names, activity=activity)
+    of_year = fair[fair["year"] == year]
     return [
         _agreement(fair, series),
-        _sums(fair[fair["year"] == year], series, year),
-        _by_item(fair[fair["year"] == year], series, year),
+        _sums(of_year, series, year, effects(of_year)),
+        _by_item(of_year, series, year, effects(of_year)),
         _ratios(shown, series, year),
-        *(_gaps(fair, series, measure) for measure in _gap_measures(series)),
+        *(_gaps(fair, series, measure, effects(fair)) for measure in _gap_measures(series)),
     ]
 
 
 def _series(rows: pd.DataFrame) -> list[Series]:
-    """The few that tell the story: each item's activity, and the gases of the total if any."""
+    """The few series to show: each item's activity, and the gases of the total if any."""
     present = set(rows[["item", "measure"]].drop_duplicates().itertuples(index=False, name=None))
     ordered = sorted(present, key=lambda s: (s[0] == TOTAL, s[0], list(LABELS).index(s[1])))
     totals = [pair for pair in ordered if pair[0] == TOTAL]
@@ -81,7 +94,7 @@ def _series(rows: pd.DataFrame) -> list[Series]:
 
 
 def _gap_measures(series: Sequence[Series]) -> list[str]:
-    """The activity, and the emission that holds the most."""
+    """The activity, and the most inclusive measure of emissions."""
     present = {measure for _, measure in series}
     gases = [name for name in ("co2eq_kt", "co2_kt", "n2o_kt", "ch4_kt") if name in present]
     return [*present & _ACTIVITIES, *gases[:1]]
@@ -100,8 +113,7 @@ def _agreement(rows: pd.DataFrame, series: Sequence[Series]) -> list[str]:
     return ["Agreement over countries and years", *aligned(lines)]
 
 
-def _sums(rows: pd.DataFrame, series: Sequence[Series], year: int) -> list[str]:
-    names = _effect_names(rows)
+def _sums(rows: pd.DataFrame, series: Sequence[Series], year: int, names: Effects) -> list[str]:
     lines = [["", "this", "other", "difference", *names.values()]]
     for pair in series:
         if len(selection := _of(rows, pair)):
@@ -110,13 +122,13 @@ def _sums(rows: pd.DataFrame, series: Sequence[Series], year: int) -> list[str]:
     return [f"Sum of those countries in {year}", *aligned(lines)] if len(lines) > 1 else []
 
 
-def _by_item(rows: pd.DataFrame, series: Sequence[Series], year: int) -> list[str]:
+def _by_item(rows: pd.DataFrame, series: Sequence[Series], year: int, names: Effects) -> list[str]:
     """Each land use or carrier, where there were too many to show them with the totals."""
     if any(item != TOTAL for item, _ in series):
         return []
     items = sorted(set(rows["item"]) - {TOTAL})
     each = [(item, measure) for measure in _gap_measures(series) for item in items]
-    lines = _sums(rows, each, year)
+    lines = _sums(rows, each, year, names)
     return [f"Of which, in {year}", *lines[1:]] if lines else []
 
 
@@ -140,10 +152,12 @@ def _ratios(rows: pd.DataFrame, series: Sequence[Series], year: int) -> list[str
     return [title, *aligned(lines), *more] if len(ranked) else []
 
 
-def _gaps(rows: pd.DataFrame, series: Sequence[Series], measure: str) -> list[str]:
+def _gaps(
+    rows: pd.DataFrame, series: Sequence[Series], measure: str, effects: Effects
+) -> list[str]:
     items = [item for item, name in series if name == measure]
     items = [TOTAL] if TOTAL in items else items
-    names = {} if measure in _ACTIVITIES else _effect_names(rows)
+    names = {} if measure in _ACTIVITIES else effects
     rows = rows[rows["item"].isin(items) & (rows["measure"] == measure)]
     rows = rows.assign(gap=rows["difference"].abs())
     rows = rows.sort_values(["gap", "imputed", "year"], ascending=[False, True, False])
@@ -159,9 +173,8 @@ def _gaps(rows: pd.DataFrame, series: Sequence[Series], measure: str) -> list[st
     return [title, *aligned(lines)] if len(rows) else []
 
 
-def _effect_names(rows: pd.DataFrame) -> dict[str, str]:
-    activity = "by area" if (rows["measure"] == "area_ha").any() else "by energy"
-    names = dict(zip(EFFECTS, (activity, "by factor", "by GWP"), strict=True))
+def _effect_names(rows: pd.DataFrame, activity: str) -> Effects:
+    names = dict(zip(EFFECTS, (f"by {LABELS[activity][0]}", "by factor", "by GWP"), strict=True))
     if not rows["gwp_effect"].fillna(0.0).any():
         del names["gwp_effect"]
     return names if rows["activity_effect"].notna().any() else {}

@@ -5,15 +5,19 @@ from collections.abc import Sequence
 import pandas as pd
 
 from agflux._outputs.columns import aligned, decimals, formatted, short, wrapped
-from agflux._outputs.countries import NO_COUNTRY, TOTAL
-from agflux._reference.measures import LABELS
+from agflux._reference.measures import LABELS, MEASURES
+from agflux._summary.countries import NO_COUNTRY, TOTAL
 
 _MOST_PLACES = 10
 _MOST_CONVERSIONS = 10
 
 
 def text(
-    table: pd.DataFrame, conversions: pd.DataFrame | None, title: str, notes: Sequence[str]
+    table: pd.DataFrame,
+    conversions: pd.DataFrame | None,
+    title: str,
+    notes: Sequence[str],
+    item_name: str,
 ) -> str:
     if table.loc[table["level"] != "run", "partial"].any():
         notes = [*notes, "* marks what the run, or its data, covers only in part."]
@@ -23,11 +27,10 @@ def text(
         totals = whole[whole["item"] == TOTAL]
         names = ["{}, {}".format(*LABELS[measure]) for measure in totals["measure"]]
         blocks.append(_changes(short(whole["name"].iloc[0], 90), totals, names))
-    for measure in ("co2eq_kt", "area_ha", "energy_tj"):
-        kind = "land use" if "area_ha" in set(table["measure"]) else "carrier"
+    for measure in ("co2eq_kt", *(measures[0] for measures in MEASURES.values())):
         items = whole[(whole["item"] != TOTAL) & (whole["measure"] == measure)]
         names = items["item"].str.replace("_", " ").tolist()
-        blocks.append(_changes("By {}: {}, {}".format(kind, *LABELS[measure]), items, names))
+        blocks.append(_changes("By {}: {}, {}".format(item_name, *LABELS[measure]), items, names))
 
     co2eq = table[(table["item"] == TOTAL) & (table["measure"] == "co2eq_kt")]
     by_country, by_zone = (co2eq[co2eq["level"] == level] for level in ("country", "zone"))

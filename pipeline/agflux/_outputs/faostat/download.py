@@ -7,10 +7,10 @@ import pandas as pd
 from agflux._errors import InputError, some
 from agflux._io.tables import Layout, Table, read_table
 from agflux._io.tables.layout import YEAR_HEADER, header_year
-from agflux._outputs.caveats import PARTIAL, SYNTHETIC
 from agflux._outputs.faostat import codes
 from agflux._reference.areas import area_codes, areas
 from agflux._reference.groups import groups
+from agflux._summary.caveats import PARTIAL, SYNTHETIC
 
 KEYS = ["source", "year", "area_code", "item", "measure"]
 

@@ -4,37 +4,33 @@ from functools import cache
 
 import pandas as pd
 
-from agflux._outputs import caveats, countries
-from agflux._outputs.contents import is_energy, with_map_years
 from agflux._outputs.faostat import codes
-from agflux._outputs.faostat.reported import reported
 from agflux._reference.areas import areas
 from agflux._reference.groups import groups
 from agflux._reference.measures import MEASURES
-from agflux._release.reader import Release
+from agflux._summary.countries import PLACE, summed
+from agflux._summary.summary import Summary
 
 
-def normalized(release: Release) -> pd.DataFrame:
-    """One row for each area, item, element and year that has a value, in FAOSTAT's order."""
-    manifest = release.manifest
-    by_item = with_map_years(_by_item(reported(release), manifest["domain"]), release)
+def normalized(summary: Summary) -> tuple[pd.DataFrame, pd.Series]:
+    """One row for each area, item, element and year with a value, and which rows are partial."""
+    by_item = summary.with_map_years(_by_item(summary.faostat.rows(), summary.manifest.domain))
     elements = codes.elements()
     elements = elements[elements["current"] & elements["measure"].isin(by_item.columns)]
     rows = pd.concat(
         by_item.assign(
             element_code=code,
             value=by_item[measure],
-            note=caveats.notes(by_item, measure, manifest),
+            note=summary.faostat.row_notes(by_item, measure),
         )
         for code, measure in elements["measure"].items()
     ).dropna(subset="value")
     rows["rank"] = rows["area_code"].where(rows["area_code"].isin(groups().index), 0)
     rows = rows.sort_values(["rank", "area", "code", "element_code", "year"], ignore_index=True)
 
-    imputed = rows.get("imputed", pd.Series(False, rows.index))
     m49 = pd.concat([areas()["m49"], groups()["m49"]])
     source = {"Source Code": codes.TIER_1, "Source": codes.sources()[codes.TIER_1]}
-    return pd.DataFrame(
+    table = pd.DataFrame(
         {
             "Area Code": rows["area_code"],
             "Area Code (M49)": "'" + rows["area_code"].map(m49).astype("str"),
@@ -45,14 +41,14 @@ def normalized(release: Release) -> pd.DataFrame:
             "Element": rows["element_code"].map(elements["name"]),
             "Year Code": rows["year"],
             "Year": rows["year"],
-            # FAOSTAT's energy domain has one source, and no columns for it.
-            **({} if is_energy(manifest) else source),
+            **(source if summary.faostat.has_source_columns else {}),
             "Unit": rows["element_code"].map(elements["unit"]),
             "Value": rows["value"],
-            "Flag": imputed.map({True: "I", False: "E"}),
+            "Flag": rows["imputed"].map({True: "I", False: "E"}),
             "Note": rows["note"],
         }
     )
+    return table, rows["partial"]
 
 
 def _by_item(rows: pd.DataFrame, domain: str) -> pd.DataFrame:
@@ -60,12 +56,12 @@ def _by_item(rows: pd.DataFrame, domain: str) -> pd.DataFrame:
     items = codes.items(domain).query("current")
     parts = items.assign(item=items["parts"].str.split()).explode("item").dropna(subset="item")
     parts["position"] = parts.groupby("code").cumcount()
-    rows = rows.assign(note=rows.get("note", "")).fillna({"note": ""})
+    rows = rows.fillna({"note": ""})
     rows = rows.merge(parts.astype({"item": "str"}), on="item")
-    keys = ["year", *countries.PLACE, "code", "name", "parts", "difference", "note"]
+    keys = ["year", *PLACE, "code", "name", "parts", "difference", "note"]
     # Each part has a bit of its own, so that a sum tells which of them have data.
     has_data = rows[MEASURES[domain][0]].notna()
-    rows = countries.summed(rows.assign(present=2.0 ** rows["position"] * has_data), keys)
+    rows = summed(rows.assign(present=2.0 ** rows["position"] * has_data), keys)
     scopes = map(_scope, rows["parts"], rows["present"], rows["difference"])
     scope = pd.Series(scopes, rows.index, "str")
     return rows.assign(note=(scope + "; " + rows["note"]).str.strip("; "))

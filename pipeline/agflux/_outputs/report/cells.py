@@ -45,7 +45,7 @@ class MapLayer:
 
 
 def draw(picture: Picture, frame: Frame) -> tuple[MapLayer, MapLayer]:
-    """Organic soil in percent of the ground, and tonnes of CO2eq per hectare of ground."""
+    """Organic soil in percent of a pixel's area, and t CO2eq per hectare of that area."""
     west, south, east, north = picture.bounds
     rows, columns = picture.organic_ha.shape
     lat_step, lon_step = (north - south) / rows, (east - west) / columns
@@ -64,10 +64,10 @@ def draw(picture: Picture, frame: Frame) -> tuple[MapLayer, MapLayer]:
         weights = np.nan_to_num(np.broadcast_to(values, (rows, columns))).ravel()
         return np.bincount(target, weights, shape[0] * shape[1]).reshape(shape)
 
-    ground_ha = np.maximum(summed(pixel_ha[:, None]), 1e-12)
+    surface_ha = np.maximum(summed(pixel_ha[:, None]), 1e-12)
     soil_ha, co2eq_t = summed(picture.organic_ha), summed(picture.co2eq_t)
     unknown_ha = summed(picture.organic_ha * np.isnan(picture.co2eq_t))
-    t_per_ha = np.where((co2eq_t == 0) & (unknown_ha > 0), np.nan, co2eq_t / ground_ha)
+    t_per_ha = np.where((co2eq_t == 0) & (unknown_ha > 0), np.nan, co2eq_t / surface_ha)
     box = (
         0.0,
         round((frame.north - north) * frame.scale, 1),
@@ -75,7 +75,7 @@ def draw(picture: Picture, frame: Frame) -> tuple[MapLayer, MapLayer]:
         round(shape[0] * merged * lat_step * frame.scale, 1),
     )
     # Rounding takes a bog that fills its pixel to 100%, whatever the Earth's exact shape.
-    soil_percent = np.minimum(100 * soil_ha / ground_ha, 99.9)
+    soil_percent = np.minimum(100 * soil_ha / surface_ha, 99.9)
     return (
         _layer(soil_percent, soil_ha > 0, SOIL_RAMP, box),
         _layer(t_per_ha, soil_ha > 0, EMISSIONS_RAMP, box),

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from agflux._outputs.report.figures import MASS, unit_for
+from agflux._summary.figures import MASS, unit_for
 
 SHADES = 6
 _ROUNDS = 30
@@ -51,7 +51,7 @@ def shade(co2eq_kt: pd.Series, every_year_kt: pd.Series) -> Shading:
 
 
 def classify(values: np.ndarray, unit_size: float = 1) -> Classes:
-    """Round limits that part the positive values. Labels are in units of `unit_size`."""
+    """Round class breaks for the positive values. Labels are in units of `unit_size`."""
     values = np.sort(values[values > 0])
     limits = _limits(values) if len(values) else []
     shades = np.linspace(SHADES - 1, 0, len(limits) + 1).round().astype(int)[::-1].tolist()
@@ -86,14 +86,14 @@ def _natural_breaks(roots: np.ndarray) -> np.ndarray:
     distinct = np.unique(roots)
     # Half way between equal steps and equal counts, so that few classes start empty.
     steps = np.linspace(0, 1, SHADES + 1)[1:-1]
-    cuts = (np.quantile(distinct, steps) + roots[0] + steps * np.ptp(roots)) / 2
+    breaks = (np.quantile(distinct, steps) + roots[0] + steps * np.ptp(roots)) / 2
     for _ in range(_ROUNDS):
-        edges = np.unique([0, *np.searchsorted(roots, cuts), len(roots)])
+        edges = np.unique([0, *np.searchsorted(roots, breaks), len(roots)])
         means = np.diff(sums[edges]) / np.diff(edges)
-        cuts = (means[1:] + means[:-1]) / 2
-        if len(means) < SHADES:  # part the widest class
+        breaks = (means[1:] + means[:-1]) / 2
+        if len(means) < SHADES:  # split the widest class
             widest = np.argmax(roots[edges[1:] - 1] - roots[edges[:-1]])
-            cuts = np.append(cuts, means[widest])
+            breaks = np.append(breaks, means[widest])
     return edges[:-1]
 
 

@@ -1,19 +1,18 @@
 """What the report says about energy use."""
 
 import json
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from agflux._builtin import CATALOGS
+from agflux._energy.summary.results import CARRIERS, EnergyResults, with_tags
 from agflux._outputs.report import frame
-from agflux._outputs.report.energy_account import CARRIERS, EnergyAccount, with_tags
-from agflux._outputs.report.explorer import WHOLE, Subject, explore
-from agflux._outputs.report.figures import ENERGY, MASS, figure
+from agflux._outputs.report.explorer import WHOLE, ExplorerData, explore
 from agflux._outputs.report.table import Column, Table, tabulate
 from agflux._reference.measures import ENERGY_MEASURES
+from agflux._summary.figures import ENERGY, MASS, figure
 
 PARTS = {
     "transport_fuel": "Transport fuel",
@@ -30,26 +29,26 @@ _IMPLIED = [
 _MARGIN_DEGREES = 2
 
 
-def summarise(manifest: Mapping[str, Any], tables: Mapping[str, pd.DataFrame]) -> dict[str, Any]:
-    account = EnergyAccount(manifest, tables)
-    page = {"account": account, "year": account.year, "findings": account.findings}
-    now = account.now
+def energy_values(results: EnergyResults) -> dict[str, Any]:
+    """The variables of the template energy.html."""
+    page = {"results": results, "year": results.year, "findings": results.findings}
+    now = results.rows_of_year
     if now.empty:
-        return page | {"explorer": None, "ground": None}
+        return page | {"explorer": None, "base_map": None}
     headline = {
-        c: figure(account.total, c, ENERGY if c == "energy_tj" else MASS) for c in ENERGY_MEASURES
+        c: figure(results.total, c, ENERGY if c == "energy_tj" else MASS) for c in ENERGY_MEASURES
     }
     digits = headline["co2eq_kt"].digits
-    no_factor = account.no_factor
+    no_factor = results.no_factor
     no_amount = now[now["incomplete"] & ~now["cut"]].drop(no_factor.index, errors="ignore")
     return page | {
-        "gap": account.gap,
+        "gap": results.gap,
         "headline": headline,
-        "explorer": explore(_subject(account, digits)),
-        "ground": _ground(account),
-        "uses": _items(account, PARTS, "Use", [_CO2EQ, _ENERGY], digits),
-        "implied": _items(account, CARRIERS | {"total": "Total"}, "Carrier", _IMPLIED, 3),
-        "cut_places": set(tables["energy"].loc[tables["energy"]["cut"], "area"]),
+        "explorer": explore(_explorer_data(results, digits)),
+        "base_map": _base_map(results),
+        "uses": _items(results, PARTS, "Use", [_CO2EQ, _ENERGY], digits),
+        "implied": _items(results, CARRIERS | {"total": "Total"}, "Carrier", _IMPLIED, 3),
+        "cut_places": set(results.tables["energy"].query("cut")["area"]),
         "no_amount": sorted(set(no_amount["area"])),
         "no_factor": {
             "energy": figure({"tj": no_factor["energy_tj"].sum()}, "tj", ENERGY),
@@ -58,17 +57,19 @@ def summarise(manifest: Mapping[str, Any], tables: Mapping[str, pd.DataFrame]) -
     }
 
 
-def _subject(account: EnergyAccount, digits: int) -> Subject:
-    energy, whole = account.tables["energy"], account.whole
+def _explorer_data(results: EnergyResults, digits: int) -> ExplorerData:
+    energy, whole = results.tables["energy"], results.run_totals
     sums = whole[whole["item"].isin([*CARRIERS, "total"])].assign(area=WHOLE)
-    records = pd.concat([with_tags(sums), with_tags(energy), account.country_totals])
+    records = pd.concat([with_tags(sums), with_tags(energy), results.country_totals])
     records = records[["year", "area", "item", "tag", *_CO2EQ.keys, _ENERGY.key]]
-    late = [year for year in account.reporting if year > account.year]
+    late = [year for year in results.areas_reporting if year > results.year]
     places = sorted(set(energy["area"]))
-    return Subject(
+    return ExplorerData(
         records=records.rename(columns={"area": "place", "item": "series"}).reset_index(drop=True),
-        year=account.year,
-        years={year: (year, "fewer countries" * (year in late)) for year in account.reporting},
+        year=results.year,
+        years={
+            year: (year, "fewer countries" * (year in late)) for year in results.areas_reporting
+        },
         whole="All with data" if places[1:] else places[0],
         places=dict(zip(places, places, strict=True)),
         series={key: name for key, name in CARRIERS.items() if key in set(energy["item"])},
@@ -80,10 +81,10 @@ def _subject(account: EnergyAccount, digits: int) -> Subject:
     )
 
 
-def _ground(account: EnergyAccount) -> frame.Ground | None:
+def _base_map(results: EnergyResults) -> frame.BaseMap | None:
     """The countries with data, among their neighbours. Former states have no outline."""
     atlas = json.loads((CATALOGS / "areas/outlines.json").read_bytes())["zones"]
-    names = account.tables["energy"].dropna(subset="iso3").groupby("iso3")["area"].first()
+    names = results.tables["energy"].dropna(subset="iso3").groupby("iso3")["area"].first()
     if not (shown := {iso3: atlas[iso3] for iso3 in names.index if iso3 in atlas}):
         return None
     view = frame.Frame.around(shown)
@@ -95,14 +96,14 @@ def _ground(account: EnergyAccount) -> frame.Ground | None:
         bounds = np.array([view.west, view.south, view.east, view.north])
         view = frame.Frame.within((bounds + _MARGIN_DEGREES * np.array([-1, -1, 1, 1])).tolist())
     zones = {names.get(iso3, iso3): rings for iso3, rings in atlas.items()}
-    labels = {name: name.partition(" (")[0] for name in account.countries["area"]}
+    labels = {name: name.partition(" (")[0] for name in results.countries["area"]}
     return frame.lay_out(view, zones, labels)
 
 
 def _items(
-    account: EnergyAccount, labels: dict[str, str], heading: str, columns: list[Column], digits: int
+    results: EnergyResults, labels: dict[str, str], heading: str, columns: list[Column], digits: int
 ) -> Table | None:
-    rows = account.whole[account.whole["year"] == account.year].set_index("item")
+    rows = results.by_item
     rows = with_tags(rows.loc[[item for item in labels if item in rows.index]])
     rows = rows.assign(name=rows.index.map(labels), is_total=rows.index == "total")
     return tabulate(rows, heading, columns, digits=digits) if len(rows) else None

@@ -12,10 +12,12 @@ import pandas as pd
 
 from agflux._outputs.report import trend
 from agflux._outputs.report.classes import Shading, shade
-from agflux._outputs.report.figures import MASS
 from agflux._outputs.report.table import SAVED_DIGITS, Column, Table, tabulate
+from agflux._summary.countries import TOTAL
+from agflux._summary.figures import MASS
 
-WHOLE, TOTAL = "", "total"
+# The place that stands for the whole run.
+WHOLE = ""
 # Without a script, the table of places ends here.
 MOST_LISTED = 300
 # About 3.5 MB of the page.
@@ -26,11 +28,11 @@ _SHARE = Column("share", "Share", kind="share")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Subject:
+class ExplorerData:
     # year, place (or WHOLE), series (or TOTAL), tag, co2eq_kt with its range, and `columns`.
     records: pd.DataFrame
     year: int
-    # Each year that can be picked: the year whose records it has, and a word on it.
+    # Each year that can be picked: the year whose records it shows, and a note.
     years: Mapping[int, tuple[int, str]]
     whole: str
     places: Mapping[str, str]
@@ -45,13 +47,13 @@ class Subject:
 
 @dataclass(frozen=True)
 class Explorer:
-    subject: Subject
+    data: ExplorerData
     by_place: Table
     by_series: Table
     by_year: Table
     trend: trend.Trend | None
     shading: Shading
-    # By which the script knows each place.
+    # The number by which the script refers to each place.
     numbers: dict[str, int]
     is_thinned: bool
     has_sinks: bool
@@ -59,58 +61,58 @@ class Explorer:
     records_json: str
 
 
-def explore(subject: Subject) -> Explorer:
-    records = _with_shares(_thinned(subject))
+def explore(data: ExplorerData) -> Explorer:
+    records = _with_shares(_thinned(data))
     kept = sorted(set(records["year"]))
-    years = {year: entry for year, entry in subject.years.items() if entry[0] in kept}
-    is_thinned, subject = len(years) < len(subject.years), replace(subject, years=years)
+    years = {year: entry for year, entry in data.years.items() if entry[0] in kept}
+    is_thinned, data = len(years) < len(data.years), replace(data, years=years)
     used = set(records["series"])
-    labels = {name: label for name, label in subject.series.items() if name in used}
-    subject = replace(subject, series=labels or subject.series)
+    labels = {name: label for name, label in data.series.items() if name in used}
+    data = replace(data, series=labels or data.series)
     is_whole, is_total = records["place"] == WHOLE, records["series"] == TOTAL
-    is_now = records["year"] == years[subject.year][0]
+    is_now = records["year"] == years[data.year][0]
 
     def stacks(rows: pd.DataFrame, key: str) -> pd.DataFrame:
         by_series = rows.pivot(index=key, columns="series", values="co2eq_kt")
-        return by_series.reindex(columns=list(subject.series))
+        return by_series.reindex(columns=list(data.series))
 
     def table(rows: pd.DataFrame, heading: str, *more: Column) -> Table:
-        columns = [_CO2EQ, *more, *subject.columns]
-        return tabulate(rows, heading, columns, digits=subject.digits, bars=list(subject.series))
+        columns = [_CO2EQ, *more, *data.columns]
+        return tabulate(rows, heading, columns, digits=data.digits, bars=list(data.series))
 
     parts = records[is_now & ~is_whole]
     places = parts[parts["series"] == TOTAL].join(stacks(parts, "place"), on="place")
-    places = places.assign(name=places["place"].map(subject.places))
+    places = places.assign(name=places["place"].map(data.places))
     places = places.sort_values("co2eq_kt", ascending=False, kind="stable")
     change = [Column("change", f"Since {kept[0]}", kind="change", wide=True)]
-    change = change if subject.shows_change and len(kept) > 1 else []
+    change = change if data.shows_change and len(kept) > 1 else []
 
     now = records[is_now & is_whole].sort_values("co2eq_kt", ascending=False, kind="stable")
     series = now.join(stacks(now.assign(own=now["series"]), "own"), on="series")
     series = series.assign(is_total=series["series"] == TOTAL).sort_values(
         "is_total", kind="stable"
     )
-    series["name"] = series["series"].map({**subject.series, TOTAL: "Total"})
+    series["name"] = series["series"].map({**data.series, TOTAL: "Total"})
 
     yearly = stacks(records[is_whole], "year")
     totals = records[is_whole & is_total].join(yearly, on="year").sort_values("year")
 
     tables = {
-        "places": table(places.head(MOST_LISTED), subject.place_heading, _SHARE, *change),
-        "series": table(series, subject.series_heading, _SHARE, *change),
+        "places": table(places.head(MOST_LISTED), data.place_heading, _SHARE, *change),
+        "series": table(series, data.series_heading, _SHARE, *change),
         "years": table(totals.assign(name=totals["year"]), "Year"),
     }
     every_year_kt = records.loc[~is_whole & is_total, "co2eq_kt"]
     shading = shade(places.set_index("place")["co2eq_kt"], every_year_kt)
-    settings, records_json = _for_script(subject, records, tables)
+    settings, records_json = _for_script(data, records, tables)
     return Explorer(
-        subject=subject,
+        data=data,
         by_place=tables["places"],
         by_series=tables["series"],
         by_year=tables["years"],
-        trend=trend.draw(yearly, digits=subject.digits, faded=subject.faded),
+        trend=trend.draw(yearly, digits=data.digits, faded=data.faded),
         shading=shading,
-        numbers={place: number for number, place in enumerate(subject.places, 1)},
+        numbers={place: number for number, place in enumerate(data.places, 1)},
         is_thinned=is_thinned,
         has_sinks=bool((records["co2eq_kt"] < 0).any()),
         settings=settings | asdict(shading.classes),
@@ -118,17 +120,17 @@ def explore(subject: Subject) -> Explorer:
     )
 
 
-def _thinned(subject: Subject) -> pd.DataFrame:
-    """Without series that are nil, and with fewer years if there are still too many records."""
-    records = subject.records
-    values = records[["co2eq_kt", *(column.key for column in subject.columns[:1])]]
+def _thinned(data: ExplorerData) -> pd.DataFrame:
+    """The records without series that are zero, and of fewer years if still too many."""
+    records = data.records
+    values = records[["co2eq_kt", *(column.key for column in data.columns[:1])]]
     records = records[(values != 0).any(axis=1) | (records["series"] == TOTAL)]
     if len(records) <= MOST_RECORDS:
         return records
     years = np.unique(records["year"])
     room = max(2, MOST_RECORDS * len(years) // len(records) - 1)
     spread = years[np.linspace(0, len(years) - 1, room).round().astype(int)]
-    return records[records["year"].isin([*spread, subject.years[subject.year][0]])]
+    return records[records["year"].isin([*spread, data.years[data.year][0]])]
 
 
 def _with_shares(records: pd.DataFrame) -> pd.DataFrame:
@@ -152,25 +154,25 @@ def _with_shares(records: pd.DataFrame) -> pd.DataFrame:
 
 
 def _for_script(
-    subject: Subject, records: pd.DataFrame, tables: Mapping[str, Table]
+    data: ExplorerData, records: pd.DataFrame, tables: Mapping[str, Table]
 ) -> tuple[dict[str, Any], str]:
     """Texts go in the settings, and the records refer to them by number."""
     keys = [key for column in tables["places"].columns for key in column.keys]
     tag, tags = pd.factorize(records["tag"])
     numbered = records[["year", "place", "series", "tag", *keys]].assign(
-        place=pd.Index([WHOLE, *subject.places]).get_indexer(records["place"]),
-        series=pd.Index([TOTAL, *subject.series]).get_indexer(records["series"]),
+        place=pd.Index([WHOLE, *data.places]).get_indexer(records["place"]),
+        series=pd.Index([TOTAL, *data.series]).get_indexer(records["series"]),
         tag=tag,
     )
     settings = {
         "fields": list(numbered),
-        "years": {str(year): entry for year, entry in subject.years.items()},
-        "places": [subject.whole, *subject.places.values()],
-        "series": [(TOTAL, "Total"), *subject.series.items()],
+        "years": {str(year): entry for year, entry in data.years.items()},
+        "places": [data.whole, *data.places.values()],
+        "series": [(TOTAL, "Total"), *data.series.items()],
         "tags": tags.tolist(),
         "columns": {name: list(map(asdict, table.columns)) for name, table in tables.items()},
-        "place_word": subject.place_heading.lower(),
-        "digits": subject.digits,
+        "place_word": data.place_heading.lower(),
+        "digits": data.digits,
         "steps": trend.ROUND_STEPS,
     }
     return settings, numbered.to_json(orient="values")

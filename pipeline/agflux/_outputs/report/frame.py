@@ -1,4 +1,4 @@
-"""The ground of the page's maps: a projection, zone outlines as SVG paths, and their labels."""
+"""The base map of the page: a projection, zone outlines as SVG paths, and their labels."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -87,7 +87,7 @@ class Label:
 
 
 @dataclass(frozen=True)
-class Ground:
+class BaseMap:
     frame: Frame
     paths: dict[str, str]
     labels: list[Label]
@@ -101,9 +101,9 @@ def rings_of(outlines: Outlines | None) -> dict[str, list[Any]]:
     return {zone: rings for zone, rings in drawn.items() if rings}
 
 
-def lay_out(frame: Frame, zones: Mapping[str, Sequence[Any]], names: Mapping[str, str]) -> Ground:
+def lay_out(frame: Frame, zones: Mapping[str, Sequence[Any]], names: Mapping[str, str]) -> BaseMap:
     """`names` are the zones to label, the most important first."""
-    return Ground(frame, _paths(frame, zones), _labels(frame, zones, names), _scale_bar(frame))
+    return BaseMap(frame, _paths(frame, zones), _labels(frame, zones, names), _scale_bar(frame))
 
 
 def _paths(frame: Frame, zones: Mapping[str, Sequence[Any]]) -> dict[str, str]:
@@ -126,7 +126,7 @@ def _paths(frame: Frame, zones: Mapping[str, Sequence[Any]]) -> dict[str, str]:
 def _labels(
     frame: Frame, zones: Mapping[str, Sequence[Any]], names: Mapping[str, str]
 ) -> list[Label]:
-    """As many as fit without touching, and which of them still fit on a phone."""
+    """As many labels as fit without overlap, each marked if it also fits on a phone."""
     page_px = _PAGE_PX if frame.is_wide else _HALF_PAGE_PX
     widths_px = [min(px, _TALLEST_PX * frame.width / frame.height) for px in (page_px, _PHONE_PX)]
     rings = [shapely.Polygon(frame.project(np.array(r))) for its in zones.values() for r in its]
@@ -138,7 +138,7 @@ def _labels(
         text = name if len(name) <= _LONGEST_LABEL else name[: _LONGEST_LABEL - 1] + "…"
         half_px = np.array([_LETTER_PX * len(text), _LINE_PX]) / 2
         halves = [half_px * frame.width / px for px in widths_px]
-        centre = _spot(frame, shapes[owners == zone], shapes[owners != zone], halves[0])
+        centre = _label_position(frame, shapes[owners == zone], shapes[owners != zone], halves[0])
         if centre is None or 2 * halves[0][0] > frame.width:
             continue
         margin = np.minimum(halves[0], [frame.width / 2, frame.height / 2])
@@ -155,8 +155,10 @@ def _labels(
     return labels[:_MOST_LABELS]
 
 
-def _spot(frame: Frame, own: np.ndarray, others: np.ndarray, half: np.ndarray) -> np.ndarray | None:
-    """Deep inside the largest visible part or, if the label would hide that, in the open by it."""
+def _label_position(
+    frame: Frame, own: np.ndarray, others: np.ndarray, half: np.ndarray
+) -> np.ndarray | None:
+    """The pole of inaccessibility of the zone's largest visible part, or beside a small part."""
     view = shapely.box(0, 0, frame.width, frame.height)
     parts = shapely.get_parts(shapely.intersection(shapely.buffer(own, 0), view))
     if not (shapely.area(parts) > 0).any():

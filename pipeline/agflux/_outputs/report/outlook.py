@@ -8,8 +8,12 @@ from typing import Any
 import pandas as pd
 
 from agflux._outputs.report import trend
-from agflux._outputs.report.account import Account
-from agflux._outputs.report.figures import (
+from agflux._outputs.report.table import Column, Table, tabulate
+from agflux._reference.areas import country_names
+from agflux._reference.measures import sum_by
+from agflux._soils.summary.results import SoilsResults
+from agflux._soils.summary.scenarios import final_totals
+from agflux._summary.figures import (
     AREA,
     MASS,
     amount,
@@ -20,9 +24,6 @@ from agflux._outputs.report.figures import (
     ratio,
     unit_for,
 )
-from agflux._outputs.report.table import Column, Table, tabulate
-from agflux._reference.areas import country_names
-from agflux._reference.measures import sum_by
 
 _SAVING, _SAVING_20 = "avoided_co2eq_t_per_ha", "avoided_co2eq_gwp20_t_per_ha"
 _MOST_YEARS = 8
@@ -53,8 +54,8 @@ class Curve:
     ticks: list[tuple[float, float]]
     area_ticks: list[tuple[float, float]]
     area_unit: str
-    # Where rewetting the best land first ends.
-    reach: float | None
+    # In percent of the plot: the area rewetted, if the largest savings come first.
+    target_x: float | None
 
 
 @dataclass(frozen=True)
@@ -69,35 +70,26 @@ class Scenario:
     loses_over_20_years: bool
 
 
-def scenarios(account: Account) -> list[Scenario]:
-    if "scenario_totals" not in account.tables:
+def scenarios(results: SoilsResults) -> list[Scenario]:
+    if not results.details.scenarios:
         return []
-    groups = account.tables["scenario_totals"].groupby("scenario", sort=False)
-    return [_scenario(account, str(name), rows) for name, rows in groups]
+    groups = results.tables["scenario_totals"].groupby("scenario", sort=False)
+    return [_scenario(results, str(name), rows) for name, rows in groups]
 
 
-def final_totals(account: Account) -> dict[str, dict[Any, Any]]:
-    """Each scenario's total in its last year."""
-    rows = account.tables.get("scenario_totals")
-    if rows is None:
-        return {}
-    rows = rows[(rows["land_use"] == "total") & (rows["year"] == rows["year"].max())]
-    return rows.set_index("scenario").to_dict("index")
-
-
-def _scenario(account: Account, name: str, rows: pd.DataFrame) -> Scenario:
-    settings = account.details["scenarios"][name]
+def _scenario(results: SoilsResults, name: str, rows: pd.DataFrame) -> Scenario:
+    settings = results.details.scenarios[name]
     totals = rows[rows["land_use"] == "total"].sort_values("year")
-    last = final_totals(account)[name]
+    last = final_totals(results)[name]
     if len(totals) > _MOST_YEARS:
-        targets = [*map(int, settings["rewet"] or settings["rewet_ha"]), last["year"]]
+        targets = [*(settings.rewet or settings.rewet_ha or ()), last["year"]]
         totals = totals[(totals["year"] % 5 == 0) | totals["year"].isin(targets)]
     saved = figure(last, "avoided_co2eq_kt", MASS)
     uses = rows[(rows["year"] == last["year"]) & (rows["rewetted_ha"] > 0)]
-    labels = {use: entry.label for use, entry in account.land_uses.items()} | {"total": "Total"}
+    labels = {use: entry.label for use, entry in results.land_uses.items()} | {"total": "Total"}
     uses = uses.assign(name=uses["land_use"].map(labels), is_total=uses["land_use"] == "total")
-    curves = account.tables["scenario_curve"]
-    curve, is_best_first = curves[curves["scenario"] == name], settings["first"] == "largest-saving"
+    curves = results.tables["scenario_curve"]
+    curve, is_best_first = curves[curves["scenario"] == name], settings.first == "largest-saving"
     saving = "The saving could not be estimated."
     if not math.isnan(saved.value):
         saving = (
@@ -111,8 +103,8 @@ def _scenario(account: Account, name: str, rows: pd.DataFrame) -> Scenario:
         year=last["year"],
         premise=(
             f"By {last['year']}, {hectares(last['rewetted_ha'])} are rewetted{order}: "
-            f"{percent(ratio(last['rewetted_ha'], settings['eligible_ha']))} of the land drained "
-            f"in {settings['base_year']}{_where(account, settings['where'])}."
+            f"{percent(ratio(last['rewetted_ha'], settings.eligible_ha))} of the land drained "
+            f"in {settings.base_year}{_where(results, settings.where)}."
         ),
         saving=saving,
         by_year=tabulate(
@@ -132,20 +124,20 @@ def _scenario(account: Account, name: str, rows: pd.DataFrame) -> Scenario:
     )
 
 
-def _where(account: Account, where: Mapping[str, list[str]]) -> str:
+def _where(results: SoilsResults, where: Mapping[str, list[str]]) -> str:
     phrases = []
     for key, values in where.items():
         if key == "land_use":
             phrases.append(f"under {listed([v.replace('_', ' ') for v in values])}")
         elif key in ("zone", "iso3"):
-            names = country_names() if key == "iso3" else account.names
+            names = country_names() if key == "iso3" else results.zone_names
             phrases.append(f"in {listed([names.get(value, value) for value in values])}")
         else:
             phrases.append(f"whose {key.replace('_', ' ')} is {' or '.join(values)}")
     return "".join(f" {phrase}" for phrase in phrases)
 
 
-def _curve(rows: pd.DataFrame, reach_ha: float | None) -> Curve | None:
+def _curve(rows: pd.DataFrame, rewetted_ha: float | None) -> Curve | None:
     """Land from the largest saving per hectare to the smallest, as wide as its area."""
     rows = rows.round({_SAVING: 1, _SAVING_20: 1})
     keys = [_SAVING, "land_use", _SAVING_20]
@@ -174,18 +166,18 @@ def _curve(rows: pd.DataFrame, reach_ha: float | None) -> Curve | None:
         ticks=[(y(i * tick), i * tick) for i in range(bottom, top + 1)],
         area_ticks=[(round(100 * area * size / total_ha, 2), area) for area in areas],
         area_unit=unit,
-        reach=None if reach_ha is None else round(min(100, 100 * reach_ha / total_ha), 2),
+        target_x=None if rewetted_ha is None else round(min(100, 100 * rewetted_ha / total_ha), 2),
     )
 
 
-def fire(account: Account) -> dict[str, Any] | None:
-    totals = account.tables.get("fire_totals")
-    if totals is None or totals.empty:
+def fire(results: SoilsResults) -> dict[str, Any] | None:
+    if not results.has_fire:
         return None
+    totals = results.tables["fire_totals"]
     totals = totals.sort_values("year").assign(name=totals["year"])
     worst = totals.sort_values("co2eq_kt", ascending=False).to_dict("records")[0]
     peak = figure(worst, "co2eq_kt", MASS)
-    rows = account.tables["fire"]
+    rows = results.tables["fire"]
     by_state = sum_by(rows[rows["drained"].notna()], ["year", "drained"], ["co2eq_kt"])["co2eq_kt"]
     stacks = by_state.unstack().rename(columns={True: "burned-drained", False: "burned-undrained"})
     columns = [

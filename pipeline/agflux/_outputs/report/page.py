@@ -2,47 +2,44 @@
 
 import base64
 import hashlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import cache
 from importlib.resources import files
-from typing import Any
 
 import jinja2
 import pandas as pd
 
-from agflux._outputs.report import energy, figures, soils, wording
+from agflux._outputs.domains import domain_of
+from agflux._outputs.report import wording
 from agflux._outputs.report.cells import Picture
 from agflux._outputs.report.frame import Outlines
-from agflux._warnings import condensed
+from agflux._release.record import Manifest
+from agflux._summary import figures
+from agflux._summary.results import Tables
 
 _PACKAGE = "agflux._outputs.report"
-_FACTOR_TABLES = ("factor_table", "own_factor_table", "rewetting_factors", "fire_factors")
 
 
 def render(
-    manifest: Mapping[str, Any],
-    tables: Mapping[str, pd.DataFrame],
+    manifest: Manifest,
+    tables: Tables,
     outlines: Outlines | None,
     cells: Callable[[int], Picture | None] | None = None,
 ) -> str:
     """One HTML page that needs no other file and no network, and reads without its script."""
-    if manifest["domain"] == "energy":
-        template, results = "energy.html", energy.summarise(manifest, tables)
-    else:
-        template, results = "soils.html", soils.summarise(manifest, tables, outlines, cells)
-    paths = [entry["path"] for entry in manifest["inputs"].values()]
-    factors = [row for name in _FACTOR_TABLES for row in manifest["method"].get(name, ())]
+    domain = domain_of(manifest, tables)
+    paths = [file.path for file in manifest.inputs.values()]
     script = (files(_PACKAGE) / "templates/report.js").read_text(encoding="utf-8")
-    page = _templates().get_template(template)
+    page = _templates().get_template(domain.template)
     return page.render(
         manifest=manifest,
-        method=manifest["method"],
-        warnings=[wording.plain(warning, paths) for warning in condensed(manifest["warnings"])],
-        inputs=wording.input_files(manifest["inputs"]),
-        factor_sources=wording.sources(factors),
+        method=manifest.method,
+        warnings=[wording.plain(warning, paths) for warning in manifest.warnings],
+        inputs=wording.input_files(manifest.inputs),
+        factor_sources=wording.sources(domain.summary.method.factors),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-        **results,
+        **domain.report_values(outlines, cells),
     )
 
 

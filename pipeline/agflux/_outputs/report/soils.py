@@ -5,14 +5,18 @@ from typing import Any
 
 import pandas as pd
 
-from agflux._outputs.report import cells, figures, findings, frame, outlook
-from agflux._outputs.report.account import STATES, Account, Gap
-from agflux._outputs.report.explorer import TOTAL, WHOLE, Subject, explore
-from agflux._outputs.report.figures import AREA, MASS, figure, ratio
+from agflux._outputs.report import cells, frame, outlook
+from agflux._outputs.report.explorer import WHOLE, ExplorerData, explore
 from agflux._outputs.report.table import Column, Table, tabulate
 from agflux._reference.areas import UNASSIGNED
 from agflux._reference.measures import SOIL_MEASURES, T_PER_KT, sum_by
 from agflux._soils.method.land_uses import known_land_uses
+from agflux._soils.summary import findings
+from agflux._soils.summary.countries import subtotals
+from agflux._soils.summary.results import STATES, Gap, SoilsResults
+from agflux._summary import figures
+from agflux._summary.countries import TOTAL
+from agflux._summary.figures import AREA, MASS, figure, ratio
 
 _SUMMED = ["co2eq_kt", "area_ha", "area_no_climate_ha"]
 _RANGE = ["co2eq_kt_low", "co2eq_kt_high"]
@@ -21,86 +25,85 @@ _SHARE = Column("share", "Share", kind="share")
 _MOST_CONVERSIONS = 10
 
 
-def summarise(
-    manifest: Mapping[str, Any],
-    tables: Mapping[str, pd.DataFrame],
+def soils_values(
+    results: SoilsResults,
     outlines: frame.Outlines | None,
     picture_of: Callable[[int], cells.Picture | None] | None,
 ) -> dict[str, Any]:
-    account = Account(manifest, tables)
-    page = {"account": account, "findings": findings.findings(account), "explorer": None}
-    page |= {"year": account.year, "land_uses": account.land_uses, "ground": None}
-    if not account.soil_ha > 0:
+    """The variables of the template soils.html."""
+    page = {"results": results, "findings": findings.findings(results), "explorer": None}
+    page |= {"year": results.year, "land_uses": results.land_uses, "base_map": None}
+    if not results.soil_ha > 0:
         return page
     headline = {
-        c: figure(account.total, c, AREA if c == "area_ha" else MASS) for c in SOIL_MEASURES
+        c: figure(results.total, c, AREA if c == "area_ha" else MASS) for c in SOIL_MEASURES
     }
     digits = headline["co2eq_kt"].digits
-    is_rewetted = tables["drainage"]["rewetted_ha"].sum() > 0
+    is_rewetted = results.tables["drainage"]["rewetted_ha"].sum() > 0
     area = Column("area_ha", "Drained or rewetted" if is_rewetted else "Drained", AREA)
     co2eq = Column("co2eq_kt", "CO₂eq", MASS, "range")
-    picture = picture_of(account.year) if picture_of else None
-    ground = _ground(account, frame.rings_of(outlines), picture)
-    subtotals = account.subtotals
+    picture = picture_of(results.year) if picture_of else None
+    base_map = _base_map(results, frame.rings_of(outlines), picture)
+    countries = subtotals(results)
     return page | {
-        "gap": findings.gap(account),
-        "drained": findings.drained(account),
+        "gap": findings.gap(results),
+        "drained": findings.drained(results),
         "headline": headline,
         "area_title": area.title,
-        "subtotals": len(subtotals)
-        and tabulate(subtotals, "Country", [co2eq, _SHARE, area], digits=digits),
-        "ground": ground,
-        "layers": cells.draw(picture, ground.frame) if picture and ground else None,
-        "explorer": explore(_subject(account, [area, _RATE], digits)),
-        "states": _states(account),
-        "gases": _gases(account, digits),
-        "implied": _implied(account),
-        "untold": _untold(account),
-        "climates": _by_climate(account, [Column("co2eq_kt", "CO₂eq", MASS), _SHARE, area], digits),
-        "conversions": _conversions(account),
-        "scenarios": outlook.scenarios(account),
-        "fire": outlook.fire(account),
-        "placing": _placing(account),
+        "subtotals": len(countries)
+        and tabulate(countries, "Country", [co2eq, _SHARE, area], digits=digits),
+        "base_map": base_map,
+        "layers": cells.draw(picture, base_map.frame) if picture and base_map else None,
+        "explorer": explore(_explorer_data(results, [area, _RATE], digits)),
+        "states": _states(results),
+        "gases": _gases(results, digits),
+        "implied": _implied(results),
+        "omitted_uses": _omitted_uses(results),
+        "climates": _by_climate(results, [Column("co2eq_kt", "CO₂eq", MASS), _SHARE, area], digits),
+        "conversions": _conversions(results),
+        "scenarios": outlook.scenarios(results),
+        "fire": outlook.fire(results),
+        "location_gaps": _location_gaps(results),
     }
 
 
-def _ground(
-    account: Account, rings: Mapping[str, Any], picture: cells.Picture | None
-) -> frame.Ground | None:
-    own_rings = {zone: rings[zone] for zone in account.names.index if zone in rings}
+def _base_map(
+    results: SoilsResults, rings: Mapping[str, Any], picture: cells.Picture | None
+) -> frame.BaseMap | None:
+    own_rings = {zone: rings[zone] for zone in results.zone_names.index if zone in rings}
     if not picture and not own_rings:
         return None
     # Without cells the zones frame the map, as they may fill little of the run's bounds.
     view = frame.Frame.within(picture.bounds) if picture else frame.Frame.around(own_rings)
-    return frame.lay_out(view, rings, account.names[account.by_zone.index].to_dict())
+    return frame.lay_out(view, rings, results.zone_names[results.by_zone.index].to_dict())
 
 
-def _subject(account: Account, columns: list[Column], digits: int) -> Subject:
-    shown = list(account.stands_for.values())
-    emissions = account.tables["emissions"]
+def _explorer_data(results: SoilsResults, columns: list[Column], digits: int) -> ExplorerData:
+    shown = list(results.year_of_map.values())
+    emissions = results.tables["emissions"]
     rows = emissions[emissions["year"].isin(shown)]
-    whole = account.whole[account.whole["year"].isin(shown)].assign(zone=WHOLE)
-    records = pd.concat([whole, rows, _zone_totals(account, rows)], ignore_index=True)
+    whole = results.run_totals[results.run_totals["year"].isin(shown)].assign(zone=WHOLE)
+    records = pd.concat([whole, rows, _zone_totals(results, rows)], ignore_index=True)
     records = records[["year", "zone", "land_use", *_SUMMED, *_RANGE]]
-    is_cut = records["zone"].isin(account.cut) & (records["land_use"] == TOTAL)
-    records = _with_rate(records).assign(tag=is_cut.map({True: "part", False: ""}))
-    source = "figures" if account.details.get("from_table") else "map"
-    names = account.names[account.names.index.isin(rows["zone"])]
-    whole_name = account.place.removeprefix("the ")
-    if not account.area:
+    is_partial = records["zone"].isin(results.partial_zones) & (records["land_use"] == TOTAL)
+    records = _with_rate(records).assign(tag=is_partial.map({True: "part", False: ""}))
+    source = "figures" if results.details.from_table else "map"
+    names = results.zone_names[results.zone_names.index.isin(rows["zone"])]
+    whole_name = results.place.removeprefix("the ")
+    if not results.area:
         whole_name = whole_name[0].upper() + whole_name[1:]
-    elif account.area[1:]:
+    elif results.area[1:]:
         whole_name = "Whole area"
-    return Subject(
+    return ExplorerData(
         records=records.rename(columns={"zone": "place", "land_use": "series"}),
-        year=account.year,
+        year=results.year,
         years={
-            year: (account.stands_for[of], f"repeats the {source} of {of}" * (of != year))
-            for year, of in account.map_of.items()
+            year: (results.year_of_map[of], f"repeats the {source} of {of}" * (of != year))
+            for year, of in results.map_of_year.items()
         },
         whole=whole_name,
         places=names.sort_values(key=lambda name: name.str.casefold()).to_dict(),
-        series={name: use.label for name, use in account.land_uses.items()},
+        series={name: use.label for name, use in results.land_uses.items()},
         place_heading="Zone",
         series_heading="Land use",
         columns=columns,
@@ -109,11 +112,11 @@ def _subject(account: Account, columns: list[Column], digits: int) -> Subject:
     )
 
 
-def _zone_totals(account: Account, rows: pd.DataFrame) -> pd.DataFrame:
+def _zone_totals(results: SoilsResults, rows: pd.DataFrame) -> pd.DataFrame:
     """Ranges do not add, so a zone has one only if it is a country's sole zone or has one use."""
     keys = ["year", "zone"]
     emitting = rows[rows["co2eq_kt"].fillna(0) != 0].drop_duplicates(keys, keep=False)
-    countries = account.tables["countries"]
+    countries = results.tables["countries"]
     sole = rows[["zone", "iso3"]].drop_duplicates().dropna().drop_duplicates("iso3", keep=False)
     of_country = countries[countries["land_use"] == TOTAL].merge(sole, on="iso3")
     ranges = pd.concat([of_country, emitting]).drop_duplicates(keys).set_index(keys)[_RANGE]
@@ -125,55 +128,57 @@ def _with_rate(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(co2eq_t_per_ha=T_PER_KT * rows["co2eq_kt"] / emitting_ha[emitting_ha > 0])
 
 
-def _states(account: Account) -> Table:
-    states = account.drainage(account.year)
-    uses = {**known_land_uses(), **account.land_uses}
+def _states(results: SoilsResults) -> Table:
+    states = results.drainage(results.year)
+    uses = {**known_land_uses(), **results.land_uses}
     labels = {name: use.label for name, use in uses.items()} | {"other": "Other land"}
     names = [labels.get(use, use) if pd.notna(use) else "No land cover" for use in states.index]
     rows = states.assign(name=names).sort_values(STATES, ascending=False)
     rows = pd.concat([rows, states.sum().to_frame().T.assign(name="All", is_total=True)])
     # One unit, since the columns are parts of one whole.
-    unit = (figures.unit_for(account.soil_ha / 10, AREA),)
+    unit = (figures.unit_for(results.soil_ha / 10, AREA),)
     columns = [Column(state, state.removesuffix("_ha").capitalize(), unit) for state in STATES]
     return tabulate(rows, "Land use", columns, digits=3)
 
 
-def _land_use_rows(account: Account) -> pd.DataFrame:
-    rows = account.by_land_use.loc[[*account.land_uses, TOTAL]]
-    names = [*(use.label for use in account.land_uses.values()), "Total"]
+def _land_use_rows(results: SoilsResults) -> pd.DataFrame:
+    rows = results.by_item.loc[[*results.land_uses, TOTAL]]
+    names = [*(use.label for use in results.land_uses.values()), "Total"]
     rows = rows.assign(name=names, is_total=rows.index == TOTAL)
     rows = rows[(rows["area_ha"] != 0) | rows["is_total"]]
     return rows.sort_values(["is_total", "co2eq_kt"], ascending=[True, False])
 
 
-def _gases(account: Account, digits: int) -> Table:
+def _gases(results: SoilsResults, digits: int) -> Table:
     gases = {"co2_kt": "CO₂", "n2o_kt": "N₂O", "ch4_kt": "CH₄"}
     columns = [Column(key, title, MASS, "range") for key, title in gases.items()]
-    return tabulate(_land_use_rows(account), "Land use", columns, digits=digits)
+    return tabulate(_land_use_rows(results), "Land use", columns, digits=digits)
 
 
-def _implied(account: Account) -> Table:
+def _implied(results: SoilsResults) -> Table:
     columns = [
         Column("implied_c_t_per_ha", "On-site C", (("t/ha", 1),)),
         Column("implied_n2o_n_kg_per_ha", "N₂O-N", (("kg/ha", 1),)),
         Column("implied_ch4_kg_per_ha", "CH₄", (("kg/ha", 1),)),
     ]
-    return tabulate(_land_use_rows(account), "Land use", columns, digits=3)
+    return tabulate(_land_use_rows(results), "Land use", columns, digits=3)
 
 
-def _untold(account: Account) -> list[str]:
+def _omitted_uses(results: SoilsResults) -> list[str]:
     """The land uses that the run has no rows for."""
     uses = known_land_uses().items()
     return [
         f"{use.label.lower()}{' land' * (use.drained == 'rewetted')}"
         for name, use in uses
-        if name not in account.land_uses
+        if name not in results.land_uses
     ]
 
 
-def _by_climate(account: Account, columns: list[Column], digits: int) -> Table | None:
-    rows = account.tables["by_climate"]
-    rows = rows[(rows["land_cover_year"] == account.map_of[account.year]) & (rows["area_ha"] > 0)]
+def _by_climate(results: SoilsResults, columns: list[Column], digits: int) -> Table | None:
+    rows = results.tables["by_climate"]
+    rows = rows[
+        (rows["land_cover_year"] == results.map_of_year[results.year]) & (rows["area_ha"] > 0)
+    ]
     rows = rows.assign(name=rows["climate_zone"].astype(object).fillna("no climate zone"))
     if rows["name"].nunique() < 2:
         return None
@@ -184,15 +189,14 @@ def _by_climate(account: Account, columns: list[Column], digits: int) -> Table |
         share=[ratio(kt, sums["co2eq_kt"].sum()) for kt in sums["co2eq_kt"]],
     )
     sums = sums.sort_values("co2eq_kt", ascending=False)
-    bars = list(account.land_uses)
+    bars = list(results.land_uses)
     return tabulate(sums, "Climate zone", [*columns, _RATE], digits=digits, bars=bars)
 
 
-def _conversions(account: Account) -> dict[str, Any] | None:
-    moves = account.tables.get("transitions")
-    if moves is None or moves.empty:
+def _conversions(results: SoilsResults) -> dict[str, Any] | None:
+    if "transitions" not in results.tables or (moves := results.tables["transitions"]).empty:
         return None
-    labels = {row["class"]: row["label"] for row in account.manifest["method"]["legend"]["classes"]}
+    labels = {row["class"]: row["label"] for row in results.manifest.method.legend.classes}
     is_known = moves["from_class"].notna() & moves["to_class"].notna()
     known = moves[is_known]
     changed = known[known["from_class"] != known["to_class"]]
@@ -216,18 +220,18 @@ def _conversions(account: Account) -> dict[str, Any] | None:
     }
 
 
-def _placing(account: Account) -> list[Gap]:
+def _location_gaps(results: SoilsResults) -> list[Gap]:
     """Soil that is in the totals, but whose zone or country is unknown or assumed."""
-    soils, details = account.tables["organic_soils"], account.details
+    soils, details = results.tables["organic_soils"], results.details
     unassigned = soils["zone"] == UNASSIGNED
     # Zones need not be countries or their provinces.
-    no_country = soils["iso3"].isna() & ~unassigned & account.tables["zones"]["iso3"].notna().any()
+    no_country = soils["iso3"].isna() & ~unassigned & results.tables["zones"]["iso3"].notna().any()
     areas_ha = {
         "lies outside every zone: it is “unassigned”, and in no country": soils.loc[
             unassigned, "area_ha"
         ].sum(),
         "lies in zones of no known country": soils.loc[no_country, "area_ha"].sum(),
-        "lay just outside every zone, and was moved to the nearest": details.get("zones_filled_ha"),
-        "was added by filling gaps in the soil map": details.get("soil_filled_ha"),
+        "lay just outside every zone, and was moved to the nearest": details.zones_filled_ha,
+        "was added by filling gaps in the soil map": details.soil_filled_ha,
     }
-    return [Gap(ha, ratio(ha, account.soil_ha), which) for which, ha in areas_ha.items() if ha]
+    return [Gap(ha, ratio(ha, results.soil_ha), which) for which, ha in areas_ha.items() if ha]

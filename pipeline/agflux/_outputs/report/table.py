@@ -1,4 +1,4 @@
-"""A table of the page: rounded cells to read, over the values that it is sorted and saved by."""
+"""A table of the page: each cell has rounded text, and fuller values for sorting and saving."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from agflux._outputs.report.figures import Units, as_float, between, number, percent, unit_for
+from agflux._summary.figures import Units, as_float, between, number, percent, unit_for
 
 # The page holds values to this many digits.
 SAVED_DIGITS = 6
@@ -81,12 +81,6 @@ def tabulate(
         for row, part in zip(records, parts, strict=True)
     ]
     return Table(heading, list(columns), [unit for unit, _ in units], body, bool(bars))
-
-
-def tagged(flags: Mapping[str, pd.Series]) -> list[str]:
-    """For each row, the words whose flag holds."""
-    each_row = zip(*(flag.tolist() for flag in flags.values()), strict=True)
-    return [", ".join(w for w, holds in zip(flags, row, strict=True) if holds) for row in each_row]
 
 
 def _cell(row: Mapping[Any, Any], column: Column, size: float, digits: int) -> Cell:

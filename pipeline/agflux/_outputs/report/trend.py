@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from agflux._outputs.report.figures import MASS, number, unit_for
+from agflux._summary.figures import MASS, number, unit_for
 
 STEPS = 4
 ROUND_STEPS = (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)

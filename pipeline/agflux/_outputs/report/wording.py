@@ -1,4 +1,4 @@
-"""The run's own texts, made fit for a page to forward: no local paths and no catalog keys."""
+"""Warnings and names without local paths or catalog keys, since a report gets forwarded."""
 
 import re
 from collections import defaultdict
@@ -7,7 +7,8 @@ from functools import cache
 from typing import Any
 
 from agflux._catalog.soils import SoilsCatalog
-from agflux._outputs.report.figures import year_spans
+from agflux._release.record import InputFile
+from agflux._summary.figures import year_spans
 
 # The folders of a path or URL. A folder's name may have spaces, or dots, but a sentence has both.
 _FOLDERS = re.compile(
@@ -79,7 +80,7 @@ def _spaced(key: str) -> str:
 
 
 def _is_key(dotted: str) -> bool:
-    """Unlike a file's name, such as zones.gpkg."""
+    """Whether it is a catalog key, such as zones.path, and not a file such as zones.gpkg."""
     block, key, *_ = dotted.split(".")
     return block in _BLOCKS_OF_NAMES or {block, key} <= _keys()
 
@@ -92,7 +93,7 @@ def _keys() -> set[str]:
 
 
 def sources(factors: Iterable[Mapping[str, Any]]) -> list[str]:
-    """Each once, without the closing brackets that say which row of it is meant."""
+    """The distinct sources of the factors, without a final "(row of the table)"."""
     texts = (re.sub(r" \([^()\d]*\)$", "", row.get("source") or "") for row in factors)
     return sorted({re.sub(r"^Ours\b", "agflux's own", pathless(text)) for text in texts if text})
 
@@ -114,14 +115,12 @@ def input_names(keys: Iterable[str]) -> list[str]:
     return [f"{name} {year_spans(of)}".strip() for name, of in years.items()]
 
 
-def input_files(inputs: Mapping[str, Mapping[str, str]]) -> dict[str, list[tuple[str, str]]]:
+def input_files(inputs: Mapping[str, InputFile]) -> dict[str, list[tuple[str, str]]]:
     """Each input's files, by name and fingerprint."""
     keys = defaultdict(list)
     for key in inputs:
         keys[input_name(key)].append(key)
     return {
-        input_names(alike)[0]: [
-            (file_name(inputs[k]["path"]), inputs[k]["fingerprint"]) for k in alike
-        ]
+        input_names(alike)[0]: [(file_name(inputs[k].path), inputs[k].fingerprint) for k in alike]
         for alike in keys.values()
     }

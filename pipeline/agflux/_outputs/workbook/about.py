@@ -1,28 +1,14 @@
 """The sheets that say how a release was made."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
 
 import pandas as pd
 
-from agflux._outputs import caveats, overview
-from agflux._outputs.contents import is_energy, named_area
+from agflux._outputs.overview import cautions
 from agflux._outputs.workbook.units import units
-from agflux._outputs.workbook.xlsx import Sheet
-from agflux._release.manifest import ManifestDict
-from agflux._release.reader import Release
-from agflux._release.record import parse_manifest
+from agflux._summary.sheets import Sheet
+from agflux._summary.summary import Summary
 
-# The lists in a manifest's method that have sheets of their own.
-_FACTORS = {
-    "factor_table": ("Factors", "Each emission factor, with its unit and source."),
-    "fire_factors": ("Fire factors", "The fuel and factors of fire, with units and sources."),
-    "rewetting_factors": ("Rewetting factors", "The factors that scenarios give rewetted land."),
-    "own_factor_table": ("Own factors", "The user's factors, which override those of Factors."),
-    "intervals": ("Intervals", "The intervals that the ranges are drawn from, with their sources."),
-}
-_SHARES = "Land-use shares", "The share of each land-cover class that is in each land use."
-_DEFAULTS = "Defaults used", "The default densities and calorific values that converted a fuel."
 _METHOD = "Method", "The choices behind the numbers, and the input files."
 _UNITS = "Units", "The unit and meaning of each column. An empty cell was not estimated."
 _HEADERS = (
@@ -31,16 +17,12 @@ _HEADERS = (
 )
 
 
-def reference(manifest: ManifestDict, results: Sequence[Sheet]) -> list[Sheet]:
-    method = manifest["method"]
+def reference(summary: Summary, results: Sequence[Sheet]) -> list[Sheet]:
+    """The sheets of the method, its factors, and the units of the columns in `results`."""
     tables = {
-        _METHOD: _method(manifest),
-        **{sheet: pd.DataFrame(method.get(key) or []) for key, sheet in _FACTORS.items()},
-        _DEFAULTS: pd.DataFrame(manifest["details"].get("defaults_used", [])),
-        _SHARES: pd.DataFrame(method.get("legend", {}).get("classes", [])),
-        _UNITS: units(
-            (column for sheet in results for column in sheet.table), parse_manifest(manifest)
-        ),
+        _METHOD: _method(summary),
+        **{sheet: pd.DataFrame(rows) for sheet, rows in summary.workbook.quoted.items()},
+        _UNITS: units((column for sheet in results for column in sheet.table), summary.manifest),
     }
     return [
         Sheet(title, table, text, keeps_names=True, wraps=True)
@@ -49,48 +31,35 @@ def reference(manifest: ManifestDict, results: Sequence[Sheet]) -> list[Sheet]:
     ]
 
 
-def about(release: Release, sheets: Sequence[Sheet], omissions: Sequence[str]) -> Sheet:
-    manifest, details = release.manifest, release.manifest["details"]
+def about(summary: Summary, sheets: Sequence[Sheet], omissions: Sequence[str]) -> Sheet:
+    manifest = summary.manifest
     rows = [
-        ("Name", manifest["name"]),
-        *(("Caution", f"{text}.") for text in caveats.release_caveats(manifest)),
-        ("Domain", manifest["domain"]),
-        ("Release", manifest["release"]),
-        ("Created", manifest["created"]),
-        ("Made with", f"agflux {manifest['versions']['agflux']}"),
+        ("Name", manifest.name),
+        *(("Caution", text) for text in cautions(summary)),
+        ("Domain", manifest.domain),
+        ("Release", manifest.release),
+        ("Created", manifest.created),
+        ("Made with", f"agflux {manifest.versions['agflux']}"),
     ]
-    if area := named_area(manifest):
+    if area := summary.results.area:
         rows.append(("Area", f"Every number is about this alone: {', '.join(area)}."))
-    elif details.get("from_table"):
-        rows.append(("Coverage", "Each country and group is the sum of its rows in the table."))
-    elif is_energy(manifest):
-        rows.append(("Coverage", "Each group, World too, is the sum of the areas with data."))
-    elif details["partial"]:
-        bounds = ", ".join(f"{edge:g}" for edge in details["bounds"])
-        rows.append(
-            ("Partial", f"The run covers part of the globe (west, south, east, north: {bounds}).")
-        )
-    if not is_energy(manifest):
-        no_map = "none (the hectares come from an activity table)"
-        rows.append(("Overlay", overview.overlay_words(manifest) or no_map))
-    rows += [("Imputed", text) for text in caveats.repeated_years(release)]
+    rows += summary.workbook.about()
     rows += [("Left out", text) for text in omissions]
-    rows += [("Warning", warning) for warning in manifest["warnings"]]
+    rows += [("Warning", warning) for warning in manifest.warnings]
     rows += [("Headers", _HEADERS), *((f"Sheet {sheet.title}", sheet.about) for sheet in sheets)]
     table = pd.DataFrame(rows, columns=["topic", "text"])
     return Sheet("About", table, keeps_names=True, wraps=True)
 
 
-def _method(manifest: ManifestDict) -> pd.DataFrame:
-    scenarios = _settings(manifest["details"].get("scenarios") or {}, "scenario ")
-    inputs = [(f"input {key}", entry["path"]) for key, entry in manifest["inputs"].items()]
-    method = {key: value for key, value in manifest["method"].items() if key not in _FACTORS}
-    method["legend"] = {**method.get("legend", {}), "classes": []}
-    return pd.DataFrame([*_settings(method), *scenarios, *inputs], columns=["setting", "value"])
+def _method(summary: Summary) -> pd.DataFrame:
+    inputs = [(f"input {key}", file.path) for key, file in summary.manifest.inputs.items()]
+    rows = [*_settings(summary.workbook.settings), *inputs]
+    return pd.DataFrame(rows, columns=["setting", "value"])
 
 
-def _settings(method: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, object]]:
-    for key, value in method.items():
+def _settings(nested: Mapping[str, object], prefix: str = "") -> Iterator[tuple[str, object]]:
+    """Each value, under its keys joined by spaces."""
+    for key, value in nested.items():
         for entry in value if isinstance(value, list) else [value]:
             if isinstance(entry, dict):
                 yield from _settings(entry, f"{prefix}{key} ")

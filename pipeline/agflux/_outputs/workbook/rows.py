@@ -22,11 +22,11 @@ _ESCAPED = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9a-
 def rows_xml(
     table: pd.DataFrame,
     *,
-    stand_ins: Mapping[str, pd.Series],
+    placeholders: Mapping[str, pd.Series],
     styles: Sequence[int],
     heights: Sequence[float] | None,
 ) -> Iterator[pa.Buffer]:
-    """The table from the sheet's second row on. `stand_ins` has text for cells with no number."""
+    """The table from the sheet's second row on. `placeholders` has text for cells with no number."""
     for start in range(0, len(table), _CHUNK_ROWS):
         chunk = slice(start, start + _CHUNK_ROWS)
         rows = table.iloc[chunk]
@@ -34,8 +34,8 @@ def rows_xml(
         cells = []
         for position, (name, column) in enumerate(rows.items()):
             contents = _contents(column)
-            if name in stand_ins:
-                contents = pc.coalesce(contents, _contents(stand_ins[name].iloc[chunk]))
+            if name in placeholders:
+                contents = pc.coalesce(contents, _contents(placeholders[name].iloc[chunk]))
             style = f'" s="{styles[position]}"' if styles[position] else '"'
             cells.append(_joined(f'<c r="{xl_col_to_name(position)}', numbers, style, contents))
         ends: pa.Array | str = '">'

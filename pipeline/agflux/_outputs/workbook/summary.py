@@ -1,4 +1,4 @@
-"""The sheet that a workbook opens on: the answer with years across, and its chart."""
+"""The sheet that a workbook opens on: the totals with years across, and their chart."""
 
 import math
 
@@ -9,12 +9,9 @@ from xlsxwriter.worksheet import Worksheet
 
 from agflux._outputs import overview
 from agflux._outputs.columns import decimals
-from agflux._outputs.contents import is_energy, map_years
-from agflux._outputs.overview import Block
 from agflux._outputs.workbook.xlsx import HEADER_STYLE
-from agflux._release.reader import Release
-from agflux._release.record import SoilsManifest
-from agflux._soils.method.land_uses import land_uses_of
+from agflux._summary.blocks import Block
+from agflux._summary.summary import Summary
 
 TITLE = "Summary"
 _CHART_ROWS, _ROW_PIXELS = 16, 20
@@ -22,35 +19,33 @@ _LABEL_WIDTH, _YEAR_WIDTH = 46, 12
 _GRID = {"visible": True, "line": {"color": "#DDDDDD"}}
 
 
-def write_summary(book: xlsxwriter.Workbook, release: Release) -> None:
-    manifest = release.manifest
+def write_summary(book: xlsxwriter.Workbook, summary: Summary) -> None:
+    manifest = summary.manifest
     page = book.add_worksheet(TITLE)
     page.hide_gridlines(2)
     page.set_column(0, 0, _LABEL_WIDTH)
-    page.set_column(1, max(len(manifest["years"]), 1), _YEAR_WIDTH)
+    page.set_column(1, max(len(manifest.years), 1), _YEAR_WIDTH)
     page.set_landscape()
     page.repeat_columns(0)
-    page.fit_to_pages(math.ceil(len(manifest["years"]) / 12) or 1, 0)
+    page.fit_to_pages(math.ceil(len(manifest.years) / 12) or 1, 0)
     page.set_row(0, 24)
-    _write_text(book, page, 0, manifest["name"], {"bold": True, "font_size": 16})
-    lines = overview.remarks(release)
-    if count := len(manifest["warnings"]):
+    _write_text(book, page, 0, manifest.name, {"bold": True, "font_size": 16})
+    lines = overview.remarks(summary)
+    if count := len(manifest.warnings):
         lines.append(f"The run gave {count} warning{'s' * (count > 1)}: see the sheet About.")
-    lines.append("NE is not estimated." if manifest["years"] else "The run has no results.")
+    lines.append("NE is not estimated." if manifest.years else "The run has no results.")
     for row, line in enumerate(lines, start=2):
         _write_text(book, page, row, line, {"font_color": "#555555"})
-    if not manifest["years"]:
+    if not manifest.years:
         return
 
     page.freeze_panes(0, 1)
-    totals = overview.totals(release)
-    headline = overview.headline(totals, overview.headline_year(release))
-    _write_text(book, page, 1, headline, {"bold": True})
-    chart_row = _write_block(book, page, len(lines) + 3, totals)
+    _write_text(book, page, 1, overview.headline(summary), {"bold": True})
+    chart_row = _write_block(book, page, len(lines) + 3, summary.overview.totals())
     row = chart_row + _CHART_ROWS + 1
-    blocks = overview.details(release)
+    blocks = summary.overview.breakdowns()
     if len(blocks[0].rows):
-        page.insert_chart(chart_row, 1, _chart(book, release, blocks[0], row))
+        page.insert_chart(chart_row, 1, _chart(book, summary, blocks[0], row))
     for block in blocks:
         row = _write_block(book, page, row, block)
 
@@ -90,17 +85,13 @@ def _write_text(
         page.write_string(row, 0, text, style)
 
 
-def _chart(book: xlsxwriter.Workbook, release: Release, block: Block, top: int) -> Chart:
+def _chart(book: xlsxwriter.Workbook, summary: Summary, block: Block, top: int) -> Chart:
     """The block at the row `top` as stacked columns, or for a single year as bars."""
-    manifest, years = release.manifest, block.rows.columns
-    colours, imputed = {}, set()
-    if not is_energy(manifest):
-        colours = {
-            use.label: f"#{use.colour}"
-            for use in land_uses_of(SoilsManifest.model_validate(manifest)).values()
-        }
-        imputed = set(map_years(release).query("imputed")["year"])
-    title = block.title + ", synthetic data" * manifest["synthetic"]
+    manifest, years = summary.manifest, block.rows.columns
+    colours = summary.overview.colours
+    map_years = summary.with_map_years(pd.DataFrame({"year": years}))
+    imputed = set(map_years.loc[map_years["imputed"], "year"])
+    title = block.title + ", synthetic data" * manifest.synthetic
     numbers = {"num_format": "#,##0" if block.rows.max(axis=None) >= 10 else "General"}
 
     def fill(label: str, transparency: int = 0) -> dict[str, object]:

@@ -4,8 +4,7 @@ import io
 import re
 import textwrap
 import zipfile
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Sequence
 
 import pandas as pd
 import pyarrow as pa
@@ -15,6 +14,7 @@ from xlsxwriter.utility import xl_rowcol_to_cell
 from agflux._errors import InputError
 from agflux._outputs.workbook.rows import rows_xml
 from agflux._outputs.workbook.units import header
+from agflux._summary.sheets import Sheet
 
 MAX_ROWS = 1_048_575  # below the header
 HEADER_STYLE = {"bold": True, "bottom": 1, "bg_color": "#E8EFE6"}
@@ -22,23 +22,6 @@ _WIDEST_COLUMN = 80
 _LINE_POINTS, _TALLEST_ROW_POINTS = 15, 409
 # Past this a sheet's XML may exceed the 2 GiB of a plain zip member.
 _MOST_CELLS_WITHOUT_ZIP64 = 15_000_000
-
-
-@dataclass(frozen=True, eq=False)
-class Sheet:
-    title: str
-    table: pd.DataFrame
-    about: str = ""
-    # Where a column means something of its own on this sheet.
-    headers: Mapping[str, str] = field(default_factory=dict)
-    # By column, the text that a cell holds in place of a number.
-    stand_ins: Mapping[str, pd.Series] = field(default_factory=dict)
-    # Programs find its columns by name: a header cell holds the name, and shows the words.
-    keeps_names: bool = False
-    wraps: bool = False
-
-    def header(self, column: str) -> str:
-        return header(column, self.headers)
 
 
 def encode(
@@ -79,7 +62,10 @@ def _add_without_rows(book: xlsxwriter.Workbook, sheet: Sheet) -> None:
     for position, (name, column) in enumerate(sheet.table.items()):
         style = book.add_format(_column_style(name, column, sheet))
         page.set_column(position, position, widths[position], style)
-        words, look = sheet.header(name), HEADER_STYLE | {"text_wrap": True, "valign": "top"}
+        words, look = (
+            header(name, sheet.headers),
+            HEADER_STYLE | {"text_wrap": True, "valign": "top"},
+        )
         if sheet.keeps_names and words != name and '"' not in words:
             # The fourth part of a number format is what a cell of text shows.
             look["num_format"] = f'General;General;General;"{words}"'
@@ -87,7 +73,9 @@ def _add_without_rows(book: xlsxwriter.Workbook, sheet: Sheet) -> None:
         text = (name if sheet.keeps_names else words).replace("<r>", "r")
         page.write_string(0, position, text, book.add_format(look))
     # The filter's button covers the last line.
-    page.set_row(0, _height(list(map(sheet.header, sheet.table)), widths) + _LINE_POINTS)
+    page.set_row(
+        0, _height([header(name, sheet.headers) for name in sheet.table], widths) + _LINE_POINTS
+    )
     page.freeze_panes(1, 0)
     page.autofilter(0, 0, len(sheet.table), len(widths) - 1)
     page.set_landscape()
@@ -111,7 +99,7 @@ def _with_rows(xml: str, sheet: Sheet) -> Iterator[bytes | pa.Buffer]:
     corner = xl_rowcol_to_cell(len(table), len(styles) - 1)
     head, end, tail = xml.partition("</sheetData>")
     yield re.sub(r'<dimension ref="[^"]*"', f'<dimension ref="A1:{corner}"', head).encode()
-    yield from rows_xml(table, stand_ins=sheet.stand_ins, styles=styles, heights=heights)
+    yield from rows_xml(table, placeholders=sheet.placeholders, styles=styles, heights=heights)
     yield (end + tail).encode()
 
 
@@ -120,7 +108,7 @@ def _column_style(name: str, column: pd.Series, sheet: Sheet) -> dict[str, objec
         return {"text_wrap": True, "valign": "top", "align": "left"}
     if column.dtype.kind != "f":
         return {}
-    is_area = "(ha)" in sheet.header(name)
+    is_area = "(ha)" in header(name, sheet.headers)
     number = "#,##0.0000" if not is_area else "#,##0" if column.max() >= 1000 else "#,##0.0"
     return {"num_format": number, "align": "right"}
 
@@ -132,7 +120,7 @@ def _widths(sheet: Sheet) -> list[int]:
             longest = 15 if column.dtype.kind == "f" else 7
         else:
             longest = max((len(str(cell)) for cell in column.dropna().unique()), default=0)
-        longest_word = max(map(len, sheet.header(name).split()), default=0)
+        longest_word = max(map(len, header(name, sheet.headers).split()), default=0)
         widths.append(min(max(longest, longest_word + 1) + 2, _WIDEST_COLUMN))
     return widths
 

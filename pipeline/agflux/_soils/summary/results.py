@@ -1,24 +1,21 @@
-"""The totals that stand for a soils release and what they are about, for page and terminal."""
+"""The figures of a soils release that its outputs share, and what they are about."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
-from agflux._outputs.headline import soils_year, year_kinds
-from agflux._outputs.report.figures import extent, listed, ratio
 from agflux._reference.areas import UNASSIGNED
-from agflux._reference.groups import WORLD
 from agflux._reference.measures import sum_by
-from agflux._release.record import SoilsManifest
+from agflux._release.record import SoilsDetails, SoilsManifest
 from agflux._soils.method.land_uses import LandUses, land_uses_of
+from agflux._summary.figures import extent, listed, ratio
+from agflux._summary.results import Results
 
 STATES = ["drained_ha", "undrained_ha", "rewetted_ha", "unknown_ha"]
-# With this share of the soil left out, that is said before the total.
+# If this share of the soil or more is not estimated, outputs say so before the total.
 LARGE_GAP = 0.1
-_MOST_COUNTRIES = 6
 
 
 @dataclass(frozen=True)
@@ -31,64 +28,64 @@ class Gap:
 
 
 @dataclass(frozen=True, eq=False)
-class Account:
-    manifest: Mapping[str, Any]
-    tables: Mapping[str, pd.DataFrame]
+class SoilsResults(Results):
+    manifest: SoilsManifest
+    item_column = "land_use"
 
     @property
-    def details(self) -> Mapping[str, Any]:
-        return self.manifest["details"]
+    def details(self) -> SoilsDetails:
+        return self.manifest.details
 
     @cached_property
     def land_uses(self) -> LandUses:
-        return land_uses_of(SoilsManifest.model_validate(self.manifest))
+        return land_uses_of(self.manifest)
 
     @cached_property
-    def kinds(self) -> dict[int, str]:
-        return year_kinds(self.manifest, self.tables["emissions"])
+    def year_kinds(self) -> dict[int, str]:
+        """A year with a map of its own is observed. Others are carried or, if future, projected."""
+        this_year = int(self.manifest.created[:4])
+        mapped = {year for year, map_year in self.map_of_year.items() if year == map_year}
+        return {
+            year: "observed" if year in mapped else "projected" if year > this_year else "carried"
+            for year in self.manifest.years
+        }
 
     @cached_property
     def year(self) -> int:
-        return soils_year(self.kinds)
+        """The newest year with a map of its own; failing that, the newest that is no projection."""
+        newest = {kind: year for year, kind in sorted(self.year_kinds.items())}
+        return newest.get("observed") or newest.get("carried") or min(self.year_kinds)
 
     @cached_property
-    def map_of(self) -> dict[int, int]:
-        years = self.tables["emissions"].drop_duplicates("year").sort_values("year")
+    def map_years(self) -> pd.DataFrame:
+        """Each year, the land_cover_year of its map, and whether it is thus imputed."""
+        years = self.tables["emissions"][["year", "land_cover_year"]].drop_duplicates("year")
+        return years.assign(imputed=years["year"] != years["land_cover_year"])
+
+    @cached_property
+    def map_of_year(self) -> dict[int, int]:
+        years = self.map_years.sort_values("year")
         return dict(zip(years["year"].tolist(), years["land_cover_year"].tolist(), strict=True))
 
     @cached_property
-    def stands_for(self) -> dict[int, int]:
-        """For each map, the one year that shows it: the years that repeat it say nothing new."""
-        nearest_last = sorted(self.map_of.items(), key=lambda pair: -abs(pair[0] - pair[1]))
+    def year_of_map(self) -> dict[int, int]:
+        """For each map, the one year in which to show it, of all the years that use it."""
+        nearest_last = sorted(self.map_of_year.items(), key=lambda pair: -abs(pair[0] - pair[1]))
         years = {map_year: year for year, map_year in nearest_last}
-        return years | ({self.map_of[self.year]: self.year} if self.map_of else {})
+        return years | ({self.map_of_year[self.year]: self.year} if self.map_of_year else {})
 
     @property
-    def last_mapped(self) -> int:
+    def last_mapped_year(self) -> int:
         """The year that shows the last map."""
-        return self.stands_for[max(self.stands_for)]
+        return self.year_of_map[max(self.year_of_map)]
 
     @cached_property
-    def whole(self) -> pd.DataFrame:
-        """The run's sums, by year and land use or total."""
-        groups = self.tables["groups"]
-        return groups[groups["group_code"] == WORLD]
-
-    @cached_property
-    def by_land_use(self) -> pd.DataFrame:
-        return self.whole[self.whole["year"] == self.year].set_index("land_use")
-
-    @cached_property
-    def total(self) -> dict[Any, Any]:
-        return self.by_land_use.to_dict("index").get("total", {})
-
-    @cached_property
-    def now(self) -> pd.DataFrame:
+    def rows_of_year(self) -> pd.DataFrame:
         emissions = self.tables["emissions"]
         return emissions[emissions["year"] == self.year]
 
     @cached_property
-    def names(self) -> pd.Series:
+    def zone_names(self) -> pd.Series:
         """Each zone's name, with its code where several zones have one name."""
         names = self.tables["zones"].set_index("zone")["name"].astype(object)
         codes = names.index.to_series()
@@ -96,20 +93,25 @@ class Account:
         return names.where(~names.duplicated(keep=False), names + " (" + codes + ")")
 
     @cached_property
-    def cut(self) -> set[str]:
+    def partial_zones(self) -> set[str]:
         zones = self.tables["zones"]
         return set(zones.loc[zones["partial"].astype(bool), "zone"]) - {UNASSIGNED}
 
     @cached_property
     def by_zone(self) -> pd.Series:
         """CO2eq, largest first."""
-        co2eq_kt = sum_by(self.now, ["zone"], ["co2eq_kt"])["co2eq_kt"]
+        co2eq_kt = sum_by(self.rows_of_year, ["zone"], ["co2eq_kt"])["co2eq_kt"]
         return co2eq_kt.sort_values(ascending=False, kind="stable")
+
+    @property
+    def has_drainage(self) -> bool:
+        """Releases of the first version have no drainage table, nor one of countries."""
+        return "drainage" in self.tables
 
     def drainage(self, year: int) -> pd.DataFrame:
         """STATES by land use; `other` is land of no use, and null has no land cover."""
         rows = self.tables["drainage"]
-        rows = rows[rows["land_cover_year"] == self.map_of.get(year)]
+        rows = rows[rows["land_cover_year"] == self.map_of_year.get(year)]
         return rows.groupby("land_use", dropna=False)[STATES].sum()
 
     def mapped_ha(self, year: int) -> float:
@@ -128,7 +130,7 @@ class Account:
 
     @cached_property
     def gaps(self) -> dict[str, Gap]:
-        """Those that there are, largest first."""
+        """The gaps of the headline year that have any area, largest first."""
         states = self.drainage(self.year)
         has_no_factors = states.index.notna() & ~states.index.isin([*self.land_uses, "other"])
         areas_ha = {
@@ -158,30 +160,46 @@ class Account:
     def has_large_gap(self) -> bool:
         return sum(gap.share for gap in self.gaps.values()) >= LARGE_GAP
 
+    @property
+    def has_fire(self) -> bool:
+        return bool(self.details.fire_years) and not self.tables["fire_totals"].empty
+
     @cached_property
     def fire(self) -> dict[Any, Any]:
         """The totals of the headline's year or, if that has no fire map, of the last that has."""
-        years = self.tables.get("fire_totals")
-        if years is None or years.empty:
+        if not self.has_fire:
             return {}
+        years = self.tables["fire_totals"]
         own = years[years["year"] == self.year]
         return (own if len(own) else years.sort_values("year")).to_dict("records")[-1]
 
     @property
-    def area(self) -> list[str]:
-        return self.details.get("area") or []
+    def yearly_input(self) -> str:
+        """The input that an imputed year takes from another year."""
+        return "activity data" if self.details.from_table else "land-cover map"
+
+    @property
+    def area_label(self) -> str:
+        has_rewetted = any(use.drained == "rewetted" for use in self.land_uses.values())
+        return "Drained or rewetted area" if has_rewetted else "Drained area"
+
+    @property
+    def coverage(self) -> str:
+        if self.details.from_table:
+            return "All of the activity table"
+        return "All that the run covers" if self.details.partial else "World"
 
     @property
     def is_world(self) -> bool:
-        return not self.area and not self.details["partial"]
+        return not self.area and not self.details.partial
 
     @property
     def place(self) -> str:
         """What the totals are for, as a sentence would name it."""
         if self.area:
             return listed(self.area, 4)
-        if self.details.get("from_table"):
-            zones = self.names[self.by_zone.index].tolist()
+        if self.details.from_table:
+            zones = self.zone_names[self.by_zone.index].tolist()
             return f"the land listed{f' for {listed(zones)}' if len(zones) <= 3 else ''}"
         return "the world" if self.is_world else "the area covered"
 
@@ -193,40 +211,19 @@ class Account:
 
     @property
     def scope(self) -> str:
-        """What keeps the totals from being read as a country's."""
+        """A caution against reading the totals as a country's. Empty for a global run."""
         if self.area:
             parts = self.countries.loc[self.countries["partial"], "country"].tolist()
             but = f" They are not a total for {listed(parts)}." if parts else ""
-            if self.cut:
-                but += f" The run covers only part of {listed(sorted(self.names[list(self.cut)]))}."
+            if self.partial_zones:
+                zones = sorted(self.zone_names[list(self.partial_zones)])
+                but += f" The run covers only part of {listed(zones)}."
             return f"All figures are for {self.place} alone.{but}"
-        if self.details.get("from_table"):
+        if self.details.from_table:
             return "The totals are of all that the table lists, which may not be a whole country."
-        if self.is_world:
+        if self.is_world or self.details.extent is None:
             return ""
         return (
-            f"The totals are of all that the maps cover within {extent(self.details['extent'])}, "
+            f"The totals are of all that the maps cover within {extent(self.details.extent)}, "
             "and are not a country's."
         )
-
-    @cached_property
-    def subtotals(self) -> pd.DataFrame:
-        """The largest countries and the rest of the total. None if the run names one country."""
-        rows = self.countries.rename(columns={"country": "name"})
-        if (self.area and len(rows) < 2) or rows.empty:
-            return rows[:0]
-        rows = rows.assign(tag=rows["partial"].map({True: "part", False: ""}))
-        shown = len(rows) if len(rows) <= _MOST_COUNTRIES + 1 else _MOST_COUNTRIES
-        is_unassigned, has_country = self.now["zone"] == UNASSIGNED, self.now["iso3"].notna()
-        rests = {
-            f"{len(rows) - shown} other countries": rows[shown:],
-            "Zones of no known country": self.now[~has_country & ~is_unassigned],
-            "Unassigned: in no zone": self.now[is_unassigned],
-        }
-        sums = [
-            sum_by(rest.assign(name=name), ["name"], ["co2eq_kt", "area_ha"]).reset_index()
-            for name, rest in rests.items()
-            if len(rest)
-        ]
-        rows = pd.concat([rows[:shown], *sums], ignore_index=True).fillna({"tag": ""})
-        return rows.assign(share=[ratio(kt, self.total["co2eq_kt"]) for kt in rows["co2eq_kt"]])

@@ -3,15 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from agflux._outputs import caveats, countries
-from agflux._outputs.contents import with_map_years
-from agflux._outputs.countries import PLACE
-from agflux._outputs.workbook.xlsx import Sheet
 from agflux._reference.measures import KG_PER_T, T_PER_KT
-from agflux._release.reader import Release, domain_manifest
-from agflux._release.record import SoilsManifest
 from agflux._soils.method.factors import CO2_PER_C, N2O_PER_N
-from agflux._soils.method.land_uses import LandUses, known_land_uses, land_uses_of
+from agflux._soils.method.land_uses import LandUses, known_land_uses
+from agflux._soils.summary.caveats import row_notes
+from agflux._soils.summary.countries import by_country, placed, soil_by_land_use, with_map_years
+from agflux._soils.summary.results import SoilsResults
+from agflux._summary.countries import AREA_COLUMNS, PLACE, summed, with_gaps
+from agflux._summary.sheets import Sheet
 
 _ABOUT = (
     "Each country under categories 3.D.1.f, 4.A to 4.E and 4(II). NO does not occur, and NE is "
@@ -28,12 +27,14 @@ _LAND = {
 _FARMED = ("4.B", "4.C")
 _LINE = ["category", "description", "table", "farmed"]
 _HA_PER_KHA = 1000
+# The sheet has no groups and leaves out no land use, so these notes never apply.
+_NO_FAOSTAT_NOTES = {"note": "", "area_no_country_ha": 0.0, "area_other_uses_ha": 0.0}
 _NOTATION = pd.CategoricalDtype(["NE", "NO"])
 
 
-def unfccc(release: Release) -> Sheet:
+def unfccc(results: SoilsResults) -> Sheet:
     """For each year and country with organic soil, the lines that its land uses belong in."""
-    rows = _by_line(release)
+    rows = _by_line(results)
     agriculture, land, drainage = (rows["table"] == table for table in ("3.D", "4", "4(II)"))
     area_ha = rows["soil_ha"].where(land, rows["area_ha"])
     t_per_ha = T_PER_KT / area_ha.where(area_ha > 0)
@@ -58,33 +59,33 @@ def unfccc(release: Release) -> Sheet:
     table = rows[["area", "year", "category", "description"]].rename(columns={"area": "name"})
     # With some of the land undecided, finding none drained does not show that there is none.
     undecided = rows["area_no_livestock_ha"] + rows["area_no_drainage_ha"] > 0
-    stand_ins = {}
+    placeholders = {}
     for name, (values, applies) in columns.items():
         is_soil = land & name.startswith("area")
         is_none = area_ha.where(is_soil, rows["area_ha"]) == 0
         table[name] = values.where(applies & ~is_none)
         codes = np.where(applies, is_none & (is_soil | ~undecided), -1).astype(np.int8)
-        stand_ins[name] = pd.Series(pd.Categorical.from_codes(codes, dtype=_NOTATION))
-    note = caveats.notes(rows, "co2_kt", release.manifest)
+        placeholders[name] = pd.Series(pd.Categorical.from_codes(codes, dtype=_NOTATION))
+    note = row_notes(rows.assign(**_NO_FAOSTAT_NOTES), "co2_kt", results)
     table.insert(table.columns.get_loc("ch4_kt") + 1, "note", note)
     table = table.join(rows[["land_cover_year", "imputed"]])
     headers = {"name": "Country or zone", "area_ha": "Cultivated area"}
-    return Sheet("UNFCCC", table, _ABOUT, headers, stand_ins, keeps_names=True)
+    return Sheet("UNFCCC", table, _ABOUT, headers, placeholders, keeps_names=True)
 
 
-def _by_line(release: Release) -> pd.DataFrame:
-    rows = countries.by_country(release)
-    with_soil = countries.placed(release.table("by_climate"), release)[PLACE].drop_duplicates()
-    rows = with_map_years(rows.merge(with_soil, on=PLACE), release)
-    rows = rows.merge(countries.soil_by_land_use(release), how="left")
-    # With no land cover at all, none of a land use is unknown and not zero.
+def _by_line(results: SoilsResults) -> pd.DataFrame:
+    rows = by_country(results)
+    with_soil = placed(results.tables["by_climate"], results)[PLACE].drop_duplicates()
+    rows = with_map_years(rows.merge(with_soil, on=PLACE), results)
+    rows = rows.merge(soil_by_land_use(results), how="left")
+    # A land use with no soil has 0 ha, or NaN where the country has no land cover at all.
     rows["soil_ha"] = rows["soil_ha"].fillna(rows["area_ha"] * 0)
 
-    land_uses = land_uses_of(domain_manifest(release, SoilsManifest))
-    keys = ["area", "year", "area_code", "land_cover_year", "imputed", *countries.OF_THE_AREA]
+    land_uses = results.land_uses
+    keys = ["area", "year", "area_code", "land_cover_year", "imputed", *AREA_COLUMNS]
     lines = _lines(land_uses)
     by_line = [
-        countries.summed(rows[rows["item"].isin(line["item"])], keys).assign(
+        summed(rows[rows["item"].isin(line["item"])], keys).assign(
             **dict(zip(_LINE, labels, strict=True))
         )
         for labels, line in lines.groupby(_LINE)
@@ -93,7 +94,7 @@ def _by_line(release: Release) -> pd.DataFrame:
         # The method has the other lines too, but this run's land cover could not tell them.
         others = _lines(known_land_uses())[_LINE].drop_duplicates()
         others = others[~others["description"].isin(lines["description"])]
-        blank = countries.with_gaps(by_line[0][[*keys, "partial"]])
+        blank = with_gaps(by_line[0][[*keys, "partial"]])
         by_line.append(blank.merge(others, how="cross"))
     order = ["area", "year", "table", "category", "description"]
     return pd.concat(by_line).sort_values(order, ignore_index=True)

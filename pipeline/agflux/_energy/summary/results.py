@@ -1,18 +1,17 @@
-"""The totals that stand for an energy release, and the sentences that open its report."""
+"""The figures of an energy release that its outputs share, and its report's first sentences."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from agflux._outputs import headline
-from agflux._outputs.report import figures
-from agflux._outputs.report.figures import ENERGY, MASS, count, leaders, listed
-from agflux._outputs.report.table import tagged
-from agflux._reference.groups import WORLD
+from agflux._errors import some
+from agflux._release.record import EnergyManifest
+from agflux._summary import figures
+from agflux._summary.figures import ENERGY, MASS, count, leaders, listed
+from agflux._summary.results import Results, well_covered_year
 
 # Of the energy. It is low because a joule of electricity often emits more than one of fuel.
 _LARGE_GAP = 0.02
@@ -28,35 +27,36 @@ CARRIERS = {
 
 
 def with_tags(rows: pd.DataFrame) -> pd.DataFrame:
-    flags = {"export cut": rows["cut"], "incomplete": rows["incomplete"] & ~rows["cut"]}
-    return rows.assign(tag=tagged(flags))
+    """The rows with a `tag` that says why a row may be too low, or is empty."""
+    tags = np.select([rows["cut"], rows["incomplete"]], ["export cut", "incomplete"], "")
+    return rows.assign(tag=tags.tolist())
 
 
 @dataclass(frozen=True, eq=False)
-class EnergyAccount:
-    manifest: Mapping[str, Any]
-    tables: Mapping[str, pd.DataFrame]
+class EnergyResults(Results):
+    manifest: EnergyManifest
+    item_column = "item"
 
     @cached_property
     def year(self) -> int:
-        return int(headline.energy_year(self.manifest, self.tables["energy"]) or 0)
+        """The newest year for which most countries have reported, or 0 if there is no year."""
+        covered = well_covered_year(pd.Series(self.areas_reporting, dtype="int64"))
+        return int(covered or max(self.manifest.years, default=0))
+
+    @property
+    def coverage(self) -> str:
+        return "All areas with data"
 
     @cached_property
-    def reporting(self) -> dict[int, int]:
-        return headline.reporting(self.tables["energy"]).to_dict()
+    def areas_reporting(self) -> dict[int, int]:
+        """The number of areas with some amount of energy, by year."""
+        energy = self.tables["energy"]
+        areas = energy["area_code"].where(energy["energy_tj"].notna())
+        return areas.groupby(energy["year"]).nunique().to_dict()
 
     @cached_property
-    def now(self) -> pd.DataFrame:
+    def rows_of_year(self) -> pd.DataFrame:
         return self.tables["energy"][self.tables["energy"]["year"] == self.year]
-
-    @cached_property
-    def whole(self) -> pd.DataFrame:
-        return self.tables["groups"][self.tables["groups"]["group_code"] == WORLD]
-
-    @cached_property
-    def total(self) -> dict[Any, Any]:
-        rows = self.whole[self.whole["year"] == self.year]
-        return rows.set_index("item").to_dict("index").get("total", {})
 
     @cached_property
     def country_totals(self) -> pd.DataFrame:
@@ -70,15 +70,15 @@ class EnergyAccount:
 
     @cached_property
     def place(self) -> str:
-        names = sorted(set(self.now.loc[self.now["energy_tj"].notna(), "area"]))
+        names = sorted(set(self.rows_of_year.loc[self.rows_of_year["energy_tj"].notna(), "area"]))
         if 0 < len(names) <= 3:
             return listed(names)
         return f"the {count(len(names), 'country', 'countries and territories')} with data"
 
     @cached_property
-    def lacking(self) -> dict[str, str]:
-        """The carriers that a cut export lost for each country, the largest emitter first."""
-        lost = self.now[self.now["cut"]].groupby("area")["item"].agg(list)
+    def missing_carriers(self) -> dict[str, str]:
+        """The carriers that a truncated export lacks, by country, the largest emitter first."""
+        lost = self.rows_of_year[self.rows_of_year["cut"]].groupby("area")["item"].agg(list)
         return {
             area: listed([_in_sentence(item) for item in lost[area]], len(CARRIERS))
             for area in self.countries["area"]
@@ -87,19 +87,29 @@ class EnergyAccount:
 
     @cached_property
     def no_factor(self) -> pd.DataFrame:
-        return self.now[self.now["co2_kt"].isna() & (self.now["energy_tj"] > 0)]
+        return self.rows_of_year[
+            self.rows_of_year["co2_kt"].isna() & (self.rows_of_year["energy_tj"] > 0)
+        ]
+
+    def input_gaps(self) -> list[str]:
+        """A sentence on the areas that a truncated export may lack, if there are any."""
+        areas = sorted({area for export in self.manifest.details.cut for area in export.areas})
+        text = f"A UNdata export was cut short, so a carrier may be missing for {some(areas)}."
+        return [text] if areas else []
 
     @property
     def gap(self) -> str:
-        """What the total lacks, if that may be much."""
+        """Sentences on what the total lacks, or none if that is little."""
         sentences = []
-        if self.lacking:
+        if lacking := list(self.missing_carriers):
             sentences.append(
                 "The total may be too low: a UNdata export was cut short, so "
-                f"{count(len(self.lacking), 'country', 'countries')} may lack a carrier, "
-                f"{'among them ' * (len(self.lacking) > 3)}{listed(list(self.lacking)[:3])}."
+                f"{count(len(lacking), 'country', 'countries')} may lack a carrier, "
+                f"{'among them ' * (len(lacking) > 3)}{listed(lacking[:3])}."
             )
-        share = figures.ratio(self.no_factor["energy_tj"].sum(), self.now["energy_tj"].sum())
+        share = figures.ratio(
+            self.no_factor["energy_tj"].sum(), self.rows_of_year["energy_tj"].sum()
+        )
         if share >= _LARGE_GAP:
             sentences.append(
                 "The total leaves out the CO₂ of electricity that has no factor: "
@@ -109,7 +119,7 @@ class EnergyAccount:
 
     @property
     def findings(self) -> list[str]:
-        if self.now.empty:
+        if self.rows_of_year.empty:
             return ["The inputs give no consumption for these years, so there is no total."]
         co2eq = figures.figure(self.total, "co2eq_kt", MASS)
         if math.isnan(co2eq.value):
@@ -119,10 +129,14 @@ class EnergyAccount:
             f"Agriculture in {self.place} used {used} of energy in {self.year}, which emitted "
             f"{co2eq.in_words('CO₂eq')}."
         )
-        return [text for text in (total, self._change(), self._who(), self._what()) if text]
+        return [
+            text
+            for text in (total, self._change(), self._top_countries(), self._top_carriers())
+            if text
+        ]
 
     def _change(self) -> str:
-        """Like with like, since countries and carriers come and go in the statistics."""
+        """The change since the first year, over the countries and carriers that both years have."""
         known = self.tables["energy"].dropna(subset="co2eq_kt")
         first = known["year"].min()
         before, after = (
@@ -142,15 +156,15 @@ class EnergyAccount:
             f"({share} of the total)."
         )
 
-    def _who(self) -> str:
+    def _top_countries(self) -> str:
         co2eq_kt = self.countries.set_index("area")["co2eq_kt"]
         if (co2eq_kt > 0).sum() < 2:
             return ""
         top = leaders(co2eq_kt)
         return f"The largest {'shares are in' if top[1:] else 'share is in'} {listed(top)}."
 
-    def _what(self) -> str:
-        top = leaders(self.now.groupby("item")["co2eq_kt"].sum().rename(_in_sentence))
+    def _top_carriers(self) -> str:
+        top = leaders(self.rows_of_year.groupby("item")["co2eq_kt"].sum().rename(_in_sentence))
         return f"By carrier, {listed(top)} {'emit' if top[1:] else 'emits'} the most." * bool(top)
 
 

@@ -48,8 +48,12 @@ class Figure:
         return f"{self.text} {self.unit} {of}{range_}"
 
 
+def value_and_range(row: Mapping[Any, Any], column: str) -> list[float]:
+    return [as_float(row.get(column + end)) for end in ("", "_low", "_high")]
+
+
 def figure(row: Mapping[Any, Any], column: str, units: Units) -> Figure:
-    value, low, high = (as_float(row.get(column + end)) for end in ("", "_low", "_high"))
+    value, low, high = value_and_range(row, column)
     unit, size = unit_for(value, units)
     return Figure(value / size, low / size, high / size, unit)
 
@@ -69,7 +73,7 @@ def ratio(part: Any, whole: Any) -> float:
 
 
 def number(value: Any, digits: int = 3) -> str:
-    """To so many significant digits, halves rounded up as a browser does. Never a false zero."""
+    """Rounded half up, as a browser does, to `digits` significant digits. Only zero gives "0"."""
     value = as_float(value)
     if math.isnan(value):
         return NOT_ESTIMATED
@@ -79,6 +83,11 @@ def number(value: Any, digits: int = 3) -> str:
         return "<0.001" if value > 0 else ">-0.001"
     rounded = Context(digits, ROUND_HALF_UP).create_decimal(repr(value))
     return f"{rounded:,.{max(0, digits - 1 - rounded.adjusted())}f}"
+
+
+def four_digits(value: float) -> str:
+    """For a terminal: four significant digits, or every digit of a whole number from 1,000 on."""
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value + 0.0:.4g}"
 
 
 def between(low: float, high: float, digits: int) -> str:

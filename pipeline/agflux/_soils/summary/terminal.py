@@ -1,0 +1,94 @@
+"""What a soils run prints at its end."""
+
+from agflux._soils.summary import findings
+from agflux._soils.summary.countries import subtotals
+from agflux._soils.summary.results import STATES, SoilsResults
+from agflux._soils.summary.scenarios import final_totals
+from agflux._summary.figures import four_digits, percent
+from agflux._summary.sections import TOP, Amount, Section, emitters, total_amounts, with_range
+
+
+def sections(results: SoilsResults) -> list[Section]:
+    if not results.soil_ha > 0:
+        return [Section(sentence) for sentence in findings.findings(results)]
+    states = results.drainage(results.year).sum()
+    area_title = "Drained or rewetted" if states["rewetted_ha"] else "Drained area"
+    year, map_year = results.year, results.map_of_year[results.year]
+    repeats = f", with the land use of {map_year}" * (map_year != year)
+    totals = Section(
+        f"Totals in {year} for {results.place}{repeats}",
+        total_amounts(results, area_title),
+        " ".join([results.scope, *_remarks(results)]),
+    )
+    words = {state: state.removesuffix("_ha").capitalize() for state in STATES}
+    if "other" in results.drainage(year).index and "drainage" not in results.details.strata:
+        words["undrained_ha"] = "Undrained, or in other use"
+    soil = [Amount(words[state], states[state], "ha") for state in STATES]
+
+    uses = results.by_item.drop("total").sort_values("co2eq_kt", ascending=False)
+    uses = uses[uses["area_ha"] != 0].rename(lambda use: results.land_uses[use].label)
+    top = results.by_zone[results.by_zone > 0].head(TOP).reset_index()
+    top = top.assign(
+        name=top["zone"].map(results.zone_names),
+        tag=top["zone"].isin(results.partial_zones).map({True: "part", False: ""}),
+    )
+    countries = subtotals(results)
+    # Zones that are countries are among the subtotals already.
+    has_provinces = not top["name"].isin([*countries["name"], "unassigned"]).all()
+    return [
+        Section(text=findings.gap(results)),
+        totals,
+        emitters("By country", countries),
+        emitters("By land use", uses.assign(name=uses.index, tag="")),
+        emitters("Top emitters", top) if has_provinces and len(results.by_zone) > 1 else Section(),
+        Section("All organic soil", soil),
+        _fire(results),
+        *_scenarios(results),
+    ]
+
+
+def _remarks(results: SoilsResults) -> list[str]:
+    remarks = [findings.drained(results)]
+    if (share := results.details.own_factors_share) is not None:
+        remarks.append(
+            f"Own factors cover {percent(share)} of the area in {results.last_mapped_year}."
+        )
+    if moved_ha := results.details.zones_filled_ha:
+        remarks.append(
+            f"zones.fill_km moved {four_digits(moved_ha)} ha of organic soil into zones."
+        )
+    return remarks
+
+
+def _fire(results: SoilsResults) -> Section:
+    if not (row := results.fire):
+        return Section()
+    years = results.tables["fire_totals"]
+    lines = [
+        with_range("Burned organic soil", row, "area_ha", "ha"),
+        Amount("  of which not estimated", row["area_not_estimated_ha"], "ha"),
+        with_range("CO2eq", row, "co2eq_kt", "kt"),
+    ]
+    if len(years) > 1:
+        mean_kt = years["co2eq_kt"].sum(min_count=1) / len(years)
+        lines.append(Amount(f"CO2eq, mean of {len(years)} years", mean_kt, "kt"))
+    return Section(f"Fire in {row['year']} (not in the totals)", lines)
+
+
+def _scenarios(results: SoilsResults) -> list[Section]:
+    settings = results.details.scenarios
+    return [
+        Section(
+            f"SCENARIO '{name}' in {row['year']} (not in the totals; a negative saving is a rise)",
+            [
+                Amount(f"Rewetted since {settings[name].base_year}", row["rewetted_ha"], "ha"),
+                *(
+                    Amount(f"{g} saved", row[f"avoided_{g.lower()}_kt"], "kt")
+                    for g in ("CO2", "N2O", "CH4")
+                ),
+                with_range("CO2eq saved", row, "avoided_co2eq_kt", "kt"),
+                Amount("CO2eq saved, 20-year GWP", row["avoided_co2eq_gwp20_kt"], "kt"),
+            ],
+        )
+        for name, row in final_totals(results).items()
+    ]

@@ -1,0 +1,29 @@
+"""What must travel with an exported number: that it is synthetic, partial or incomplete."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from agflux._release.record import Manifest
+
+SYNTHETIC = "Synthetic data: not real estimates"
+PARTIAL = "Partial: the run covers only part of this area"
+OWN_FACTORS = "With the user's own emission factors"
+
+
+def release_caveats(manifest: Manifest) -> list[str]:
+    holds = {SYNTHETIC: manifest.synthetic, OWN_FACTORS: manifest.method.own_factors}
+    return [text for text, applies in holds.items() if applies]
+
+
+def joined_notes(rows: pd.DataFrame, texts: Sequence[pd.Series], manifest: Manifest) -> pd.Series:
+    """For each row: the release's caveats, PARTIAL if it is, `texts`, and its own `note`."""
+    joined = pd.Series("; ".join(release_caveats(manifest)), rows.index, "str")
+    for text in (text_where(rows["partial"], PARTIAL), *texts, rows["note"].fillna("")):
+        if (text != "").any():
+            joined = joined + text_where((joined != "") & (text != ""), "; ") + text
+    return joined
+
+
+def text_where(holds: pd.Series, text: str) -> pd.Series:
+    return pd.Series(text, holds.index, "str").where(holds.astype(bool), "")
