@@ -216,7 +216,7 @@ def _zones(
     )
 
 
-def _usual_overlay(catalog: MapKeys, soil: Source, maps: list[Source]) -> str:
+def _usual_overlay(catalog: MapKeys, soil: Source, maps: list[Source]) -> Literal["cells", "exact"]:
     if isinstance(soil, ShapeMap) or any(isinstance(source, ShapeMap) for source in maps):
         return "exact"
     fine = any(pixels_across(tile)[1] > 2 + CELL_TOLERANCE for tile in soil.tiles)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cache, cached_property
 from itertools import compress
-from typing import Any
+from typing import Any, Literal
 
 from agflux._catalog.soils import SoilsCatalog
 from agflux._geo.grid import Window
@@ -51,7 +51,7 @@ class Survey:
     strata: dict[str, StratumMap]
     fire: dict[int, Source]
     zones: ZoneSet
-    overlay: str
+    overlay: Literal["cells", "exact"]
     inputs: dict[str, dict[str, str]]
     warnings: list[RunWarning]
 
