@@ -10,7 +10,7 @@ import zarr
 
 import agflux
 from agflux._geo.grid import COLUMNS, Window
-from worlds import World, hectares, write_catalog
+from worlds import World, hectares
 
 
 @pytest.fixture(scope="module")
@@ -18,12 +18,20 @@ def world():
     return World.random()
 
 
+@pytest.fixture
+def catalog(world, once, run, tmp_path):
+    """The catalog of the world, which is run once. The test has a copy of that run in `out`."""
+    folder = once("stored-world", lambda folder: run(world.write(folder), folder / "out"))
+    shutil.copytree(folder / "out", tmp_path / "out")
+    return folder / "catalog.yaml"
+
+
 def layer(release, name):
     return f"{release.manifest['details']['store']}/{release.manifest['details']['layers'][name]}"
 
 
-def test_xarray_and_zarr_read_what_was_stored(world, tmp_path, run):
-    release = run(world.write(tmp_path))
+def test_xarray_and_zarr_read_what_was_stored(world, catalog, tmp_path):
+    release = agflux.open_release(tmp_path / "out")
     window = Window.from_bounds(*release.manifest["details"]["extent"])
     organic = world.soil > 0
     for name, variable, expected in (
@@ -65,10 +73,9 @@ DAMAGE = {
     ],
 )
 def test_a_damaged_chunk_is_named_and_rebuilt_never_summed(
-    world, tmp_path, run, cli, pattern, fault
+    world, catalog, tmp_path, run, cli, pattern, fault
 ):
-    catalog, store = world.write(tmp_path), tmp_path / "out/store"
-    run(catalog)
+    store = tmp_path / "out/store"
     assert cli("verify", tmp_path / "out").status == 0
     victim = next(store.glob(pattern))
     DAMAGE[fault](victim)
@@ -93,15 +100,13 @@ def test_damaged_records_and_tables_are_rebuilt(world, tmp_path, run, cli, patte
     assert cli("verify", tmp_path / "out").status == 0
 
 
-def test_a_newer_store_is_refused_by_name(world, tmp_path, run):
-    run(world.write(tmp_path))
+def test_a_newer_store_is_refused_by_name(catalog, tmp_path, run):
     (tmp_path / "out/store/store.json").write_text(json.dumps({"format": 2}))
     with pytest.raises(agflux.InputError, match="store format version 2"):
-        run(write_catalog(tmp_path / "catalog.yaml"))
+        run(catalog)
 
 
-def test_verify_misses_no_store_for_a_lost_marker(world, tmp_path, run, cli):
-    run(world.write(tmp_path))
+def test_verify_misses_no_store_for_a_lost_marker(catalog, tmp_path, cli):
     (tmp_path / "out/releases/Thumbs.db").touch()
     assert cli("verify", tmp_path / "out").status == 0
     (tmp_path / "out/store/store.json").unlink()
