@@ -33,12 +33,16 @@ settings.register_profile(
 settings.load_profile("quick")
 
 SHARED = Path(os.environ.get("AGFLUX_TEST_DATA", Path(__file__).parents[2] / "shared")).resolve()
+# Each takes many seconds to set up, so a test that asks for one is marked slow.
+SLOW_FIXTURES = {"case", "cluster", "wheel_demo"}
 
 
 def pytest_collection_modifyitems(items):
     for item in items:
         if "shared" in item.fixturenames:
             item.add_marker(pytest.mark.real_data)
+        if SLOW_FIXTURES.intersection(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(scope="session")

@@ -6,6 +6,8 @@ from nbclient import NotebookClient
 
 import agflux
 
+pytestmark = pytest.mark.slow
+
 EXAMPLE = Path(__file__).parents[2] / "examples" / "demo.ipynb"
 
 

@@ -17,6 +17,8 @@ from agflux._store import root
 from servers import free_ports
 from worlds import World, hectares
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def scheduler():

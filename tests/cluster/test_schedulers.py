@@ -46,6 +46,7 @@ def results(store, scheduler, tasks):
         return list(cluster.run("test", tasks))
 
 
+@pytest.mark.slow
 def test_a_callers_client_or_cluster_is_used_and_left_open_and_empty(store, own):
     own.scale(1)
     with Client(own, set_as_default=False) as client:
@@ -90,6 +91,7 @@ def pause():
     threading.Event().wait(0.3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("idle_workers", [0, 1])
 def test_a_worker_paused_for_memory_is_not_waited_on_for_ever(
     store, own, monkeypatch, idle_workers
@@ -127,6 +129,7 @@ def test_a_failure_in_this_process_starts_no_more_tasks(store):
     assert warnings.filters == filters
 
 
+@pytest.mark.slow
 def test_a_daemonic_process_can_run(tmp_path):
     world = World.random(years=range(2000, 2010))
     run = partial(agflux.run, world.write(tmp_path), tmp_path / "out", workers=4)

@@ -21,6 +21,8 @@ from deploy import manifests
 from servers import NO_SERVER, SCRIPTS, free_ports, new_bucket, s3_client, s3_environment
 from worlds import World, hectares, write_catalog, write_netcdf
 
+pytestmark = pytest.mark.slow
+
 YEARS = (1992, 1993, 1994)
 STATIC = ("soil.tif", "climate.tif", "cattle.tif", "zones.gpkg")
 PATIENCE_S = 240

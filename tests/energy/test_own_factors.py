@@ -43,6 +43,7 @@ def test_a_country_s_row_wins_over_a_general_one_and_that_over_the_default(run):
     assert "change nothing: coal ch4 in France." in result.warnings
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("use", "factors", "co2_kt"),
     [

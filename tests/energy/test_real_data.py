@@ -65,6 +65,7 @@ def test_agreement_with_faostat(case, shared, item, column, item_code, element_c
     assert within.mean() >= 0.85
 
 
+@pytest.mark.slow
 def test_a_split_by_the_real_tractor_density_and_arable_land(run, shared):
     tractors = shared / "data/energy/worldbank_tractor_density.xls"
     result = run(

@@ -77,6 +77,7 @@ def test_the_two_germanys_are_joined_but_never_added_to_the_whole(run):
         run(two, "Germany,1990,lpg,TJ,5\n")
 
 
+@pytest.mark.slow
 @settings(max_examples=6)
 @given(weights=st.tuples(st.integers(0, 10**7), st.integers(0, 10**7)), tj=st.floats(0, 1e7))
 def test_the_total_is_conserved_whatever_the_weights(run, weights, tj):

@@ -73,6 +73,7 @@ def test_classic_netcdf_whole_and_cut_short(tmp_path, format):
             described(path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("where", ["disk", "bucket"])
 def test_names_that_mislead(tmp_path, request, where):
     write_tif(tmp_path / "tiff.nc", VALUES, 10, 53, 1)
@@ -109,6 +110,7 @@ def test_one_of_several_maps_in_a_geopackage(tmp_path):
         described(tmp_path / "m.gpkg")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "companion", "options"),
     [

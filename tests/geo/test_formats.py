@@ -11,6 +11,8 @@ import agflux
 from agflux._soils.layers.hwsd import histosol_shares
 from worlds import CELL, World, hectares, write_netcdf, write_tif
 
+pytestmark = pytest.mark.slow
+
 
 def several_variables(world, path):
     return write_netcdf(path / "s.nc", {"a": world.soil, "b": world.soil}, *world.centres())

@@ -25,6 +25,8 @@ from worlds import (
     write_zones,
 )
 
+pytestmark = pytest.mark.slow
+
 LAYOUTS = {}
 
 

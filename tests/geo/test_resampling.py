@@ -128,6 +128,7 @@ def test_glc2000_overhangs_180_west(tmp_path, run):
     assert cropland == pytest.approx(cell_area_ha(60, 2).sum() * 120 / 224, rel=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("crs", "lon", "lat"),
     [("EPSG:3035", 22.5, 61.9), ("ESRI:54009", 110, 2), ("EPSG:3832", 180, -17)],
@@ -170,6 +171,7 @@ def test_a_whole_world_projection_covers_the_globe(tmp_path, run):
     assert set(run(catalog).activity.climate_zone) == {"boreal_moist"}
 
 
+@pytest.mark.slow
 @given(seed=st.integers(0, 99), top=st.sampled_from([1500, 3600, 10795]), km=st.floats(0.5, 9))
 def test_fill_takes_the_nearest_cell_on_the_ellipsoid(seed, top, km):
     window = Window(top, top + 10, 0, 20)

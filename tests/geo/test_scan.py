@@ -134,6 +134,7 @@ def test_patches_together_hold_the_shapes(random, left):
     assert cells == pytest.approx(shapely.union_all(shapes).area, rel=2e-4)
 
 
+@pytest.mark.slow
 @given(seeds, st.sampled_from([15, 120, 500, 1500]))
 def test_distance_is_in_true_metres(random, metres):
     scanlines = some_cells(random, 2)

@@ -362,6 +362,7 @@ def test_absurd_coordinates_are_refused_before_their_edges_are_cut(tmp_path):
         read(path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "fault",
     ["zipped-file-geodatabase", "geoparquet-zones", "kml-with-folders", "yaml-zero-padded-classes"],

@@ -62,6 +62,7 @@ def test_the_demo_keeps_the_catalog_that_its_folder_has(wheel_demo, tmp_path, cl
     assert (result.status, "factors faostat-2024" in result.out) == (0, True)
 
 
+@pytest.mark.slow
 def test_the_site_demo_has_a_folder_and_inputs_of_its_own(tmp_path, cli, monkeypatch):
     monkeypatch.chdir(tmp_path)
     island = tmp_path / "demo-site" / "synthetic-inputs" / "catalog.yaml"

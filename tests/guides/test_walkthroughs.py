@@ -18,6 +18,8 @@ from agflux._demo.landscape import EAST, NORTH, SOUTH, WEST
 from packs import zipped
 from worlds import write_tif, write_zones
 
+pytestmark = pytest.mark.slow
+
 DOCS = Path(__file__).parents[2] / "docs"
 MIDDLE = (WEST + EAST) / 2
 HALVES = [shapely.box(WEST, SOUTH, MIDDLE, NORTH), shapely.box(MIDDLE, SOUTH, EAST, NORTH)]

@@ -211,6 +211,7 @@ def test_a_saved_zone_name_is_no_formula_and_a_negative_number_stays_one(tmp_pat
     assert "-1.0" in {line["difference"] for line in rows}
 
 
+@pytest.mark.slow
 def test_releases_exports_and_comparisons_may_all_be_in_a_bucket(bucket):
     release = soils_release(f"{bucket}/out", [soil("IDN", 3)])
     export(release, "faostat", f"{bucket}/fao.zip")

@@ -18,6 +18,8 @@ from kills import die_at  # noqa: F401
 from late_s3 import URL, late  # noqa: F401
 from worlds import World, hectares, write_tif, write_zones
 
+pytestmark = pytest.mark.slow
+
 TWO_DAYS_AGO = time.time() - 2 * 86400
 
 

@@ -9,6 +9,8 @@ from playwright.sync_api import sync_playwright
 
 from outputs.report_pages import HOSTILE, busy_report, energy_report
 
+pytestmark = pytest.mark.slow
+
 PHONE, DESKTOP = 375, 1280
 ENERGY_ROWS = [
     *("Spain,2018,diesel,TJ,4000000", "Spain,2019,coal,TJ,900", "Spain,2019,diesel,TJ,100"),

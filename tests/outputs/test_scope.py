@@ -11,6 +11,8 @@ from agflux._reference.names import fold
 from outputs.small_releases import energy_release, table_release
 from undata import FARMS, KT, undata
 
+pytestmark = pytest.mark.slow
+
 ROWS = [
     "IDN,Riau,2020,cropland,drained,100",
     "IDN,Riau,2020,oil_palm,drained,1000",

@@ -50,6 +50,7 @@ def test_each_figure_is_on_the_line_of_the_reporting_tables(tmp_path):
     assert sheet["4.C"]["stock_change_c_t_per_ha"] == pytest.approx(-9.6 / 4)
 
 
+@pytest.mark.slow
 def test_what_does_not_occur_is_told_from_what_was_not_estimated(tmp_path):
     sheet = lines(soils_release(tmp_path / "crop", [soil("IDN", 1000)]), tmp_path)
     assert (sheet["4(II).B"]["area_kha"], sheet["4(II).B"]["ch4_kt"]) == (1, "NE")

@@ -12,6 +12,8 @@ from kills import CHANGES
 from late_s3 import URL
 from worlds import World, hectares
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def world():

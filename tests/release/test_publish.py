@@ -25,6 +25,7 @@ def out(request, tmp_path, bucket_on):
     return str(tmp_path) if request.param == "disk" else bucket_on(request.param)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("out", ["disk", "seaweed"], indirect=True)
 @pytest.mark.parametrize("name", [None, "annual"])
 def test_a_killed_publication_shows_no_part_and_blocks_nothing(out, die_at, name):

@@ -5,6 +5,8 @@ import pytest
 
 import agflux
 
+pytestmark = pytest.mark.slow
+
 SAME_AS_PLAIN = [
     "plain",
     *("stack-noleap", "stack-years-since", "stack-bands-yyyymmdd", "copernicus-zip"),

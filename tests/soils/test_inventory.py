@@ -62,6 +62,7 @@ def test_hand_computed_world(four_cells, tmp_path, run):
     assert totals["World"] - totals["Europe"] == pytest.approx(0.1 * cell, rel=1e-9)
 
 
+@pytest.mark.slow
 @settings(max_examples=10, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(
     seed=st.integers(0, 1000),

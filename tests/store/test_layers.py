@@ -60,6 +60,7 @@ DAMAGE = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("pattern", "fault"),
     [
@@ -113,6 +114,7 @@ def test_verify_misses_no_store_for_a_lost_marker(catalog, tmp_path, cli):
     assert "store.json: missing" in cli("verify", tmp_path / "out").out
 
 
+@pytest.mark.slow
 def test_damage_that_only_the_report_meets_is_mended_too(world, tmp_path, inline):
     catalog, out = world.write(tmp_path), tmp_path / "out"
     first = agflux.run(catalog, out)

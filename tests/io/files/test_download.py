@@ -73,6 +73,7 @@ def test_a_failed_download_leaves_no_file_and_tells_no_secret(
     assert not list((tmp_path / "cache").rglob("a.csv"))
 
 
+@pytest.mark.slow
 def test_a_run_from_signed_addresses_keeps_them_to_itself(web, tmp_path, cli):
     world = World.random()
     world.write(tmp_path)

@@ -35,6 +35,7 @@ def test_the_first_to_create_an_object_keeps_it(bucket):
     assert storage.read_bytes(f"{bucket}/claim") == b"first"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bucket", ["seaweed"], indirect=True)
 def test_listings_go_past_a_thousand_keys(bucket):
     fs, path = storage.filesystem(bucket)
@@ -42,6 +43,7 @@ def test_listings_go_past_a_thousand_keys(bucket):
     assert len(storage.list_files(f"{bucket}/d")) == len(storage.list_folder(f"{bucket}/d")) == 1005
 
 
+@pytest.mark.slow
 def test_a_public_bucket_is_read_without_signing(bucket, tmp_path, run):
     world = World.random()
     catalog = world.write(tmp_path, soil={"path": bucket.replace("//", "//anonymous@") + "/s.tif"})
@@ -127,6 +129,7 @@ def flaky(bucket, moto_endpoint, monkeypatch):
         server.shutdown()
 
 
+@pytest.mark.slow
 def test_passing_s3_errors_are_survived(bucket, flaky, tmp_path, run):
     world = World.random(north=61.8, years=[2000])
     for path in world.write(tmp_path / "in").parent.iterdir():

@@ -19,6 +19,7 @@ def areas(draft, keys="land_use"):
     return draft.tables["emissions"].query("area_ha > 0").groupby(keys)["area_ha"].sum().to_dict()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["faostat-2013", "peatlands"])
 def test_a_table_written_from_a_map_run_gives_its_numbers(tmp_path, inline, monkeypatch, method):
     world, keys = World.random(), {"method": method, "years": [2000, 2001, 2030]}
@@ -53,6 +54,7 @@ def test_a_table_written_from_a_map_run_gives_its_numbers(tmp_path, inline, monk
     assert not Path("again/store").exists()
 
 
+@pytest.mark.slow
 def test_a_run_from_a_table_loads_no_raster_library_and_no_cluster(tmp_path):
     (tmp_path / "hectares.csv").write_text(f"{HEADER}\n{ROW}")
     script = (

@@ -21,6 +21,7 @@ def own(*rows):
     return "\n".join([header, *(f"{row},all,co2,t C/ha/yr,30%" for row in rows)])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("rows", "changed"),
     [

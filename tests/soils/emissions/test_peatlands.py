@@ -92,6 +92,7 @@ def test_every_land_use_in_every_climate_by_hand(run, tmp_path):
         assert row["co2eq_kt_low"] <= row["co2eq_kt"] <= row["co2eq_kt_high"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("cover", "grazed", "drainage", "use", "state"),
     [
@@ -209,6 +210,7 @@ ROWS = st.tuples(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=10)
 @given(rows=st.lists(ROWS, min_size=1, max_size=25))
 def test_the_tables_add_up_and_the_manifest_alone_gives_them_again(run, rows):

@@ -90,6 +90,7 @@ def test_the_share_is_zero_at_the_last_map_then_linear_then_constant(rewet, from
         pd.testing.assert_frame_equal(table, draft.tables[name])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("scenario", "expected"),
     [
@@ -152,6 +153,7 @@ def test_dissolved_carbon_counts_on_both_sides_or_neither(rewet):
     assert total(draft)["avoided_co2_kt"] == pytest.approx((7.9 - 0.5) * 44 / 12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("scenario", "message"),
     [

@@ -40,6 +40,7 @@ def cells(table):
     return {zone: round(ha / CELL_HA, 6) for zone, ha in by(table, "zone").items()}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("overlay", ["cells", "exact"])
 @pytest.mark.parametrize(
     ("area", "names", "expected"),

@@ -18,6 +18,8 @@ from agflux._soils.layers.hwsd import histosol_shares
 from agflux._soils.method.legends import climate_zones
 from worlds import cell_area_ha, write_catalog, write_tif, write_zones
 
+pytestmark = pytest.mark.slow
+
 
 def described(path):
     return formats.describe(RasterFile(path=str(path)), "test", fingerprint(str(path)))

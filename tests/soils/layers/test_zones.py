@@ -28,6 +28,7 @@ def strip(first, last, west=10):
     return shapely.box(west + first * CELL, -1, west + last * CELL, 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "shape",
     [

@@ -15,6 +15,8 @@ import agflux
 from agflux._builtin import CATALOGS
 from worlds import World
 
+pytestmark = pytest.mark.slow
+
 SCRIPT = """
 from agflux._cli.app import app
 from agflux._cluster.cluster import Cluster

@@ -14,6 +14,8 @@ from agflux._io.files import storage
 from late_s3 import URL, late  # noqa: F401
 from worlds import World, hectares, write_catalog, write_tif, write_zones
 
+pytestmark = pytest.mark.slow
+
 BELTS = ROWS // TILE
 # As measured. Threads may fall out of step, so a quarter more is allowed.
 ROUND_TRIPS = {"first run": 163, "a new year": 58, "nothing new": 28, "export": 7}

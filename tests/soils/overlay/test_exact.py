@@ -35,6 +35,7 @@ def activity(catalog, tile=675):
     return compute(load_catalog(catalog), [], store, Cluster(store), tile)[0].tables["activity"]
 
 
+@pytest.mark.slow
 @few
 @given(
     seed=st.integers(0, 99),
@@ -65,6 +66,7 @@ def test_any_mix_of_maps_gives_the_fine_grid_overlay(tmp_path_factory, inline, s
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("west", [22.475, 180 - 3 * CELL])
 def test_tiles_and_pieces_change_nothing(tmp_path, inline, monkeypatch, west):
     site = Site(tmp_path, np.random.default_rng(2), west=west)
@@ -144,6 +146,7 @@ def test_every_pixel_counts(site, run, overlay):
     assert sums["40"] == pytest.approx(sums["10"] / 9_999, rel=1e-9)
 
 
+@pytest.mark.slow
 def test_the_soil_is_rasterised_once_and_a_new_map_is_the_only_one_read(site, run, reads):
     site.raster("soil.tif", [0, 100], 50, "EPSG:3067"), site.zones()
     classes = {
@@ -159,6 +162,7 @@ def test_the_soil_is_rasterised_once_and_a_new_map_is_the_only_one_read(site, ru
     assert reads == []
 
 
+@pytest.mark.slow
 def test_a_country_is_cut_into_many_tasks(tmp_path, run, inline):
     """A square degree of peat lies in one tile, and is work for 29 pieces at least."""
     world = World.random(rows=120, columns=120, west=23, north=61.5, years=[2000])
@@ -192,6 +196,7 @@ def test_invalid_overlapping_and_empty_polygons_are_mended_or_named(site, run):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("keys", "message"),
     [
@@ -236,6 +241,7 @@ def test_filled_soil_and_zones_go_by_the_cell(tmp_path, run):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("overlay", ["cells", "exact"])
 def test_maps_add_up_to_the_tables_of_the_area(site, run, cli, overlay):
     (
@@ -255,6 +261,7 @@ def test_maps_add_up_to_the_tables_of_the_area(site, run, cli, overlay):
         assert total > 0
 
 
+@pytest.mark.slow
 def test_a_damaged_piece_is_made_again(site, run, cli):
     bog_under_forest(site)
     store = site.folder / "out/store"

@@ -64,6 +64,7 @@ def test_a_new_map_is_the_only_one_read(world, tmp_path, run, reads):
     assert snapshot(world.first.url) == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layer", ["soil", "climate", "cattle"])
 def test_a_revised_layer_is_the_only_one_read(world, tmp_path, run, reads, layer):
     # Other soil shares in the same cells leave the other layers as they are.
@@ -74,12 +75,14 @@ def test_a_revised_layer_is_the_only_one_read(world, tmp_path, run, reads, layer
     assert set(reads) == {f"{layer}.tif"}
 
 
+@pytest.mark.slow
 def test_new_organic_cells_redo_everything_over_them(world, tmp_path, run):
     world.soil = world.soil[::-1]
     write_tif(tmp_path / "soil.tif", world.soil, world.west, world.north)
     assert hectares(run(world.catalog).activity) == pytest.approx(world.activity(), rel=1e-9)
 
 
+@pytest.mark.slow
 def test_other_zones_and_grazing_rules_are_summed_from_the_store(world, tmp_path, run, reads):
     write_zones(tmp_path / "zones.gpkg", world.boxes(), iso=["NOR", "EST"])
     write_catalog(world.catalog, grazing="faostat-2013")
@@ -87,12 +90,14 @@ def test_other_zones_and_grazing_rules_are_summed_from_the_store(world, tmp_path
     assert reads == []
 
 
+@pytest.mark.slow
 def test_a_touched_file_is_read_again_but_is_nothing_new(world, tmp_path, run):
     shutil.copy(tmp_path / "climate.tif", tmp_path / "copy.tif")
     shutil.move(tmp_path / "copy.tif", tmp_path / "climate.tif")
     assert run(world.catalog).name == world.first.name
 
 
+@pytest.mark.slow
 def test_a_file_that_changes_under_the_run_stops_it(world, tmp_path, run, monkeypatch):
     from agflux._geo.rasters import classes as land_cover
 
@@ -110,6 +115,7 @@ def test_a_file_that_changes_under_the_run_stops_it(world, tmp_path, run, monkey
         run(world.catalog)
 
 
+@pytest.mark.slow
 def test_a_stack_is_read_once_for_all_its_years(tmp_path, run, reads):
     world = World.random(north=61.8, years=range(1992, 2016))
     write_tif(tmp_path / "stack.tif", list(world.maps.values()), world.west, world.north, 1 / 360)
@@ -119,6 +125,7 @@ def test_a_stack_is_read_once_for_all_its_years(tmp_path, run, reads):
     assert reads.count("stack.tif") == 1
 
 
+@pytest.mark.slow
 def test_a_release_whose_layers_are_gone_is_replaced_so_that_maps_work(world, tmp_path, run, cli):
     shutil.rmtree(tmp_path / "out/store")
     assert run(world.write(tmp_path)).name != world.first.name

@@ -18,6 +18,7 @@ def site(tmp_path):
     return site
 
 
+@pytest.mark.slow
 def test_a_raster_polygons_and_lines_split_the_activity(site, run):
     codes = site.raster("depth.tif", [0, 1, 2, 255], 0.003, nodata=255)
     owners = site.blobs("owners.gpkg", ["NO", "01"], "EPSG:3067")
@@ -52,6 +53,7 @@ def test_a_raster_polygons_and_lines_split_the_activity(site, run):
     assert_close(by(release.activity, *by_class), site.sums(site.share, **by_class))
 
 
+@pytest.mark.slow
 def test_a_distance_round_polygons_takes_in_the_polygons(site, run):
     write_tif(
         site.folder / "soil.tif", np.full((ROWS, COLUMNS), 100, "uint8"), site.west, site.north
@@ -89,6 +91,7 @@ def test_by_cells_a_stratum_is_one_more_share(site, run):
         assert by(activity.query("land_cover_class == 10"), "depth") == pytest.approx(forest)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "block", "message"),
     [
@@ -130,6 +133,7 @@ def test_fire_is_the_burned_soil_of_the_years_that_have_a_map(site, run, reads):
     assert reads == []
 
 
+@pytest.mark.slow
 def test_shapes_may_miss_the_site_where_that_has_a_meaning(site, run):
     far = shapely.transform(site.box, lambda xy: xy + 1)
     write_zones(site.folder / "far.gpkg", [far], kind=[1])

@@ -10,6 +10,8 @@ from agflux._geo.rasters import formats
 from sites import CLASSES, Site, assert_close, by
 from worlds import CELL, World, cell_area_ha, hectares, write_tif
 
+pytestmark = pytest.mark.slow
+
 
 def write_tiles(folder, name, values, world, *, per_cell=1, overlap=0):
     """Four tiles, cut within a cell if the map is finer."""

@@ -10,6 +10,7 @@ from worlds import World, write_tif
 GRIDS = [(1 / 360, "EPSG:4326"), (0.0019, "EPSG:4326"), (30, "EPSG:3067"), (0.0002, "EPSG:4326")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("overlay", "grids"), [("cells", GRIDS[:2] * 2), ("cells", GRIDS), ("exact", GRIDS)]
 )
@@ -42,6 +43,7 @@ def test_transitions_follow_the_ground_across_grids(tmp_path, run, overlay, grid
             assert by(rows, "zone", side) == pytest.approx(mapped, rel=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("overlay", ["cells", "exact"])
 def test_a_new_year_adds_one_pair(tmp_path, run, reads, inline, overlay):
     world = World.random(years=range(2000, 2003))
