@@ -51,6 +51,11 @@ CASES = {
     "missing file": (keys(climate={"path": "absent.tif"}), "absent.tif", "no such file"),
     "unknown key": (keys(soil={"fill_kms": 4}), "catalog.yaml", "Did you mean 'fill_km'"),
     "unknown method": (keys(method="faostat-2021"), "faostat-2021", "Did you mean"),
+    "unknown drainage": (
+        keys(strata={"drainage": {"path": "zones.gpkg", "inside": "draind"}}),
+        "strata: drainage",
+        "Did you mean 'drained'",
+    ),
     "class outside the legend": (spoil("cover", 99), "cover-2001.tif", "class 99"),
     "climate outside the legend": (spoil("climate", 13), "climate.tif", "13"),
     "share above 100%": (spoil("soil", 101), "soil.tif", "101"),

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache, partial
+from typing import Any
 
 from agflux._catalog.maps import Climate
 from agflux._catalog.sources import AnyMapFile, MapFile, StackFile, YearMap
@@ -101,11 +102,12 @@ def _remembered_raster(
     find = cache(find)
 
     def for_store() -> _StoredRaster:
-        return _StoredRaster(**dict(vars(find()), url="", notes=tuple(map(str, find().notes))))
+        changed: dict[str, Any] = {"url": "", "notes": tuple(map(str, find().notes))}
+        return _StoredRaster(**vars(find()) | changed)
 
     stored = surveyor.remembered(_StoredRaster, for_store, *made_from)
     notes = surveyor.remembered_warnings(stored.notes, lambda: find().notes, *made_from)
-    return Raster(**dict(vars(stored), notes=tuple(notes)))
+    return replace(Raster(**vars(stored)), notes=tuple(notes))
 
 
 def _files(key: str, file: MapFile) -> tuple[list[str], str]:
