@@ -1,9 +1,9 @@
 """The public Python interface."""
 
+import hashlib
 import json
 import subprocess
 import sys
-import tempfile
 
 import numpy as np
 import pandas as pd
@@ -33,9 +33,11 @@ def test_a_frame_gives_factors_and_an_equal_one_is_nothing_new(run, catalog):
     frame = pd.DataFrame([FACTORS | {"value": 1.234, "country": "IDN"}])
     first = run(catalog, factors=frame.set_index("country"))
     assert first.emissions.groupby("year")["c_kt"].sum()[2010] == pytest.approx(0.1234)
-    assert first.manifest["method"]["own_factors"][0]["path"] == "the data frame"
-    recorded = json.dumps([first.manifest[key] for key in ("method", "warnings", "details")])
-    assert tempfile.gettempdir() not in recorded
+    # Earlier versions recorded the checksum of this text, and an equal frame must still match it.
+    text = "country,climate,land_use,quantity,unit,value\n"
+    text += "IDN,tropical,cropland,co2,t C/ha/yr,1.234\n"
+    sha256 = hashlib.sha256(text.encode("utf-8-sig")).hexdigest()
+    assert first.manifest["method"]["own_factors"] == [{"path": "the data frame", "sha256": sha256}]
     assert run(catalog, factors=frame.copy().set_index("country")) == first
     assert run(catalog, factors=frame.assign(value=2.0)).name != first.name
 
@@ -46,8 +48,10 @@ def test_a_frame_gives_energy_factors_too(run, tmp_path):
     factor = {"carrier": "diesel", "quantity": "co2", "value": 70, "unit": "t/TJ", "source": "own"}
     first = run(catalog, factors=pd.DataFrame([factor]))
     assert first.energy["co2_kt"].tolist() == pytest.approx([70])
-    assert "data-frame" not in json.dumps(first.manifest)
+    assert first.manifest["method"]["factors"] == "ipcc-2006 + the data frame"
     assert run(catalog, factors=pd.DataFrame([factor])) == first
+    with pytest.raises(InputError, match=r"^the data frame, line 2: -70 is negative"):
+        run(catalog, factors=pd.DataFrame([factor | {"value": -70}]))
 
 
 def test_a_frame_is_checked_as_a_table_is(run, catalog):
@@ -56,6 +60,10 @@ def test_a_frame_is_checked_as_a_table_is(run, catalog):
     )
     with pytest.raises(InputError, match=r"^the data frame, line 3: land_use"):
         run(catalog, factors=frame)
+    with pytest.raises(InputError, match=r"^the data frame has no column 'unit'"):
+        run(catalog, factors=frame.drop(columns="unit"))
+    with pytest.raises(InputError, match=r"^the data frame is empty"):
+        run(catalog, factors=pd.DataFrame())
 
 
 def test_check_gives_the_plan_and_writes_nothing(catalog, tmp_path):

@@ -14,7 +14,7 @@ def test_years_as_columns(run):
     assert result.tj("total") == {("Kenya", 2018): 48, ("Kenya", 2019): 86}
     assert result.tj("lpg") == approx({("Kenya", 2018): 5, ("Kenya", 2019): nan}, nan_ok=True)
     assert result.row("Kenya", 2019, "total")["incomplete"]
-    assert "'2021 (p)'" in result.draft.warnings[0]
+    assert "'2021 (p)' (2 rows)" in result.draft.warnings[0]
 
 
 def test_an_export_as_r_saves_it_long_and_wide(run):

@@ -1,4 +1,4 @@
-"""A release as Python callers have it: its tables, and all that the commands make of it."""
+"""The public `Release`: a release's tables, maps, comparisons and exports."""
 
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
@@ -17,16 +17,72 @@ if TYPE_CHECKING:
 
 
 class Release(reader.Release):
-    """A published release. Each table is checked against its checksums as it is read."""
+    """The published results of one run, which never change.
+
+    Get one from `run` or `open_release`. Each table is read anew on every access and checked
+    against its checksums. A table that is damaged, or that this release lacks, raises `InputError`.
+    Areas are in ha, energy in TJ and emissions in kt a year (1 kt = 1 Gg), as column names say.
+
+    Attributes:
+        url: The release's own folder, as an absolute path or a URL.
+        manifest: How it was made, as the plain dict of its manifest.json. Among the keys are
+            "domain", "years", "method", "inputs", "warnings" and "synthetic".
+
+    Example:
+        The examples of its members use this `release`, which the command `agflux demo` writes.
+
+        >>> import agflux
+        >>> release = agflux.open_release("demo")
+        >>> release.manifest["domain"], release.manifest["synthetic"]
+        ('organic-soils', True)
+        >>> same = agflux.open_release(release.url)
+    """
 
     def table(self, name: str) -> pd.DataFrame:
-        """One of the release's tables, by the name of its folder."""
+        """Read one of the release's tables.
+
+        Args:
+            name: For soils: "emissions", "countries", "groups", "by_climate", "drainage",
+                "activity", "organic_soils", "factors" or "zones". If the catalog asks for them,
+                also "transitions", "fire", "fire_totals", "scenarios", "scenario_totals" and
+                "scenario_curve". For energy: "energy", "energy_parts" or "groups".
+
+        Returns:
+            A DataFrame whose column names carry their units: area_ha (ha), energy_tj (TJ),
+            co2eq_kt (kt a year) and so on. Null means not estimated, never zero.
+
+        Raises:
+            InputError: The release has no such table, or one of its files is missing or altered.
+
+        Example:
+            >>> totals = release.table("countries").query("land_use == 'total'")
+        """
         if not isinstance(name, str):
             raise arguments.wrong_type("name", name, "a table's name, such as 'emissions'")
         return super().table(name)
 
     def maps(self, year: int, *, store: Location | None = None) -> "xarray.Dataset":
-        """A year's maps, read from the run's store as they are used. Give `store` if it moved."""
+        """Open one year's gridded results. Only a soils run from maps has them.
+
+        Args:
+            year: One of `manifest["years"]`.
+            store: The run's store, as a path or a URL. Needed only if it has moved.
+
+        Returns:
+            A lazy `xarray.Dataset` with a CRS, read from the store as it is used. It holds
+            histosol_share (0 to 1), each land use's area such as cropland_ha (ha in the cell),
+            each gas such as co2eq_t (t a year from the cell), and factors such as
+            cropland_co2_t_per_ha (t/ha a year). Maps are in tonnes, unlike the tables' kt.
+
+        Raises:
+            InputError: The release has no maps or no such year, or its store is missing.
+
+        Example:
+            >>> co2eq = release.maps(2020)["co2eq_t"]
+            >>> co2eq.attrs["units"]
+            't/yr'
+            >>> total_kt = float(co2eq.sum()) / 1000
+        """
         year = arguments.whole_number("year", year)
         store = None if store is None else arguments.location("store", store)
         from agflux._soils.maps import dataset
@@ -40,9 +96,33 @@ class Release(reader.Release):
         year: int | None = None,
         years: str | Iterable[int] | None = None,
     ) -> pd.DataFrame:
-        """This release beside another or a FAOSTAT download, or the change between two `years`.
+        """Compare with another release or a FAOSTAT download, or compare two years of this one.
 
-        The frame's `attrs["notes"]` say what to know about it.
+        Args:
+            other: A `Release`, or the path or URL of a release or of a FAOSTAT download.
+            year: With `other`, the one year to compare. By default all that both have.
+            years: In place of `other`, two years of this release: (2000, 2020) or "2000,2020".
+
+        Returns:
+            A DataFrame with a row for each place, item and measure. Values are in the unit of
+            the row's `measure`: ha for area_ha, TJ for energy_tj, kt a year for co2eq_kt.
+
+            With `other`, it has value, other, difference (value - other) and ratio, and splits
+            the difference into activity_effect, factor_effect and gwp_effect.
+
+            With `years`, it has from_value, to_value and change, with the 95% range in change_low
+            and change_high. Filter by `level` (run, country or zone), since each holds the whole.
+
+            `attrs["notes"]` is a list of caveats, such as that the GWP sets differ.
+
+        Raises:
+            InputError: Neither or both of `other` and `years` are given, or the two sides cannot
+                be compared.
+
+        Example:
+            >>> change = release.compare(years=(2000, 2020))
+            >>> overall = change.query("level == 'run' and item == 'total'")
+            >>> differences = release.compare("demo", year=2020)
         """
         result = comparison(self, other, year=year, years=years)
         table = result.table
@@ -50,7 +130,23 @@ class Release(reader.Release):
         return table
 
     def export(self, to: Location, format: str = "xlsx") -> list[str]:
-        """Write a workbook ("xlsx") or FAOSTAT's CSV ("faostat"). Gives what to know about it."""
+        """Write the results to one file.
+
+        Args:
+            to: The file's path or URL. Its suffix must suit the format.
+            format: "xlsx" for an Excel workbook, or "faostat" for a CSV in FAOSTAT's layout.
+                The workbook's headers, and the CSV's Unit column, state the units.
+
+        Returns:
+            A list of caveats about the file, such as that a country is only partly covered.
+
+        Raises:
+            InputError: The format is unknown, or `to` does not suit it.
+
+        Example:
+            >>> release.export("results.csv", format="faostat")[0]
+            'Synthetic data: not real estimates.'
+        """
         from agflux._outputs.export import export
 
         if not isinstance(format, str):
@@ -64,7 +160,28 @@ class Release(reader.Release):
 
 
 def open_release(url: Location, release: str | None = None) -> Release:
-    """Open the latest release of an output folder, the one named, or a release's own folder."""
+    """Open a published release. Its tables are read only when they are asked for.
+
+    Args:
+        url: The path or fsspec URL of an output folder (`run`'s `out`), or of one release's own
+            folder under its releases/.
+        release: The name of a release in the output folder. By default the latest.
+
+    Returns:
+        The `Release`. Its tables give areas in ha, energy in TJ and emissions in kt a year.
+
+    Raises:
+        InputError: There is no release there, its manifest was altered, or its format is newer
+            than this agflux reads.
+        RunError: The storage failed.
+
+    Example:
+        After the command `agflux demo`:
+
+        >>> import agflux
+        >>> agflux.open_release("demo").manifest["years"][-1]
+        2020
+    """
     name = arguments.optional_text("release", release)
     return public(reader.open_release(arguments.location("url", url), name))
 
