@@ -179,8 +179,8 @@ def open_release(url: Location, release: str | None = None) -> Release:
         After the command `agflux demo`:
 
         >>> import agflux
-        >>> agflux.open_release("demo").manifest["years"][-1]
-        2020
+        >>> agflux.open_release("demo").manifest["domain"]
+        'organic-soils'
     """
     name = arguments.optional_text("release", release)
     return public(reader.open_release(arguments.location("url", url), name))

@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Iterator, Sequence
 from itertools import islice
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -26,7 +27,7 @@ SUFFIXES = (
     *(".sqlite", ".sqlite3", ".db", ".mdb", ".accdb"),
 )
 # A path or URL, or a frame that a Python caller passed.
-TableSource = str | pd.DataFrame
+TableSource: TypeAlias = str | pd.DataFrame
 
 _FRAME_NAME = "the data frame"
 _BATCH_ROWS = 1_000
