@@ -70,8 +70,8 @@ def run(
         ...     [("IDN", 2020, "tropical_wet", "cropland", 300)],
         ...     columns=["country", "year", "climate", "land_use", "area_ha"],
         ... ).to_csv("hectares.csv", index=False)
-        >>> catalog = {"version": 1, "activity": "hectares.csv", "synthetic": True}
-        >>> release = agflux.run(catalog, "results", factors="ipcc-2006", gwp="AR6")
+        >>> catalog = {"version": 1, "method": "faostat-2020", "activity": "hectares.csv"}
+        >>> release = agflux.run(catalog | {"synthetic": True}, "results", gwp="AR6")
         >>> print(round(release.emissions["co2_kt"].sum(), 1))
         22.0
     """
