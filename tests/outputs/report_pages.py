@@ -12,7 +12,7 @@ from agflux._catalog.scenarios import Scenario
 from agflux._energy.inventory import compute
 from agflux._outputs.report import render
 from agflux._release.manifest import describe
-from agflux._release.record import HectaresDetails
+from agflux._release.record import HectaresDetails, parse_manifest
 from agflux._soils.hectares import Hectares
 from agflux._soils.inventory import _draft
 from agflux._soils.method.legends import load_legend
@@ -116,7 +116,7 @@ def soils_draft(
 
 def page_of(draft, outlines=None, cells=None, **manifest):
     manifest = describe(draft, "r1", None) | {"created": "2026-01-01T00:00:00+00:00"} | manifest
-    return render(manifest, draft.tables, outlines, cells)
+    return render(parse_manifest(manifest), draft.tables, outlines, cells)
 
 
 def soils_report(rows=PLAIN, **options):

@@ -14,7 +14,6 @@ from agflux._io.files import storage, urls
 from agflux._io.files.together import together
 from agflux._release import reader
 from agflux._release.reader import CLAIM, MANIFEST, TOMBSTONE, Release, manifest_of
-from agflux._release.record import SoilsDetails
 from agflux._store import root
 from agflux._store.layers import COMPLETE, is_record
 
@@ -87,7 +86,6 @@ def plan(out: str, keep: int, store: str | None = None) -> Plan:
         if name in releases or name + CLAIM in staged or name + TOMBSTONE in staged
     ]
     details = [manifest_of(release).details for release in kept.values()]
-    details = [detail for detail in details if isinstance(detail, SoilsDetails)]
     used = {key for detail in details for key in detail.layers.values()}
     here = {"/".join(path.split("/")[:2]) for path in stored}
     away = (d for d in details if d.layers and here.isdisjoint(d.layers.values()))

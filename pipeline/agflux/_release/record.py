@@ -65,6 +65,10 @@ class Details(Record):
     # The names in the catalog's `area`, or None if it set none.
     area: list[str] | None = None
     strata: list[str] = []
+    # None in a run that read no maps.
+    store: str | None = None
+    # The folder of each layer in the store, as KIND/KEY.
+    layers: dict[str, str] = {}
 
 
 class Manifest(Record):
@@ -151,9 +155,6 @@ class HectaresDetails(Details):
     organic_tiles: int
     soil_filled_ha: Number
     zones_filled_ha: Number = 0.0
-    store: str | None
-    # The folder of each layer in the store, as KIND/KEY.
-    layers: dict[str, str] = {}
 
     @property
     def kernel(self) -> Literal["belts", "pieces"] | None:

@@ -26,7 +26,7 @@ def rows_xml(
     styles: Sequence[int],
     heights: Sequence[float] | None,
 ) -> Iterator[pa.Buffer]:
-    """The table from the sheet's second row on. `placeholders` has text for cells with no number."""
+    """The table from the sheet's second row on. `placeholders` fill cells with no number."""
     for start in range(0, len(table), _CHUNK_ROWS):
         chunk = slice(start, start + _CHUNK_ROWS)
         rows = table.iloc[chunk]
