@@ -63,7 +63,7 @@ def activity_table(
 def burned_table(
     survey: Survey, legend: Legend, by_years: Mapping[tuple[int, int], pd.DataFrame]
 ) -> pd.DataFrame:
-    """`by_years` goes by the year of the land-cover map, and of the fire map."""
+    """`by_years` is keyed by the years of the land-cover map and of the fire map."""
     tables = [
         table.assign(land_cover_year=mapped, year=year)
         for (mapped, year), table in by_years.items()
