@@ -327,9 +327,9 @@ def test_warnings_lose_their_paths_and_keys(warning, expected):
     assert wording.plain(warning) == expected
 
 
-def test_warnings_are_grouped_in_the_run_s_order_and_fold(plain_draft):
-    alike = [f"/data/un/{n}.csv: left out 'Heat' ({n} rows)." for n in range(105)]
-    warnings = ["The gravest.", *alike, *(f"Kind {kind}." for kind in "abcde")]
+def test_warnings_keep_the_manifest_s_order_and_fold(plain_draft):
+    about_a_file = "/data/un/0.csv: left out 'Heat' (3 rows)."
+    warnings = ["The gravest.", about_a_file, *(f"Kind {kind}." for kind in "abcde")]
     shown, folded = markup(page_of(*plain_draft, warnings=warnings), "warnings").split("<details")
     assert re.findall("<li>(.{6})", shown) == ["The gr", "0.csv:", "Kind a", "Kind b"]
     assert folded.count("<li>") == 3
