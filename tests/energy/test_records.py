@@ -29,6 +29,7 @@ def test_an_export_as_r_saves_it_long_and_wide(run):
     assert not result.warnings
 
 
+@pytest.mark.slow
 def test_a_pattern_over_many_exports_says_each_kind_of_warning_once(run, tmp_path):
     for year in range(2000, 2012):
         labels = [f"Fuel oil - {FARMS}", "Fuel oil - Imports", f"Heat - {FARMS}"]
