@@ -81,6 +81,7 @@ def test_a_warning_about_the_catalog_reaches_the_plan_and_the_release(run, catal
         assert sum("catalog.yaml" in warning for warning in warnings) == 1
 
 
+@pytest.mark.slow
 def test_an_activity_table_needs_no_store_cluster_or_raster_library(catalog, tmp_path):
     program = (
         "import agflux, json, sys; release = agflux.run(json.loads(sys.argv[1]), sys.argv[2]);"

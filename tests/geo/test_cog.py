@@ -25,6 +25,7 @@ def write_random(path, shape):
     return values
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", [(3, 7), (1, 1030), (1024, 512), (1051, 2063)])
 def test_overviews_are_those_that_gdal_would_make(tmp_path, shape):
     ours, theirs = tmp_path / "ours.tif", tmp_path / "theirs.tif"

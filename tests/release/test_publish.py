@@ -43,6 +43,7 @@ def test_a_killed_publication_shows_no_part_and_blocks_nothing(out, die_at, name
     assert n > 6
 
 
+@pytest.mark.slow
 def test_rival_runs_for_one_name_leave_one_whole_release(out):
     start = threading.Barrier(4)
 

@@ -89,6 +89,7 @@ def test_a_damaged_chunk_is_named_and_rebuilt_never_summed(
     assert cli("verify", store).status == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "pattern", ["activity/*/activity.parquet", "*/*/complete.json", "outlines/*/sketch.json"]
 )

@@ -39,6 +39,7 @@ def test_nothing_new_publishes_nothing(world, tmp_path, cli, reads, inline):
     assert reads == inline == []
 
 
+@pytest.mark.slow
 def test_other_factors_shares_and_gwp_need_no_raster_and_no_task(
     world, tmp_path, run, reads, inline
 ):
