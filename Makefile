@@ -5,7 +5,7 @@ PYTEST := $(BIN)/pytest -n 2 --dist worksteal
 # The extras are large, so they are compiled as they are imported, and that must be kept.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-quick test-slow lint test-runtime bench
+.PHONY: demo test test-quick test-slow lint test-runtime bench docs
 
 demo: $(VENV)/has-agflux
 	$(BIN)/agflux demo
@@ -34,6 +34,10 @@ $(VENV)/runtime/ready: pyproject.toml constraints.txt | $(BIN)/python
 	$(PYTHON) -m venv --clear --without-pip $(@D)
 	$(BIN)/python -m pip --python $(@D)/bin/python install --quiet --no-compile -c constraints.txt -e .
 	touch $@
+
+# Copies the columns that catalogs/tables declares into the docs.
+docs: $(VENV)/has-agflux
+	$(BIN)/python tests/column_docs.py
 
 bench: $(VENV)/has-bench
 	$(BIN)/python -m benchmarks $(ARGS)

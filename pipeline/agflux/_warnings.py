@@ -1,4 +1,4 @@
-"""Ranking a run's warnings, and saying each kind once."""
+"""A run's warnings as records, and the ordered list of sentences that the user sees."""
 
 import re
 from collections import defaultdict
@@ -8,11 +8,6 @@ from enum import IntEnum
 
 from agflux._errors import some
 
-_GRAVE, _ORDINARY, _MINOR = range(3)
-# A path, a URL or a file's name, and what is said of it.
-_ABOUT_A_FILE = re.compile(
-    r"(?P<file>(?:/|\w:\\|\w+://).+?|[^\s`]+\.\w+)(?P<words>(?:: | has ).+)", re.DOTALL
-)
 _FIGURE = re.compile(r"(?<![\w.])\d+(?:[.,]\d+)*")
 
 
@@ -41,56 +36,24 @@ class RunWarning:
         return f"{self.file}: {self.text}" if self.file else self.text
 
 
-class _Ranked(str):
-    rank = _ORDINARY
+def condensed(warnings: Iterable[RunWarning]) -> list[str]:
+    """The warnings as text: the gravest first, and otherwise in the order given.
 
-
-def grave(text: str) -> str:
-    """Marks a warning that a published number may be wrong, or lacks a part."""
-    return _ranked(text, _GRAVE)
-
-
-def minor(text: str) -> str:
-    """Marks a warning that only tells what was done, and asks for nothing."""
-    return _ranked(text, _MINOR)
-
-
-def condensed(warnings: Iterable[RunWarning | str]) -> list[str]:
-    """Each kind once, gravest first, and otherwise in the order given.
-
-    Warnings are of one kind if they say the same of several files, figures apart.
+    A sentence that is repeated for several files is given once, followed by the other files and
+    any figures in which they differ.
     """
-    kinds = defaultdict(list)
+    repeats = defaultdict(list)
     for warning in warnings:
-        if isinstance(warning, RunWarning):
-            warning = _ranked(str(warning), warning.severity)
-        file, words = _parts(warning)
-        kinds[bool(file), _FIGURE.sub("#", words) if file else words].append(warning)
-    merged = [_ranked(_as_one(alike), min(map(_rank, alike))) for alike in kinds.values()]
-    return sorted(merged, key=_rank)
+        sentence = _FIGURE.sub("#", warning.text) if warning.file else warning.text
+        repeats[warning.kind, sentence, bool(warning.file)].append(warning)
+    ordered = sorted(repeats.values(), key=lambda alike: min(w.severity for w in alike))
+    return [_merged(alike) for alike in ordered]
 
 
-def _as_one(alike: list[str]) -> str:
-    (file, words), *others = dict.fromkeys(map(_parts, alike))
-    if not others:
-        return file + words
-    named = (
-        name if theirs == words else f"{name} ({'; '.join(_FIGURE.findall(theirs))})"
-        for name, theirs in others
-    )
-    return f"{file}{words} Likewise {some(named)}."
-
-
-def _parts(warning: str) -> tuple[str, str]:
-    match = _ABOUT_A_FILE.fullmatch(warning)
-    return (match["file"], match["words"]) if match else ("", str(warning))
-
-
-def _ranked(text: str, rank: int) -> str:
-    warning = _Ranked(text)
-    warning.rank = rank
-    return warning
-
-
-def _rank(warning: str) -> int:
-    return warning.rank if isinstance(warning, _Ranked) else _ORDINARY
+def _merged(alike: list[RunWarning]) -> str:
+    first, *others = {str(warning): warning for warning in alike}.values()
+    files = [
+        w.file if w.text == first.text else f"{w.file} ({'; '.join(_FIGURE.findall(w.text))})"
+        for w in others
+    ]
+    return f"{first} Likewise {some(files)}." if files else str(first)

@@ -56,7 +56,7 @@ def declared_tables(domain: str) -> Mapping[str, Columns]:
                 same_as = "" if "meaning" in keys else first.same_as or source
                 column = replace(first, same_as=same_as, **keys)
             else:
-                column = Column(name=name, **{"label": default_label(name)} | keys)
+                column = Column(name=name, label=keys.pop("label", default_label(name)), **keys)
             columns.append(column)
             ranges += range_columns(column) if entry.get("range") else []
         tables[table] = {column.name: column for column in (*columns, *ranges)}
