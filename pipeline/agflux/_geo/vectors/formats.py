@@ -16,6 +16,7 @@ from agflux._errors import InputError
 from agflux._geo.vectors import detection, geoparquet, kml, ogr, shapefile
 from agflux._geo.vectors.layer import VectorLayer
 from agflux._io.files import archives, inputs, kinds, urls
+from agflux._io.files.links import link_or_copy
 
 _UNREADABLE = (
     *(DataSourceError, DataLayerError, pa.ArrowException, shapely.errors.GEOSException),
@@ -101,10 +102,11 @@ def _shapefile_meant(path: Path, layer: str | None) -> Path:
 def _plain(path: Path, kind: str, scratch: Path) -> str:
     """The path, or a link to it where its name would mislead pyogrio or GDAL."""
     if path.suffix.lower() != (suffix := _SUFFIX_OF.get(kind, path.suffix.lower())):
-        (link := scratch / f"linked{suffix}").symlink_to(path)
-        return str(link)
+        return str(link_or_copy(path, scratch / f"linked{suffix}"))
     # pyogrio takes ! and ; for parts of a URL.
     if {"!", ";"} & set(str(path.parent)):
-        (link := scratch / "linked").symlink_to(path.parent)
-        return str(link / path.name)
+        for other in path.parent.iterdir():
+            if other == path or other.name.lower().startswith(f"{path.stem.lower()}."):
+                link_or_copy(other, scratch / other.name)
+        return str(scratch / path.name)
     return str(path)

@@ -20,7 +20,9 @@ from agflux._io.files.together import together
 from agflux._warnings import RunWarning
 
 # As in NETCDF:"a.nc":var, HDF5:a.h5://b, GTIFF_DIR:2:a.tif and vrt://a.tif?bands=1.
-_SUBDATASET = re.compile(r'vrt://([^?]+)|[A-Z]\w+:(?!//)(?:[^"]*"([^"]+)"|(?:\d+:)?([^:]+))')
+_SUBDATASET = re.compile(
+    r'vrt://([^?]+)|[A-Z]\w+:(?!//)(?:[^"]*"([^"]+)"|(?:\d+:)?((?:[A-Za-z]:(?=[/\\][^/]))?[^:]+))'
+)
 
 
 def fingerprint(url: str) -> str:

@@ -2,7 +2,6 @@
 
 import json
 import lzma
-import os
 import posixpath
 import re
 import tarfile
@@ -17,6 +16,7 @@ from typing import IO, Any
 from agflux._errors import InputError
 from agflux._io.files import kinds
 from agflux._io.files.cache import cached
+from agflux._io.files.links import link_or_copy
 
 MAX_UNPACKED_BYTES = 64 * 2**30
 MAX_MEMBERS = 100_000
@@ -105,7 +105,7 @@ def untar(path: Path, members: Members, to: Path, name: str) -> None:
                 "Unpack it yourself and give the path."
             )
         targets[member].parent.mkdir(parents=True, exist_ok=True)
-        os.link(by_path[source], targets[member])
+        link_or_copy(by_path[source], targets[member], hard=True)
 
 
 def decompress(path: Path, target: Path, allowance: Allowance) -> None:

@@ -123,7 +123,9 @@ def _search(pattern: str) -> tuple[_Search, str]:
         )
     fixed = re.split(_WILDCARD, pattern)[0].rpartition("/")[0]
     rest = pattern[len(fixed) + 1 :].replace("!/", "/")
-    _walk(_File(fixed or "/", ""), rest.split("/"), search)
+    # The top of a disk needs its slash: "C:" alone is the working folder on that drive.
+    is_top = not os.path.splitdrive(fixed)[1]
+    _walk(_File(fixed + "/" * is_top, ""), rest.split("/"), search)
     search.matches.sort(key=lambda file: file.url)
     return search, rest
 

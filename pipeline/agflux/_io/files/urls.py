@@ -2,6 +2,7 @@
 
 import os
 import re
+from urllib.parse import unquote
 
 _SCHEME = re.compile(r"^([a-zA-Z][a-zA-Z0-9+.-]+)://")
 
@@ -17,18 +18,35 @@ def is_web(url: str) -> bool:
 
 
 def absolute(location: str | os.PathLike[str], base: str | None = None) -> str:
-    """A URL or an absolute path, taking a relative one from the folder `base`."""
-    url = os.fspath(location).removeprefix("file://")
+    """A URL or an absolute path, taking a relative one from the folder `base`.
+
+    The result has forward slashes on every system, and all other path code relies on that.
+    """
+    url, separator = os.fspath(location), os.path.sep
+    if scheme(url) == "file":
+        url = _path_of_file_url(url)
     if scheme(url):
         return url if is_web(url) else url.rstrip("/")
-    url = os.path.expanduser(url)
+    url = os.path.expanduser(url).replace(separator, "/")
     if base is None or not scheme(base) or os.path.isabs(url):
-        path = os.path.join(os.getcwd(), base or "", url)
+        path = os.path.join(os.getcwd(), base or "", url).replace(separator, "/")
         # Only the file system knows where ".." leads after a symbolic link.
-        head, dots, tail = path.rpartition(f"{os.sep}..{os.sep}")
-        return os.path.normpath(join(os.path.realpath(head + dots), tail) if dots else path)
+        head, dots, tail = path.rpartition("/../")
+        path = join(os.path.realpath(head + dots), tail) if dots else path
+        return os.path.normpath(path).replace(separator, "/")
     protocol, _, folder = base.partition("://")
-    return f"{protocol}://{os.path.normpath(f'{folder}/{url}')}".replace(os.sep, "/")
+    return f"{protocol}://{os.path.normpath(f'{folder}/{url}')}".replace(separator, "/")
+
+
+def _path_of_file_url(url: str) -> str:
+    path = re.sub(r"^localhost(?=/)", "", url.partition("://")[2], flags=re.I)
+    if os.path.sep == "\\":
+        # file:///C:/maps names a drive, and file://server/share a shared folder.
+        path = re.sub(r"^/(?=[A-Za-z]:)", "", path)
+        path = path if re.match(r"/|[A-Za-z]:", path) else f"//{path}"
+    # %20 is a space, unless a file or folder really has that in its name.
+    first_escaped = re.match(r".*?%[^/]*", path)
+    return path if first_escaped and os.path.exists(first_escaped[0]) else unquote(path)
 
 
 def join(url: str, *parts: str) -> str:
