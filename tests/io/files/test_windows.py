@@ -9,7 +9,7 @@ from types import SimpleNamespace
 import pytest
 import shapely
 
-from agflux._catalog.load import load_catalog
+from agflux._catalog import load
 from agflux._catalog.schema import VectorFile
 from agflux._geo.vectors import read_features
 from agflux._io.files import archives, companions, inputs, patterns, storage, urls
@@ -38,7 +38,7 @@ def windows(monkeypatch):
     disk = {"isdir": is_folder, "exists": exists, "realpath": ntpath.normpath}
     path = SimpleNamespace(**vars(ntpath) | disk)
     system = SimpleNamespace(path=path, fspath=os.fspath, getcwd=lambda: r"C:\Peat")
-    for module in (urls, patterns, archives, companions):
+    for module in (urls, patterns, archives, companions, load):
         monkeypatch.setattr(module, "os", system)
     monkeypatch.setattr(storage, "list_folder", list_folder)
 
@@ -84,7 +84,7 @@ class TestUnderNtpath:
         assert archives.split_member(urls.absolute(path)) == ("C:/Peat/all.zip", "inner/a.tif")
 
     def test_a_catalog_has_such_paths(self):
-        catalog = load_catalog({"version": 1, "domain": "energy", "consumption": r"in\*.csv"})
+        catalog = load.load_catalog({"version": 1, "domain": "energy", "consumption": r"in\*.csv"})
         assert [getattr(t, "path", t) for t in catalog.consumption] == ["C:/Peat/in/*.csv"]
 
 
