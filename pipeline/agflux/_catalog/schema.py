@@ -52,6 +52,23 @@ def lowered(value: Any) -> Any:
     return value.strip().lower().replace("\u00b2", "2") if isinstance(value, str) else value
 
 
+def _where(value: Any) -> dict[str, list[str]]:
+    """`{field: values}` as text. One value is a list of one, and null is an empty value."""
+    if not isinstance(value, dict) or not value:
+        raise ValueError(
+            "must give fields and the values to keep, as in {waterway: [canal, ditch]}"
+        )
+    where = {}
+    for field, given in value.items():
+        values = given if isinstance(given, list | tuple) else [given]
+        if not values or any(isinstance(item, dict | list | tuple) for item in values):
+            raise ValueError(
+                f"'{field}' needs a value to keep, or a list of them. Put quotes round '{{year}}'"
+            )
+        where[str(field).strip()] = ["" if item is None else str(item) for item in values]
+    return where
+
+
 Lower = BeforeValidator(lowered)
 Name = Annotated[str, Lower]
 Location = Annotated[str, BeforeValidator(_location)]
@@ -65,6 +82,7 @@ NameOrLocation = Annotated[str, BeforeValidator(lambda value, info: name_or_loca
 Year = Annotated[int, Field(ge=FIRST_YEAR, le=LAST_YEAR)]
 YearsValue = Annotated[Years, PlainValidator(parse_years)]
 FillKm = Annotated[float, Field(ge=0, le=MAX_FILL_KM)]
+Where = Annotated[dict[str, list[str]], BeforeValidator(_where)]
 
 
 class Block(BaseModel):
@@ -120,6 +138,13 @@ class VectorFile(Block):
     layer: str | None = None
     field: str | None = None
     crs: str | None = None
+    # Left out of dumps, so that a catalog without it keeps its keys in the store.
+    where: Where | None = Field(None, exclude=True)
+
+    def options(self, *without: str) -> dict[str, Any]:
+        """How the file is read, for a key in the store."""
+        where = {"where": self.where} if self.where else {}
+        return self.model_dump(exclude={"path", *without}) | where
 
 
 class Catalog(Block):

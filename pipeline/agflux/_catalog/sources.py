@@ -12,6 +12,7 @@ from agflux._catalog.schema import (
     RasterOptions,
     Stack,
     VectorFile,
+    Where,
     Year,
     YearRaster,
 )
@@ -41,6 +42,7 @@ class MapFile(RasterOptions):
 class VectorOptions(Block):
     layer: str | None = None
     field: str | None = None
+    where: Where | None = Field(None, exclude=True)
 
 
 class AnyMapFile(MapFile, VectorOptions):

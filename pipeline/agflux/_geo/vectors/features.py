@@ -1,7 +1,7 @@
 """From a vector file to valid shapes in degrees, their fields as text, and warnings."""
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,9 +13,10 @@ from agflux._catalog.schema import VectorFile
 from agflux._errors import InputError, some, suggest
 from agflux._geo.polygons import Shapes
 from agflux._geo.vectors import formats, texts
-from agflux._geo.vectors.layer import NoPolygonsError, VectorLayer, require_within_limits
+from agflux._geo.vectors.layer import Batch, NoPolygonsError, VectorLayer, require_within_limits
 from agflux._geo.vectors.shapes import Reprojection, ShapeStatus, filter_by_type
 from agflux._io.files import urls
+from agflux._io.where import Selection
 from agflux._warnings import RunWarning, Severity
 
 _NAMED = 8
@@ -41,8 +42,8 @@ _LEFT_OUT = {
 
 @dataclass(frozen=True)
 class Features:
-    # One for each feature of the file, and None for those left out. Only a shape that may cross
-    # 180 degrees is not yet mended, since it must be unwrapped first.
+    # One for each feature that `where` keeps, and None for those with no usable shape. Only a shape
+    # that may cross 180 degrees is not yet mended, since it must be unwrapped first.
     shapes: Shapes
     reprojected: bool
     # Each field's values as text, by the name that it was asked for with.
@@ -55,6 +56,7 @@ def read_features(
     key: str,
     fields: Mapping[str, str],
     *,
+    selection: Selection | None = None,
     optional: Sequence[str] = (),
     lines: bool = False,
     may_be_empty: bool = False,
@@ -63,7 +65,8 @@ def read_features(
 
     `fields` maps a catalog setting, such as `country_field`, to the field that it names.
     The `optional` fields, in lower case, are read if the file has them. With `lines`, lines and
-    points are kept as well as polygons.
+    points are kept as well as polygons. A `selection` may span several files, so the caller asks
+    it for its warnings, and it may keep nothing of this one.
     """
     name = urls.display(file.path)
     with warnings.catch_warnings(action="ignore"), formats.opened(file, key, lines) as layer:
@@ -76,7 +79,8 @@ def read_features(
         wanted = _wanted(layer, fields, optional, name, key)
         columns = list(dict.fromkeys(wanted.values()))
         reprojection = Reprojection(file.crs, layer.crs, name, key)
-        shapes, statuses, chunks = _read(layer, columns, reprojection, lines, name)
+        batches = _selected(layer, columns, selection, name)
+        shapes, statuses, numbers, chunks = _read(batches, columns, reprojection, lines, name)
     values, notes = {}, [*layer.notes, *reprojection.notes]
     for column, chunk in zip(columns, chunks, strict=True):
         values[column], guessed = texts.decoded(chunk, layer.code_page_assumed)
@@ -87,8 +91,8 @@ def read_features(
                 "name a shapefile's code page in a .cpg file."
             )
             notes.append(RunWarning("code-page-assumed", text, file=name))
-    notes += _status_warnings(statuses, values[columns[0]] if fields else None, name)
-    if not (statuses <= ShapeStatus.MENDED).any():
+    notes += _status_warnings(statuses, numbers, values[columns[0]] if fields else None, name)
+    if not (statuses <= ShapeStatus.MENDED).any() and (len(statuses) or not selection):
         cause = f"holds no {'shapes' if lines else 'polygons'}. Check {key}.path and {key}.layer."
         error = InputError if lines else NoPolygonsError
         raise error("\n".join([f"{name}: {cause}", *map(str, notes)]))
@@ -109,37 +113,59 @@ def _wanted(
     return wanted | {field: present[field] for field in optional if field in present}
 
 
+def _selected(
+    layer: VectorLayer, columns: Sequence[str], selection: Selection | None, name: str
+) -> Iterator[tuple[Batch, NDArray[np.intp]]]:
+    """The features that are kept, with their values as bytes and their numbers in the file."""
+    tested = selection.fields(layer.fields) if selection else {}
+    read = list(dict.fromkeys([*columns, *tested.values()]))
+    count = 0
+    for shapes, arrays in layer.batches(read):
+        values = dict(zip(read, map(texts.encoded, arrays), strict=True))
+        kept = np.arange(len(shapes))
+        if selection:
+            words = {f: texts.decoded([values[column]], False)[0] for f, column in tested.items()}
+            kept = kept[selection.keeps(words)]
+        require_within_limits(name, features=count + len(shapes))
+        yield (shapes[kept], [values[column].take(kept) for column in columns]), count + kept + 1
+        count += len(shapes)
+
+
 def _read(
-    layer: VectorLayer, columns: Sequence[str], reprojection: Reprojection, lines: bool, name: str
-) -> tuple[Shapes, NDArray[np.uint8], list[list[pa.Array]]]:
+    batches: Iterator[tuple[Batch, NDArray[np.intp]]],
+    columns: Sequence[str],
+    reprojection: Reprojection,
+    lines: bool,
+    name: str,
+) -> tuple[Shapes, NDArray[np.uint8], NDArray[np.intp], list[list[pa.Array]]]:
     """Batch by batch, so that only the finished shapes are ever all in memory."""
     shapes, statuses = [np.empty(0, object)], [np.empty(0, np.uint8)]
     chunks: list[list[pa.Array]] = [[] for _ in columns]
-    features = vertices = 0
-    for batch, values in layer.batches(columns):
-        features += len(batch)
+    numbers, vertices = [np.empty(0, np.intp)], 0
+    for (batch, values), in_file in batches:
+        numbers.append(in_file)
         vertices += int(shapely.get_num_coordinates(batch).sum())
-        require_within_limits(name, features=features, vertices=vertices)
+        require_within_limits(name, vertices=vertices)
         batch, status = filter_by_type(batch, lines)
         vertices += reprojection.added_vertices(batch)
         require_within_limits(name, vertices=vertices)
         shapes.append(reprojection.in_degrees(batch, status))
         statuses.append(status)
         for chunk, column in zip(chunks, values, strict=True):
-            chunk.append(texts.encoded(column))
-    return np.concatenate(shapes), np.concatenate(statuses), chunks
+            chunk.append(column)
+    return np.concatenate(shapes), np.concatenate(statuses), np.concatenate(numbers), chunks
 
 
 def _status_warnings(
-    statuses: NDArray[np.uint8], labels: NDArray | None, name: str
+    statuses: NDArray[np.uint8], numbers: NDArray[np.intp], labels: NDArray | None, name: str
 ) -> list[RunWarning]:
     notes = []
     for status, (kind, words, severity) in _LEFT_OUT.items():
         if len(lost := np.flatnonzero(statuses == status)):
             named = some(
-                f"{labels[n]:.60} (feature {n + 1})"
+                f"{labels[n]:.60} (feature {numbers[n]})"
                 if labels is not None and labels[n]
-                else f"feature {n + 1}"
+                else f"feature {numbers[n]}"
                 for n in lost[:_NAMED]
             )
             more = f" and {len(lost) - _NAMED:,} more" if len(lost) > _NAMED else ""

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from agflux._geo.grid import COLUMNS, Window, latitude, longitude
 from agflux._geo.polygons import Shapes
 from agflux._geo.vectors import Features, read_features
 from agflux._io.files import urls
+from agflux._io.where import Selection
 from agflux._reference.areas import UNASSIGNED, gaul_names, zone_countries
 from agflux._warnings import RunWarning
 
@@ -58,7 +59,10 @@ class Outlines:
 
 def read_zones(block: Zones) -> Features:
     fields = {"field": block.field, "country_field": block.country_field or block.field}
-    return read_features(block, "zones", fields, optional=_COUNTRY_NAMES)
+    selection = Selection(block.where, urls.display(block.path), "zones") if block.where else None
+    features = read_features(block, "zones", fields, selection=selection, optional=_COUNTRY_NAMES)
+    unmatched = selection.warnings("feature") if selection else []
+    return replace(features, notes=(*unmatched, *features.notes))
 
 
 def identities_of(features: Features) -> list[Identity]:

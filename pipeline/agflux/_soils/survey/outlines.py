@@ -56,9 +56,7 @@ def prepare_zones(
         return ZoneSet(outlines.zones, _countries(block, outlines.zones), outlines.warnings, None)
 
     source = urls.without_secrets(block.path), fingerprint, *area
-    layer = StoreLayer.keyed(
-        store, "outlines", source, block.model_dump(exclude={"path"}), view, tile
-    )
+    layer = StoreLayer.keyed(store, "outlines", source, block.options(), view, tile)
     parts = layer.parts()
     if parts is None:
         outlines = read()

@@ -22,7 +22,7 @@ def open_area(
     made_from = (
         names,
         urls.without_secrets(block.path),
-        block.model_dump(exclude={"path", "fill_km"}),
+        block.options("fill_km"),
     )
     area = surveyor.remembered(
         Area,

@@ -9,12 +9,13 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from agflux._catalog.sources import AnyMapFile
+from agflux._catalog.sources import AnyMapFile, YearMap
 from agflux._errors import InputError
 from agflux._geo import fill, patchwork, polygons, vectors
 from agflux._geo.grid import Window, patch_side, patches
 from agflux._geo.patchwork import Patch
 from agflux._io.files import inputs, urls
+from agflux._io.where import Selection
 from agflux._soils.survey.surveyor import Surveyor
 from agflux._store.layers import Part, StoreLayer
 from agflux._warnings import RunWarning, Severity
@@ -76,7 +77,9 @@ def open_shapes(
     """With `may_be_empty`, having no shape in the region is a warning and not an error."""
     made_from = [*map(urls.without_secrets, files), *surveyor.fingerprints(key, files, name)]
     side = patch_side(surveyor.tile)
-    options = file.layer, file.field, file.crs, within_m, region, side
+    year = file.year if isinstance(file, YearMap) else None
+    options: tuple = file.layer, file.field, file.crs, within_m, region, side
+    options += (file.where, year) if file.where else ()
     layer = (
         StoreLayer.keyed(surveyor.store, "shapes", key.partition(".")[0], made_from, options)
         if surveyor.store
@@ -91,6 +94,7 @@ def open_shapes(
                 key,
                 file,
                 files,
+                selection=Selection(file.where, name, key, year) if file.where else None,
                 region=region,
                 within_m=within_m,
                 may_be_empty=may_be_empty,
@@ -123,6 +127,7 @@ def _read(
     file: AnyMapFile,
     files: list[str],
     *,
+    selection: Selection | None,
     region: Window,
     within_m: float,
     may_be_empty: bool,
@@ -134,7 +139,12 @@ def _read(
     notes: list[RunWarning] = []
     for url in files:
         features = vectors.read_features(
-            file.vector(url), key, fields, lines=within_m > 0, may_be_empty=may_be_empty
+            file.vector(url),
+            key,
+            fields,
+            selection=selection,
+            lines=within_m > 0,
+            may_be_empty=may_be_empty,
         )
         areas, owner = polygons.on_grid(features.shapes, reprojected=features.reprojected)
         parts.append(areas)
@@ -147,6 +157,7 @@ def _read(
         notes += [*features.notes, *inputs.notes(url)]
         count += len(features.shapes)
         del features
+    notes += selection.warnings("feature", may_be_empty=may_be_empty) if selection else []
     shapes, edges = np.concatenate(parts), np.concatenate(segments)
     values, labels = pd.factorize(np.concatenate(texts), sort=True)
     boxes = np.vstack([shapely.bounds(shapes).reshape(-1, 4), edges])

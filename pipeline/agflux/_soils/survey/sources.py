@@ -59,6 +59,11 @@ def open_map(
             within_m=within_m,
             may_be_empty=may_be_empty,
         )
+    if file.where:
+        raise InputError(
+            f"{name}: is a raster, and {key}.where chooses among the features of a vector file. "
+            "Remove it, or put it beside the vector file that it is meant for."
+        )
     if within_m:
         raise InputError(
             f"{name}: is a raster, and {key}.within_m needs lines or polygons. Give those, or "
