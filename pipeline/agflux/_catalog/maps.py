@@ -8,10 +8,8 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 from agflux._catalog.schema import (
     Block,
     FillKm,
-    Location,
     Lower,
     Name,
-    NameOrLocation,
     Places,
     RasterOptions,
     Text,
@@ -19,6 +17,7 @@ from agflux._catalog.schema import (
     lowered,
 )
 from agflux._catalog.sources import AnyMapFile, MapFile, Paths, Series
+from agflux._catalog.tables import NameOrTable, TableLocation, WithTable
 
 SPECIES = ("cattle", "sheep", "goats")
 MAX_WITHIN_M = 10_000
@@ -28,12 +27,12 @@ def _as_text(value: Any) -> Any:
     return {str(key): item for key, item in value.items()} if isinstance(value, dict) else value
 
 
-class Soil(AnyMapFile):
+class Soil(WithTable, AnyMapFile):
     unit: Annotated[Literal["percent", "fraction"], Lower] | None = None
     shares: (
         Annotated[dict[str, Annotated[float, Field(ge=0, le=1)]], BeforeValidator(_as_text)] | None
     ) = None
-    table: Location | None = None
+    table: TableLocation | None = None
     fill_km: FillKm = 0.0
 
     @model_validator(mode="after")
@@ -49,8 +48,9 @@ ONE_MEANING = (
 )
 
 
-class LandCover(Series):
-    legend: NameOrLocation
+class LandCover(WithTable, Series):
+    table_key = "legend"
+    legend: NameOrTable
 
 
 class Climate(MapFile):
@@ -138,7 +138,7 @@ class MapKeys(Block):
         """The path or pattern of every map."""
         blocks: list[MapFile | None] = [self.soil, self.climate, *self.strata.values()]
         blocks += self.livestock.files().values() if self.livestock else ()
-        paths = [self.zones.path, *filter(None, [self.soil.table])]
+        paths = [self.zones.path, *([self.soil.table.path] if self.soil.table else [])]
         for series in filter(None, (self.land_cover, self.fire)):
             blocks += [
                 series.stack,

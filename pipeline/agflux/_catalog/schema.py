@@ -73,12 +73,10 @@ Lower = BeforeValidator(lowered)
 Name = Annotated[str, Lower]
 Location = Annotated[str, BeforeValidator(_location)]
 Listed = BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value])
-Locations = Annotated[list[Location], Listed]
 Text = Annotated[
     str, Field(min_length=1), BeforeValidator(lambda v: v.strip() if isinstance(v, str) else v)
 ]
 Places = Annotated[list[Text], Field(min_length=1), Listed]
-NameOrLocation = Annotated[str, BeforeValidator(lambda value, info: name_or_location(value, info))]
 Year = Annotated[int, Field(ge=FIRST_YEAR, le=LAST_YEAR)]
 YearsValue = Annotated[Years, PlainValidator(parse_years)]
 FillKm = Annotated[float, Field(ge=0, le=MAX_FILL_KM)]
@@ -151,7 +149,6 @@ class Catalog(Block):
     version: Annotated[Literal[1], BeforeValidator(int)]
     name: str = "unnamed"
     synthetic: bool = False
-    factors: NameOrLocation | None = None
     gwp: Annotated[str, AfterValidator(str.upper)] | None = None
     years: YearsValue | None = None
     _notes: list[RunWarning] = PrivateAttr(default_factory=list)

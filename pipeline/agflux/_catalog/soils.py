@@ -6,12 +6,14 @@ from pydantic import Field, model_validator
 
 from agflux._catalog.maps import MapKeys
 from agflux._catalog.scenarios import Scenario
-from agflux._catalog.schema import Catalog, Location, Lower, Name, Places
+from agflux._catalog.schema import Catalog, Lower, Name, Places
+from agflux._catalog.tables import NameOrTable, TableLocation
 
 
 class MethodKeys(Catalog):
     domain: Annotated[Literal["organic-soils"], Lower] = "organic-soils"
     method: Name
+    factors: NameOrTable | None = None
     grazing: Name | None = None
     uncertainty: Annotated[Literal["published", "monte-carlo"], Lower] | None = None
     scenarios: dict[str, Scenario] = Field(default_factory=dict)
@@ -23,7 +25,7 @@ class SoilsCatalog(MapKeys, MethodKeys):
 
 
 class ActivityCatalog(MethodKeys):
-    activity: Location
+    activity: TableLocation
     area: Places | None = None
     livestock: Annotated[Literal["all-grazed"], Lower] | None = None
 

@@ -15,6 +15,7 @@ from agflux._energy.records import ROW, Remarks, open_consumption, read_records
 from agflux._energy.truncation import Export, export_coverage
 from agflux._energy.units import parse_unit
 from agflux._errors import InputError, some
+from agflux._io.tables import TableFile
 from agflux._reference.measures import sum_by
 from agflux._warnings import RunWarning, Severity
 
@@ -32,12 +33,14 @@ class Consumption:
 
 
 def read_consumption(
-    urls: Sequence[str], catalog_key: str, method: Method, area: Sequence[int]
+    files: Sequence[TableFile], catalog_key: str, method: Method, area: Sequence[int]
 ) -> Consumption:
     carriers = _FISHING_FUELS if catalog_key == "fisheries" else list(method.carriers)
     remarks, inputs, exports, pieces = Remarks(), {}, [], []
-    for number, url in enumerate(urls, 1):
-        table = open_consumption(url, area)
+    warnings: list[RunWarning] = []
+    for number, file in enumerate(files, 1):
+        table = open_consumption(file, area)
+        warnings += table.warnings
         inputs[f"{catalog_key}.{number}"] = {"path": table.name, "fingerprint": table.sha256}
         pieces.append(read_records(table, catalog_key, carriers, remarks))
         if "transaction" in table.frame:
@@ -47,15 +50,15 @@ def read_consumption(
         records = records[records["area_code"].isin(places.with_relatives(area))]
     records, converted_by = _in_terajoules(records, method)
     _remark_on_unknown_amounts(records, remarks)
-    warnings = remarks.warnings()
+    warnings += remarks.warnings()
 
     known = records["energy_tj"].notna()
     # Fisheries may well lack the chosen area, which is said later.
     if not known.any() and (catalog_key == "consumption" or not area):
-        files = some(entry["path"] for entry in inputs.values())
+        names = some(entry["path"] for entry in inputs.values())
         place = f" for {places.name_areas(area)}" if area else ""
         advice = " ".join(map(str, warnings)) or "Add rows such as Croatia,2018,diesel,kt,185.9."
-        raise InputError(f"`{catalog_key}` has no row that can be used{place} in {files}. {advice}")
+        raise InputError(f"`{catalog_key}` has no row that can be used{place} in {names}. {advice}")
     unique = rows.distinct(records[known], ROW, "energy_tj")
     if repeats := known.sum() - len(unique):
         text = f"`{catalog_key}`: rows that repeat others are counted once ({repeats:,})."

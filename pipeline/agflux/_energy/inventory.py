@@ -1,6 +1,7 @@
 """From an energy catalog to the tables of a release."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import pandas as pd
 
@@ -15,7 +16,7 @@ from agflux._energy.series import Series, read_series
 from agflux._energy.split import Weights, to_faostat_areas
 from agflux._errors import InputError
 from agflux._io.files import patterns
-from agflux._io.tables import TableSource
+from agflux._io.tables import TableFile, TableSource
 from agflux._io.tables.reader import SUFFIXES
 from agflux._reference.areas import areas
 from agflux._release.draft import Draft
@@ -35,7 +36,7 @@ def compute(catalog: EnergyCatalog, factor_sets: Sequence[TableSource] = ()) -> 
     method = load_method(catalog.method, factor_sets, catalog.gwp)
     area = places.chosen_areas(catalog.area or [])
     sources = _read_sources(catalog, factor_sets, method, area)
-    series = {k: read_series(url, k, area) for k in _SERIES_KEYS if (url := getattr(catalog, k))}
+    series = {k: read_series(file, k, area) for k in _SERIES_KEYS if (file := getattr(catalog, k))}
 
     given = sources["consumption"].use
     years, warnings = _years(catalog, set(given["year"]))
@@ -104,14 +105,21 @@ def _read_sources(
     catalog: EnergyCatalog, factor_sets: Sequence[TableSource], method: Method, area: Sequence[int]
 ) -> dict[str, Consumption]:
     # A pattern may well match the catalog's other tables too.
-    others = {source for source in factor_sets if isinstance(source, str)}
-    others |= {getattr(catalog, key) for key in _SERIES_KEYS}
+    tables = [*factor_sets, *(getattr(catalog, key) for key in _SERIES_KEYS)]
+    others = {table.path for table in tables if isinstance(table, TableFile)}
+    others |= {table for table in tables if isinstance(table, str)}
     sources = {}
-    for key, paths in (("consumption", catalog.consumption), ("fisheries", catalog.fisheries)):
-        matches = (url for path in paths for url in patterns.matching(path, SUFFIXES))
-        if urls := [url for url in dict.fromkeys(matches) if url in paths or url not in others]:
-            sources[key] = read_consumption(urls, key, method, area)
-        elif paths or key == "consumption":
+    for key, listed in (("consumption", catalog.consumption), ("fisheries", catalog.fisheries)):
+        # One file may be listed twice, for different rows.
+        files = {
+            (url, repr(entry.choices)): replace(entry, path=url)
+            for entry in listed
+            for url in patterns.matching(entry.path, SUFFIXES)
+            if url == entry.path or url not in others
+        }
+        if files:
+            sources[key] = read_consumption(list(files.values()), key, method, area)
+        elif listed or key == "consumption":
             raise InputError(f"`{key}` lists no file. Name a UNdata export or a table.")
     return sources
 

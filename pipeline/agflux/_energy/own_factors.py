@@ -93,7 +93,8 @@ def read_own_factors(source: TableSource, defaults: Mapping[str, Fuel]) -> OwnTa
         factors[factor.area_code, factor.carrier].append(factor)
     text = f"these factors are doubtful, but are used: {some(suspects)}. Check units."
     warning = RunWarning("own-factors-implausible", text, Severity.GRAVE, table.name)
-    return OwnTable(table.name, table.sha256, dict(factors), [warning] if suspects else [])
+    warnings = [*table.warnings, *([warning] if suspects else [])]
+    return OwnTable(table.name, table.sha256, dict(factors), warnings)
 
 
 def _check_shape(table: Table) -> None:

@@ -11,7 +11,7 @@ from agflux._catalog.years import FIRST_YEAR, LAST_YEAR
 from agflux._energy import rows
 from agflux._energy.labels import carriers, coal_kinds, keys, labels, tally
 from agflux._errors import InputError, some
-from agflux._io.tables import Layout, Table, read_table
+from agflux._io.tables import Layout, Table, TableFile, read_table
 from agflux._io.tables.layout import header_key
 from agflux._reference.names import fold, locate
 from agflux._warnings import RunWarning, Severity
@@ -63,9 +63,9 @@ class Remarks:
         ]
 
 
-def open_consumption(url: str, area: Sequence[int]) -> Table:
+def open_consumption(file: TableFile, area: Sequence[int]) -> Table:
     """The file's table, with country, carrier and unit columns, and for UNdata a transaction."""
-    table = read_table(url, *_LAYOUTS)
+    table = read_table(file, *_LAYOUTS)
     if "value" not in table.frame and not any(map(rows.column_year, table.frame)):
         raise InputError(
             f"{table.name} has the columns {some(table.headers)}. Beside the carrier and the unit "

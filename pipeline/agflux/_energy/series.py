@@ -8,7 +8,7 @@ import pandas as pd
 from agflux._energy import places, rows
 from agflux._energy.labels import keys, labels, tally, unit_sizes
 from agflux._errors import InputError, some
-from agflux._io.tables import Layout, Table, read_table
+from agflux._io.tables import Layout, Table, TableSource, read_table
 from agflux._reference.names import fold, locate
 from agflux._warnings import RunWarning
 
@@ -33,13 +33,13 @@ class Series:
     warnings: list[RunWarning]
 
 
-def read_series(url: str, catalog_key: str, area: Sequence[int] = ()) -> Series:
+def read_series(source: TableSource, catalog_key: str, area: Sequence[int] = ()) -> Series:
     """The values of a long or wide table, in the unit that `labels.yaml` gives the key."""
     spec = labels()["series"][catalog_key]
     first, *others = spec["headers"]
     named = Layout({**_ROW, first: rows.spellings(*others)}, _OPTIONAL)
     national = [rows.without_country(layout) for layout in (named, _LONG)]
-    table = rows.with_country(read_table(url, named, _AQUASTAT, _LONG, _WIDE, *national), area)
+    table = rows.with_country(read_table(source, named, _AQUASTAT, _LONG, _WIDE, *national), area)
     columns = [c for c in table.frame if c in (first, "value") or rows.column_year(c)]
     if not columns:
         raise InputError(
@@ -59,7 +59,9 @@ def read_series(url: str, catalog_key: str, area: Sequence[int] = ()) -> Series:
     records = rows.distinct(records.reset_index(), ["area_code", "year"], "value")
     if catalog_key == "electricity_factors":
         warnings += _check_factors(table, records, has_unit)
-    return Series(records[["area_code", "year", "value"]], table, item, warnings)
+    return Series(
+        records[["area_code", "year", "value"]], table, item, [*table.warnings, *warnings]
+    )
 
 
 def forward_filled(values: pd.DataFrame, wanted: pd.DataFrame, *, backward: bool) -> pd.Series:

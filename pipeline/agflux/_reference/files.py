@@ -33,7 +33,7 @@ def read_entry(path: str, name: str, kind: str) -> Any:
     return entries[name]
 
 
-def is_builtin(source: str | pd.DataFrame) -> TypeGuard[str]:
+def is_builtin(source: object) -> TypeGuard[str]:
     """Whether it is a built-in name. A user's file is an absolute path or URL, with a separator."""
     return isinstance(source, str) and "/" not in source and "\\" not in source
 

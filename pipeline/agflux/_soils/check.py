@@ -100,7 +100,7 @@ def _examine(
         values = samples.sample(raster, region)[0]
         if role == "soil" and soil_meaning:
             soil.decoder(
-                raster, soil_meaning, catalog.soil.table and urls.display(catalog.soil.table)
+                raster, soil_meaning, catalog.soil.table.name if catalog.soil.table else None
             )(values)
         elif role == "climate" and catalog.climate.legend:
             climate.decoder(raster, climate_zones(catalog.climate.legend))(values)
@@ -125,7 +125,8 @@ def _inputs(survey: Survey) -> list[str]:
         lines.append(f"climate: {catalog.climate.zone} everywhere")
     for species, source in survey.livestock.items():
         lines += _map(species, source, catalog.livestock.unit if catalog.livestock else "")
-    legend = f"legend {urls.basename(catalog.land_cover.legend)}"
+    given = catalog.land_cover.legend
+    legend = f"legend {given if isinstance(given, str) else urls.basename(given.path)}"
     for title, maps, meaning in (
         ("land cover", survey.maps, legend),
         ("fire", survey.fire, "burned above 0"),

@@ -11,12 +11,14 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from agflux._errors import InputError, some
+from agflux._errors import InputError
 from agflux._io.files import inputs, kinds, urls
-from agflux._io.tables import limits
+from agflux._io.tables import choices, limits
 from agflux._io.tables.delimited import text_sheet
-from agflux._io.tables.layout import Layout, header_key
-from agflux._io.tables.sheet import Header, Row, Sheet
+from agflux._io.tables.headers import choose
+from agflux._io.tables.layout import Layout
+from agflux._io.tables.sheet import Row, Sheet
+from agflux._io.tables.source import TableFile
 from agflux._io.tables.sqlite import sqlite_sheets
 from agflux._io.tables.table import Table
 from agflux._io.tables.workbook import workbook_sheets
@@ -26,8 +28,8 @@ SUFFIXES = (
     *(".xlsx", ".xlsm", ".xls", ".ods"),
     *(".sqlite", ".sqlite3", ".db", ".mdb", ".accdb"),
 )
-# A path or URL, or a frame that a Python caller passed.
-TableSource: TypeAlias = str | pd.DataFrame
+# A table of a catalog; or a path, a URL or a frame that a caller passed.
+TableSource: TypeAlias = TableFile | str | pd.DataFrame
 
 _FRAME_NAME = "the data frame"
 _BATCH_ROWS = 1_000
@@ -43,14 +45,15 @@ def read_table(source: TableSource, *layouts: Layout, sheets: Sequence[str] = ()
     if isinstance(source, pd.DataFrame):
         text = _frame_text(source)
         sha256 = hashlib.sha256(text).hexdigest()
-        return _table([text_sheet(text, _FRAME_NAME)], layouts, sheets, _FRAME_NAME, sha256)
-    name = urls.display(source)
-    path = inputs.local_path(source, SUFFIXES, max_bytes=limits.MAX_UNPACKED_BYTES)
+        return _table([text_sheet(text, _FRAME_NAME)], layouts, sheets, _FRAME_NAME, sha256, None)
+    url, named = (source.path, source) if isinstance(source, TableFile) else (source, None)
+    name = urls.display(url)
+    path = inputs.local_path(url, SUFFIXES, max_bytes=limits.MAX_UNPACKED_BYTES)
     try:
         found = _sheets(path, name)
         with path.open("rb") as file:
             sha256 = hashlib.file_digest(file, "sha256").hexdigest()
-        return _table(found, layouts, sheets, name, sha256)
+        return _table(found, layouts, sheets, name, sha256, named)
     except (PermissionError, IsADirectoryError) as error:
         raise InputError(f"{name}: {error.strerror}. Name a table that can be read.") from error
 
@@ -71,11 +74,20 @@ def _table(
     preferred: Sequence[str],
     name: str,
     sha256: str,
+    file: TableFile | None,
 ) -> Table:
-    sheet, header, layout = _choose(sheets, layouts, preferred, name)
-    positions = layout.positions(header.cells, name)
-    rows = sheet.rows(header, list(positions.values()), layout.unnamed)
-    frame = _gather(rows, list(positions), name)
+    sheet, header, layout = choose(sheets, layouts, preferred, name, file)
+    given = file or TableFile(name)
+    headers = choices.renamed(header.cells, given)
+    positions = layout.positions(headers, name)
+    choices.require_read(header.cells, positions.values(), layout, given)
+    selecting = set(choices.where_positions(header.cells, positions, given).values())
+    wanted = sorted({*positions.values(), *selecting})
+    cells = _gather(sheet.rows(header, wanted, layout.unnamed), wanted, name)
+    cells, warnings = choices.apply(cells, header.cells, positions, given)
+    frame = cells[list(positions.values())].set_axis(list(positions), axis="columns")
+    # A column that serves `where` alone is accounted for.
+    selecting -= set(positions.values())
     repeats = None
     if sheet.repeats is not None:
         repeats = {
@@ -86,11 +98,13 @@ def _table(
         layout,
         name,
         sha256,
-        header.cells,
+        tuple("" if position in selecting else cell for position, cell in enumerate(headers)),
         sheet=sheet.title,
         delimiter=header.delimiter,
         repeats=repeats,
         code_page_assumed=sheet.code_page_assumed,
+        file=file,
+        warnings=tuple(warnings),
     )
 
 
@@ -118,52 +132,7 @@ def _sheets(path: Path, name: str) -> list[Sheet]:
     return [text_sheet(path, name)]
 
 
-def _choose(
-    sheets: Sequence[Sheet], layouts: Sequence[Layout], preferred: Sequence[str], name: str
-) -> tuple[Sheet, Header, Layout]:
-    named = [
-        [sheet for sheet in sheets if header_key(sheet.title or "") == header_key(title)]
-        for title in preferred
-    ]
-    for candidates in (*named, sheets):
-        for layout in layouts:
-            fits = [(sheet, header) for sheet in candidates if (header := _find(sheet, layout))]
-            if len(fits) > 1:
-                raise InputError(
-                    f"{name} has several tables with the columns needed: "
-                    f"{some(sheet.title for sheet, _ in fits)}. Save the one that is meant alone."
-                )
-            if fits:
-                return *fits[0], layout
-    raise _no_header(sheets, layouts, name)
-
-
-def _find(sheet: Sheet, layout: Layout) -> Header | None:
-    return next((header for header in sheet.headers if not layout.missing(header.cells)), None)
-
-
-def _no_header(sheets: Sequence[Sheet], layouts: Sequence[Layout], name: str) -> InputError:
-    attempts = [
-        (layout, header, layout.missing(header.cells))
-        for sheet in sheets
-        for header in sheet.headers
-        if any(header.cells)
-        for layout in layouts
-    ]
-    if not attempts:
-        return InputError(f"{name} is empty. Download or export it again.")
-    layout, header, missing = max(
-        attempts, key=lambda a: (len(a[0].required) - len(a[2]), -len(a[2]), len(a[1].cells))
-    )
-    wanted = [" or ".join(map(repr, (c, *layout.required[c][:3]))) for c in missing]
-    return InputError(
-        f"{name} has no column {'; nor '.join(wanted)}. The row most like a header reads: "
-        f"{some((f'{cell!r:.40}' for cell in header.cells if cell), 12)}. Check that this is the "
-        f"right file, with its headers in the first {limits.MAX_ROWS_ABOVE_HEADER} rows."
-    )
-
-
-def _gather(rows: Iterator[Row], columns: Sequence[str], name: str) -> pd.DataFrame:
+def _gather(rows: Iterator[Row], columns: Sequence[int], name: str) -> pd.DataFrame:
     """Rows become Arrow columns batch by batch, as Python strings take ten times the memory."""
     most = min(limits.MAX_ROWS, limits.MAX_CELLS // len(columns))
     lines = [np.empty(0, np.int64)]
@@ -178,5 +147,5 @@ def _gather(rows: Iterator[Row], columns: Sequence[str], name: str) -> pd.DataFr
         for chunk, values in zip(chunks, zip(*cells, strict=True), strict=True):
             chunk.append(pc.utf8_trim_whitespace(pa.array(values, pa.large_string())))
     arrays = [pa.chunked_array(chunk, pa.large_string()) for chunk in chunks]
-    frame = pa.table(arrays, names=list(columns)).to_pandas()
+    frame = pa.table(arrays, names=list(map(str, columns))).to_pandas().set_axis(columns, axis=1)
     return frame.set_axis(pd.Index(np.concatenate(lines), name="line"))

@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from agflux._errors import InputError
-from agflux._io.tables import numerals
+from agflux._io.tables import choices, numerals
 from agflux._io.tables.layout import Layout
+from agflux._io.tables.source import TableFile, UnknownWordError
 from agflux._io.tables.text import code_page_warning
 from agflux._warnings import RunWarning
 
@@ -25,17 +26,26 @@ class Table:
     layout: Layout
     name: str  # the file, for messages
     sha256: str
-    headers: tuple[str, ...]  # all of them, as found
+    headers: tuple[str, ...]  # all of them, after the catalog's `columns`
     sheet: str | None = None  # the worksheet or database table
     delimiter: str | None = None  # of a text file
     # Of a worksheet: by column, the lines that repeat a merged cell.
     repeats: Mapping[str, Sequence[int]] | None = None
     code_page_assumed: bool = False
+    file: TableFile | None = None  # if a catalog names it
+    warnings: tuple[RunWarning, ...] = ()  # from reading it
 
-    def error(self, line: int, message: str) -> InputError:
-        """An error that names the file and the line."""
+    def error(self, line: int, message: str | InputError) -> InputError:
+        """An error that names the file and the line, and for an unknown word shows `labels`."""
+        if isinstance(message, UnknownWordError):
+            message = f"{message}{self.labels_advice([message.word])}"
         place = f"line {line}" if self.sheet is None else f"'{self.sheet}' row {line}"
         return InputError(f"{self.name}, {place}: {message}")
+
+    def labels_advice(self, words: Sequence[str]) -> str:
+        """A sentence to append: the catalog's lines that would translate these words."""
+        words = [word for word in words if word]
+        return f" {choices.labels_advice(words, self.file)}" if self.file and words else ""
 
     def refuse(self, wrong: pd.Series, message: str, *, quoting: str | None = None) -> None:
         """Raise for the first wrong line. The message starts with its cell in `quoting`."""
@@ -47,19 +57,28 @@ class Table:
     def mapped(self, column: str, parse: Callable[[str], object]) -> pd.Series:
         """Each distinct cell parsed once. An empty one, or a column that is absent, is null."""
         cells, values = self.frame.get(column, pd.Series("", self.frame.index)), {}
+        unknown: list[tuple[int, UnknownWordError]] = []
         for line, cell in cells[cells != ""].drop_duplicates().items():
             try:
                 values[cell] = parse(cell)
+            except UnknownWordError as error:
+                unknown.append((line, error))
+                if len(unknown) == choices.MOST_WORDS:
+                    break
             except InputError as error:
-                raise self.error(line, str(error)) from None
+                raise self.error(line, error) from None
+        if unknown:
+            advice = self.labels_advice([error.word for _, error in unknown])
+            raise self.error(unknown[0][0], f"{unknown[0][1]}{advice}")
         return cells.astype(object).map(values)
 
     @property
     def notes(self) -> list[RunWarning]:
-        """A warning if any cell was decoded with an assumed code page."""
+        """The warnings from reading, and one if a cell was decoded with an assumed code page."""
         cells = self.frame.stack() if self.code_page_assumed else pd.Series(dtype="str")
         non_ascii = cells[~cells.str.isascii()]
-        return [code_page_warning(self.name, f"{cell!r:.60}") for cell in non_ascii.head(1)]
+        guessed = [code_page_warning(self.name, f"{cell!r:.60}") for cell in non_ascii.head(1)]
+        return [*self.warnings, *guessed]
 
     def numbers(self, column: str) -> pd.Series:
         """A column as floats, NaN where it is empty or says NA."""

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from agflux._errors import InputError, some
-from agflux._io.tables import Layout, Table, read_table
+from agflux._io.tables import Layout, Table, TableSource, read_table
 from agflux._soils.method.histosols import histosol_legends
 from agflux._warnings import RunWarning
 
@@ -26,9 +26,9 @@ _LEAST_PERCENT, _MOST_PERCENT = 95, 102
 _LONGEST_SYMBOL = 8
 
 
-def histosol_shares(url: str) -> tuple[dict[int, float], list[RunWarning]]:
+def histosol_shares(source: TableSource) -> tuple[dict[int, float], list[RunWarning]]:
     """The share of every unit, 0 to 1, counting all its components; and warnings."""
-    table = read_table(url, _V2, _V1, sheets=("HWSD2_LAYERS", "HWSD_DATA"))
+    table = read_table(source, _V2, _V1, sheets=("HWSD2_LAYERS", "HWSD_DATA"))
     rows = pd.DataFrame(
         {
             "unit": table.integers("unit"),
@@ -56,7 +56,7 @@ def histosol_shares(url: str) -> tuple[dict[int, float], list[RunWarning]]:
         "the shares of this unit add up to over 100%. Remove repeated rows, or keep the LAYER "
         "column that tells them apart.",
     )
-    warnings = []
+    warnings = list(table.warnings)
     if rows["unit"].is_unique and (totals < 100).any():
         text = (
             "has only the dominant soil of each unit, which undercounts histosols. "

@@ -8,7 +8,7 @@ import pandas as pd
 
 from agflux._builtin import CATALOGS
 from agflux._errors import InputError
-from agflux._io.tables import Layout, Table, read_table
+from agflux._io.tables import Layout, Table, TableFile, read_table
 from agflux._io.tables.layout import header_key
 from agflux._reference.files import builtin_table, is_builtin, read_csv, read_entry
 from agflux._release.record import LegendRecord, SoilsManifest
@@ -49,12 +49,12 @@ class Legend:
         )
 
 
-def load_legend(name_or_url: str, land_uses: LandUses | None = None) -> Legend:
+def load_legend(source: str | TableFile, land_uses: LandUses | None = None) -> Legend:
     """A built-in land-cover legend, or a user's table, with a share for each land use."""
     land_uses = land_uses or fao_land_uses()
-    if is_builtin(name_or_url):
-        return _builtin(name_or_url.strip().lower(), land_uses)
-    table = read_table(name_or_url, *_layouts())
+    if is_builtin(source):
+        return _builtin(source.strip().lower(), land_uses)
+    table = read_table(source, *_layouts())
     classes = _checked_classes(table)
     lacking = [use for use in classes.columns[2:] if use not in land_uses and classes[use].any()]
     classes = classes[["class", "label", *land_uses, *lacking]]

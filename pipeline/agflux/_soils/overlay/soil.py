@@ -11,7 +11,6 @@ from agflux._geo import fill
 from agflux._geo.grid import Belt, Window, belts, patch_side, patches
 from agflux._geo.mosaic import Mosaic
 from agflux._geo.scan.pixels import pixels_across
-from agflux._io.files import urls
 from agflux._soils.overlay import contents, lines, organic
 from agflux._soils.overlay.building import Parts, Recipe, build
 from agflux._soils.overlay.patches import belt_of_patches, soil_patches
@@ -35,7 +34,7 @@ def build_soil(
         extent=source.extent,
         region=survey.region,
         meaning=survey.soil_meaning,
-        table=block.table and urls.display(block.table),
+        table=block.table.name if block.table else None,
         fill_km=block.fill_km,
     )
     made_from = source.identity, survey.soil_meaning, block.fill_km, survey.region, tile

@@ -9,6 +9,7 @@ from agflux._errors import InputError, some
 from agflux._geo.mosaic import Mosaic
 from agflux._geo.rasters.classes import WIDE_MISSING
 from agflux._io.files import urls
+from agflux._io.tables import TableFile
 from agflux._soils.layers import hwsd, soil
 from agflux._soils.method.histosols import histosol_legends
 from agflux._soils.survey.shapes import ShapeMap
@@ -110,13 +111,14 @@ def _polygon_shares(block: Soil, source: ShapeMap, shares: Mapping | None) -> li
     return [float(code) / whole for code in codes]
 
 
-def _table_shares(surveyor: Surveyor, table: str) -> dict[int, float]:
+def _table_shares(surveyor: Surveyor, table: TableFile) -> dict[int, float]:
     read = cache(lambda: hwsd.histosol_shares(table))
     made_from = (
         _TABLES,
-        urls.without_secrets(table),
-        *surveyor.fingerprints("soil.table", [table]),
+        urls.without_secrets(table.path),
+        *surveyor.fingerprints("soil.table", [table.path]),
         {year: (sorted(of.symbols), sorted(of.codes)) for year, of in histosol_legends().items()},
+        *table.choices.items(),
     )
     shares, texts = surveyor.remembered(
         tuple[dict[int, float], list[str]],

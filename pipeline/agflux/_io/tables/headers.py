@@ -1,0 +1,68 @@
+"""Finding the sheet, the header row and the layout that fit each other."""
+
+from collections.abc import Sequence
+
+from agflux._errors import InputError, some
+from agflux._io.tables import choices, limits
+from agflux._io.tables.layout import Layout, header_key
+from agflux._io.tables.sheet import Header, Sheet
+from agflux._io.tables.source import TableFile
+
+
+def choose(
+    sheets: Sequence[Sheet],
+    layouts: Sequence[Layout],
+    preferred: Sequence[str],
+    name: str,
+    file: TableFile | None,
+) -> tuple[Sheet, Header, Layout]:
+    """The first layout that a sheet has. Sheets with a `preferred` title are tried first."""
+    named = [
+        [sheet for sheet in sheets if header_key(sheet.title or "") == header_key(title)]
+        for title in preferred
+    ]
+    for candidates in (*named, sheets):
+        for layout in layouts:
+            fits = [(sheet, found) for sheet in candidates if (found := _find(sheet, layout, file))]
+            if len(fits) > 1:
+                raise InputError(
+                    f"{name} has several tables with the columns needed: "
+                    f"{some(sheet.title for sheet, _ in fits)}. Save the one that is meant alone."
+                )
+            if fits:
+                return *fits[0], layout
+    raise _no_header(sheets, layouts, name, file)
+
+
+def _missing(header: Header, layout: Layout, file: TableFile | None) -> list[str]:
+    return layout.missing(choices.renamed(header.cells, file) if file else header.cells)
+
+
+def _find(sheet: Sheet, layout: Layout, file: TableFile | None) -> Header | None:
+    return next((header for header in sheet.headers if not _missing(header, layout, file)), None)
+
+
+def _no_header(
+    sheets: Sequence[Sheet], layouts: Sequence[Layout], name: str, file: TableFile | None
+) -> InputError:
+    attempts = [
+        (layout, header, _missing(header, layout, file))
+        for sheet in sheets
+        for header in sheet.headers
+        if any(header.cells)
+        for layout in layouts
+    ]
+    if not attempts:
+        return InputError(f"{name} is empty. Download or export it again.")
+    layout, header, missing = max(
+        attempts, key=lambda a: (len(a[0].required) - len(a[2]), -len(a[2]), len(a[1].cells))
+    )
+    if file:
+        choices.require_headers(header.cells, file)
+    wanted = [" or ".join(map(repr, (c, *layout.required[c][:3]))) for c in missing]
+    advice = f" {choices.columns_advice(missing, file)}" if file else ""
+    return InputError(
+        f"{name} has no column {'; nor '.join(wanted)}. The row most like a header reads: "
+        f"{some((f'{cell!r:.40}' for cell in header.cells if cell), 12)}. Check that this is the "
+        f"right file, with its headers in the first {limits.MAX_ROWS_ABOVE_HEADER} rows.{advice}"
+    )
