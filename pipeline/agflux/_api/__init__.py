@@ -11,6 +11,7 @@ from agflux._api import arguments
 from agflux._api.arguments import Catalog, CatalogSource, Location, load_with_overrides
 from agflux._api.release import Release, public
 from agflux._catalog.energy import EnergyCatalog
+from agflux._catalog.settings import settings
 from agflux._catalog.soils import ActivityCatalog, SoilsCatalog
 from agflux._energy import inventory as energy
 from agflux._io.files import urls
@@ -122,7 +123,7 @@ def execute(
             scheduler=scheduler,
         )
     else:
-        draft = _with_catalog_warnings(_from_tables(loaded, factor_sets), loaded)
+        draft = _with_catalog(_from_tables(loaded, factor_sets), loaded)
         report = partial(render, tables=draft.tables, outlines=None)
         published, new = publish(draft, out, release, report)
     return public(published), new
@@ -141,12 +142,14 @@ def _from_maps(
     from agflux._cluster.cluster import Cluster
     from agflux._soils.maps import picture
     from agflux._soils.overlay.steps import has_layers
-    from agflux._store.layers import with_repair
+    from agflux._store.layers import contents_digest, with_repair
 
     def attempt() -> tuple[reader.Release, bool]:
         with Cluster(store, workers=workers, scheduler=scheduler) as cluster:
             draft, sketch = soils.compute(catalog, factor_sets, store, cluster)
-        draft = _with_catalog_warnings(draft, catalog)
+        # A revised map may move ground about and leave every total as it was.
+        draft = replace(draft, maps_digest=contents_digest(store, draft.details["layers"]))
+        draft = _with_catalog(draft, catalog)
 
         def report(manifest: Manifest) -> str:
             assert isinstance(manifest, SoilsManifest)
@@ -166,5 +169,5 @@ def _from_tables(catalog: ActivityCatalog | EnergyCatalog, factor_sets: list[Tab
     return soils.compute_from_table(catalog, factor_sets)
 
 
-def _with_catalog_warnings(draft: Draft, catalog: Catalog) -> Draft:
-    return replace(draft, warnings=[*catalog.notes, *draft.warnings])
+def _with_catalog(draft: Draft, catalog: Catalog) -> Draft:
+    return replace(draft, catalog=settings(catalog), warnings=[*catalog.notes, *draft.warnings])

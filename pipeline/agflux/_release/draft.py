@@ -18,3 +18,7 @@ class Draft:
     tables: dict[str, pd.DataFrame]
     warnings: list[RunWarning]
     details: dict[str, Any] = field(default_factory=dict)
+    # What the catalog sets, for the manifest.
+    catalog: dict[str, str] = field(default_factory=dict)
+    # Stands for the run's maps as the store holds them. None in a run from tables.
+    maps_digest: str | None = None

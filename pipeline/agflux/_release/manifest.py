@@ -34,6 +34,7 @@ def describe(draft: Draft, release: str | None, previous: ManifestDict | None) -
         "synthetic": draft.synthetic,
         "years": sorted({int(year) for years in yearly for year in years.unique()}),
         "method": draft.method,
+        "catalog": draft.catalog,
         "inputs": draft.inputs,
         "warnings": condensed(draft.warnings),
         "versions": {"agflux": __version__, "python": platform.python_version()}
@@ -61,8 +62,10 @@ def checksum(manifest: ManifestDict) -> str:
 
 
 def _content_digest(draft: Draft) -> str:
-    """Equal for two drafts with the same method and the same numbers."""
+    """Equal for two drafts with the same method, the same data and the same numbers."""
     head = [draft.domain, draft.name, draft.synthetic, draft.method, draft.details.get("bounds")]
+    # A table's fingerprint is a checksum, while a map's also changes if it is touched or copied.
+    head.append(draft.maps_digest or {key: i["fingerprint"] for key, i in draft.inputs.items()})
     digest = hashlib.sha256(json.dumps(head, sort_keys=True).encode())
     for name, table in sorted(draft.tables.items()):
         digest.update(repr((name, list(table.columns))).encode())

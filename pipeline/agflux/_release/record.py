@@ -82,6 +82,8 @@ class Manifest(Record):
     synthetic: bool
     years: list[int]
     method: Method
+    # What the catalog sets, by dotted key. Empty in earlier releases.
+    catalog: dict[str, str] = {}
     inputs: dict[str, InputFile]
     warnings: list[str]
     versions: dict[str, str]

@@ -144,6 +144,17 @@ def with_repair(work: Callable[[], T]) -> T:
             mended.add(layer)
 
 
+def contents_digest(store: str, layers: Mapping[str, str]) -> str:
+    """A digest of the data in these layers, given as {name: key}, whatever they were made from."""
+
+    def objects(key: str) -> dict[str, dict[str, str]]:
+        parts = StoreLayer(urls.join(store, key)).parts() or {}
+        # The head only describes or sums the other parts.
+        return {name: part.objects for name, part in parts.items() if name != "head"}
+
+    return _checksum(dict(zip(layers, together(objects, list(layers.values())), strict=True)))
+
+
 def is_record(path: str) -> bool:
     """Whether a path in a layer is that of a record, which holds the checksums of other objects."""
     return path == COMPLETE or path.startswith("parts/")

@@ -9,6 +9,7 @@ import pandas as pd
 
 from agflux._reference.areas import UNASSIGNED, country_names
 from agflux._soils.layers.area import province_name
+from agflux._soils.method.codings import one_coding
 from agflux._soils.method.legends import Legend, climate_zones
 from agflux._soils.overlay import kernel
 from agflux._soils.overlay.stratified import NO_CLASS
@@ -83,8 +84,10 @@ def transitions_table(
 ) -> pd.DataFrame:
     keys = ["from_year", "to_year", "zone", "from_class", "to_class"]
     tables = [pd.DataFrame(columns=keys, dtype="int64").assign(area_ha=0.0)]
+    sides = ("land_cover_class", "other_class")
+    recoded = one_coding(legend, (t[side].unique() for t in by_years.values() for side in sides))
     for (before, after), table in by_years.items():
-        table = in_area(survey, table)
+        table = in_area(survey, table).replace(dict.fromkeys(sides, recoded))
         columns = {
             "from_year": before,
             "to_year": after,

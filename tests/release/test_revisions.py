@@ -1,0 +1,67 @@
+"""A revised input is published even if no total moves, and a copied one is not."""
+
+import shutil
+
+import numpy as np
+import pytest
+import shapely
+
+import agflux
+from agflux._catalog.load import load_catalog
+from agflux._catalog.settings import settings
+from outputs.small_releases import table_catalog, table_release
+from worlds import CELL, write_tif, write_zones
+
+WEST, NORTH = 22.0, 61.0
+CROPS, TREES = 40, 10
+
+
+def catalog(folder, **keys):
+    """Two cells of peat side by side, and so of one area."""
+    return {
+        "version": 1,
+        "synthetic": True,
+        "method": "ipcc-2013",
+        "bounds": [WEST, NORTH - CELL, WEST + 2 * CELL, NORTH],
+        "soil": {"path": str(folder / "soil.tif"), "unit": "percent"},
+        "land_cover": {"legend": "worldcover", "maps": {2020: str(folder / "cover.tif")}},
+        "climate": {"zone": "boreal_moist"},
+        "livestock": "all-grazed",
+        "zones": {"path": str(folder / "zones.gpkg"), "field": "iso", "codes": "iso3"},
+    } | keys
+
+
+@pytest.mark.parametrize("overlay", ["cells", pytest.param("exact", marks=pytest.mark.slow)])
+def test_a_map_whose_fields_swap_places_is_published_and_a_copy_is_not(tmp_path, run, overlay):
+    folder = tmp_path / "in"
+    write_tif(folder / "soil.tif", np.uint8([[100, 100]]), WEST, NORTH)
+    write_tif(folder / "cover.tif", np.uint8([[CROPS, TREES]]), WEST, NORTH)
+    write_zones(folder / "zones.gpkg", [shapely.box(21, 60, 23, 62)], iso=["FIN"])
+    first = run(catalog(folder, overlay=overlay), release="first")
+    copy = shutil.copytree(folder, tmp_path / "copy")
+    assert run(catalog(copy, overlay=overlay)).name == "first"
+
+    write_tif(folder / "cover.tif", np.uint8([[TREES, CROPS]]), WEST, NORTH)
+    with pytest.raises(agflux.InputError, match="exists with other content"):
+        run(catalog(folder, overlay=overlay), release="first")
+    second = run(catalog(folder, overlay=overlay))
+    assert second.emissions.equals(first.emissions)
+    assert second.manifest["changes"]["inputs"]["revised"] == ["land_cover.maps.2020"]
+    cropland_ha = second.maps(2020)["cropland_ha"].to_numpy()
+    assert (cropland_ha > 0).tolist() == [[False, True]]
+
+
+def test_a_revised_table_with_the_same_sums_is_published(tmp_path):
+    first = table_release(tmp_path, ["IDN,,2020,cropland,,10"])
+    assert table_release(tmp_path, ["IDN,,2020,cropland,,10"]).name == first.name
+    second = table_release(tmp_path, ["IDN,,2020,cropland,,4", "IDN,,2020,cropland,,6"])
+    assert second.manifest["changes"]["inputs"]["revised"] == ["activity"]
+
+
+def test_the_manifest_has_what_the_catalog_sets_and_no_secret(tmp_path):
+    soil = {"path": "https://me:secret@127.0.0.1/peat.tif?token=secret", "shares": {1: 1, 2: 0.5}}
+    found = settings(load_catalog(catalog(tmp_path, soil=soil, transitions=False)))
+    assert (found["soil.path"], found["soil.shares.2"]) == ("https://127.0.0.1/peat.tif", "0.5")
+    assert "transitions" not in found
+    found = settings(load_catalog(table_catalog(tmp_path, [], years="2000-2002, 2030")))
+    assert found["years"] == "2000-2002, 2030"
