@@ -17,6 +17,7 @@ import agflux
 import servers
 from agflux._cli import main
 from servers import moto_endpoint, seaweed_endpoint  # noqa: F401
+from web_server import mirror  # noqa: F401
 
 # As the command does: with every library loaded, the collector takes a tenth of the time.
 gc.set_threshold(100_000)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, TypeVar
 from uuid import UUID, uuid4
 
 from agflux._errors import InputError, RunError, some
-from agflux._io.files import inputs, urls
+from agflux._io.files import inputs, urls, web
 from agflux._store.root import is_store
 from agflux._version import __version__
 
@@ -25,6 +25,7 @@ class Requirements:
     store: str
     fingerprints: tuple[tuple[str, str], ...]
     version: str = __version__
+    mirror: str = field(default_factory=web.mirror, repr=False)
     # A worker outlives a run, and must look again for the next.
     run: UUID = field(default_factory=uuid4)
 
@@ -81,6 +82,7 @@ def guarded(task: Callable[[], T], requirements: Requirements | None) -> T | Inp
     try:
         if requirements:
             _check_worker(requirements)
-        return task()
+        with web.using_mirror(requirements.mirror if requirements else ""):
+            return task()
     except (InputError, RunError) as error:
         return error.with_traceback(None)

@@ -5,9 +5,9 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 
 import agflux
-from agflux._io.files import download
 from agflux._io.files.inputs import local_path
 from agflux._io.files.patterns import matching
+from agflux._io.files.web import client
 from packs import write, zipped
 from worlds import World, hectares
 
@@ -19,7 +19,7 @@ def web(tmp_path, monkeypatch):
     """A server of tmp_path. Each entry of `faults` spoils one request."""
     monkeypatch.setenv("AGFLUX_CACHE", str(tmp_path / "cache"))
     monkeypatch.setenv("NO_PROXY", "127.0.0.1")
-    monkeypatch.setattr(download, "PAUSES_SECONDS", (0, 0))
+    monkeypatch.setattr(client, "PAUSES_SECONDS", (0, 0))
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):

@@ -16,17 +16,23 @@ from agflux._io.files.failures import StorageError, attempt
 _CONTENTS = ".contents.json"
 
 
-def cached(kind: str, key: str, fill: Callable[[Path], None]) -> Path:
-    """The cache's folder for `key`. If there is none yet, `fill` writes its files."""
+def folder_of(kind: str, key: str) -> Path:
     root = Path(os.environ.get("AGFLUX_CACHE") or platformdirs.user_cache_path("agflux")) / kind
-    folder = root.absolute() / hashlib.sha256(key.encode()).hexdigest()[:24]
-    partial = folder.with_suffix(".unfinished")
+    return root.absolute() / hashlib.sha256(key.encode()).hexdigest()[:24]
+
+
+def cached(
+    kind: str, key: str, fill: Callable[[Path], None], sound: Callable[[Path], bool] = bool
+) -> Path:
+    """The cache's folder for `key`. If there is no `sound` one yet, `fill` writes its files."""
+    folder = folder_of(kind, key)
+    root, partial = folder.parent, folder.with_suffix(".unfinished")
 
     def make() -> None:
         root.mkdir(parents=True, exist_ok=True)
         # The system frees this lock when its holder dies.
         with FileLock(folder.with_suffix(".lock")):
-            if _is_whole(folder):
+            if is_whole(folder) and sound(folder):
                 return
             for leftover in (partial, folder):
                 shutil.rmtree(leftover, ignore_errors=True)
@@ -39,7 +45,7 @@ def cached(kind: str, key: str, fill: Callable[[Path], None]) -> Path:
             finally:
                 shutil.rmtree(partial, ignore_errors=True)
 
-    if not _is_whole(folder):
+    if not (is_whole(folder) and sound(folder)):
         try:
             attempt("write", str(root), make)
         except StorageError as error:
@@ -49,7 +55,7 @@ def cached(kind: str, key: str, fill: Callable[[Path], None]) -> Path:
     return folder
 
 
-def _is_whole(folder: Path) -> bool:
+def is_whole(folder: Path) -> bool:
     """A cleaner of old files may have taken some and left the folder."""
     try:
         return all(

@@ -13,10 +13,10 @@ from agflux._errors import InputError
 from agflux._io.files import archives, companions, kinds, packing, storage, urls
 from agflux._io.files.cache import cached
 from agflux._io.files.clients import is_s3
-from agflux._io.files.download import download, require_sha256
 from agflux._io.files.failures import DeniedError, attempt
 from agflux._io.files.remote import RemoteFile
 from agflux._io.files.together import together
+from agflux._io.files.web import download, require_sha256
 from agflux._warnings import RunWarning
 
 # As in NETCDF:"a.nc":var, HDF5:a.h5://b, GTIFF_DIR:2:a.tif and vrt://a.tif?bands=1.

@@ -8,12 +8,15 @@ from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 from agflux._errors import InputError
 from agflux._io.files.clients import filesystem, is_s3
 from agflux._io.files.failures import DeniedError, attempt
 from agflux._io.files.together import together
 from agflux._io.files.urls import display, join, scheme
+
+T = TypeVar("T")
 
 UNFINISHED = ".unfinished-"
 
@@ -178,13 +181,18 @@ def keeps_listings() -> bool:
 
 def list_folder(url: str) -> dict[str, dict]:
     """The files and folders directly in a folder, by name."""
+    return once(url, partial(_list_folder, url)) if scheme(url) else _list_folder(url)
+
+
+def once(url: str, ask: Callable[[], T]) -> T:
+    """What a server says of a location. Within `listing_once`, it is asked the first time only."""
     listings = _LISTINGS.get()
-    if listings is None or not scheme(url):
-        return _list_folder(url)
+    if listings is None:
+        return ask()
     lock, listing = listings.setdefault(url, (threading.Lock(), []))
     with lock:
         if not listing:
-            listing.append(_list_folder(url))
+            listing.append(ask())
     return listing[0]
 
 

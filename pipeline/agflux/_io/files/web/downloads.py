@@ -1,0 +1,169 @@
+"""Fetching a whole file into the cache, once, and going on where an earlier try broke off."""
+
+import gzip
+import hashlib
+import shutil
+import zlib
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+from urllib.parse import unquote
+
+from agflux._errors import InputError
+from agflux._io.files import cache, kinds, urls
+from agflux._io.files.web import addresses, client
+from agflux._io.files.web.headers import content_range, encoding, is_page, require_data, version
+from agflux._progress import progress
+
+if TYPE_CHECKING:
+    from requests import Response
+
+_DIGEST = ".sha256"
+# A few lines of text under such a name are a server's message.
+_BINARY = (".tif", ".tiff", ".nc", ".nc4", ".gpkg", ".parquet", ".zip", ".mdb", ".xlsx")
+
+
+def download(url: str) -> tuple[Path, str]:
+    """The local copy of a web address and its SHA-256, fetched if the cache lacks it."""
+    key, name = addresses.located(url), _name(url)
+
+    def fill(folder: Path) -> None:
+        partial = cache.folder_of("partial", key)
+        try:
+            digest = _Download(url, partial).into(folder / name)
+        except InputError:
+            shutil.rmtree(partial, ignore_errors=True)
+            raise
+        shutil.rmtree(partial, ignore_errors=True)
+        (folder / _DIGEST).write_text(digest)
+
+    folder = cache.cached("downloads", key, fill, sound=lambda folder: _is_data(folder / name))
+    return folder / name, (folder / _DIGEST).read_text()
+
+
+def is_downloaded(url: str) -> bool:
+    folder = cache.folder_of("downloads", addresses.located(url))
+    return cache.is_whole(folder) and _is_data(folder / _name(url))
+
+
+def require_sha256(url: str, digest: str, expected: str | None) -> None:
+    if expected not in (None, digest):
+        raise InputError(
+            f"{urls.display(url)}: its sha256 is {digest}, not the catalog's {expected}. "
+            "The file is damaged or was revised: fetch it again, or correct `sha256`."
+        )
+
+
+def _name(url: str) -> str:
+    return Path(unquote(urls.basename(url))).name.lstrip(".") or "download"
+
+
+def _head(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(kinds.HEAD_BYTES)
+
+
+def _is_data(path: Path) -> bool:
+    """Earlier versions kept an empty answer, and some login pages."""
+    head = _head(path)
+    return bool(head) and not is_page(head)
+
+
+def _sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+@dataclass
+class _Download:
+    """`folder` outlives a failed run. It holds the bytes so far, and the version they are of."""
+
+    url: str
+    folder: Path
+    encoding: str = ""
+
+    def into(self, target: Path) -> str:
+        self.folder.mkdir(parents=True, exist_ok=True)
+        with ExitStack() as stack:
+            bars: list[Callable[[int], None]] = []
+
+            def shown(total: int | None, done: int) -> Callable[[int], None]:
+                if not bars:
+                    bars.append(stack.enter_context(progress(f"Downloading {target.name}", total)))
+                    bars[0](done)
+                return bars[0]
+
+            while not client.fetch(
+                self.url, lambda response: self._receive(response, shown), headers=self._rest
+            ):
+                pass
+        expected = urls.split_sha256(self.url)[1]
+        digests = {path: _sha256(path) for path in self._forms(target.name)}
+        chosen = min(digests, key=lambda path: digests[path] != expected)
+        head = _head(chosen)
+        short_text = len(head) < 1000 and kinds.of_bytes(head) in ("text", "json")
+        if not _is_data(chosen) or (short_text and target.suffix.lower() in _BINARY):
+            raise client.unavailable(self.url, "the server sent a message, not a data file")
+        require_sha256(self.url, digests[chosen], expected)
+        chosen.replace(target)
+        return digests[chosen]
+
+    def _held(self) -> tuple[int, str]:
+        """How many bytes there are to go on from, and of which version."""
+        try:
+            of = (self.folder / "version").read_text()
+            return ((self.folder / "body").stat().st_size if of else 0), of
+        except FileNotFoundError:
+            return 0, ""
+
+    def _rest(self) -> dict[str, str]:
+        held, of = self._held()
+        return {"Range": f"bytes={held}-", "If-Range": of.partition(" ")[2]} if held else {}
+
+    def _receive(
+        self, response: "Response", shown: Callable[[int | None, int], Callable[[int], None]]
+    ) -> bool:
+        """Whether the file is now whole. False if it has grown, and the rest can be asked for."""
+        from agflux._io.files.web.connections import FAILURES
+
+        (held, of), part = self._held(), content_range(response)
+        stated = response.headers.get("Content-Length", "")
+        start, size = 0, int(stated) if stated.isdigit() else None
+        if response.status_code != 200:
+            if not part or part[0] != held or (held and version(response) != of):
+                (self.folder / "version").unlink(missing_ok=True)
+                raise client.PassingError("the server sent another part than was asked for")
+            start, size = held, part[2]
+        self.encoding, advance = encoding(response), shown(size, start)
+        with (self.folder / "body").open("ab" if start else "wb") as file:
+            (self.folder / "version").write_text(version(response))
+            try:
+                for piece in response.raw.stream(1 << 16, decode_content=False):
+                    if not file.tell():
+                        require_data(self.url, piece, response)
+                    advance(file.write(piece))
+            except FAILURES:
+                if file.tell() > held and version(response):
+                    return False
+                raise
+            if not file.tell():
+                require_data(self.url, b"", response)
+            if size is not None and held >= file.tell() < size:
+                raise client.PassingError("the answer was cut short")
+            return size is None or file.tell() >= size
+
+    def _forms(self, name: str) -> list[Path]:
+        """What was sent, and what it holds if it is labelled as compressed. The likelier first.
+
+        Buckets label a .gz file so, and other servers compress a plain file unasked.
+        """
+        body, decoded = self.folder / "body", self.folder / "decoded"
+        if "gzip" in self.encoding:
+            with suppress(gzip.BadGzipFile, EOFError, zlib.error):
+                with gzip.open(body) as packed, decoded.open("wb") as file:
+                    shutil.copyfileobj(packed, file)
+                is_gzip = name.lower().endswith((".gz", ".tgz"))
+                return [body, decoded] if is_gzip else [decoded, body]
+        return [body]

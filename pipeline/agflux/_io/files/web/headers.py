@@ -1,0 +1,108 @@
+"""One small request that tells a file's size and version, and whether it can be read by range."""
+
+import hashlib
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from agflux._io.files import kinds, storage
+from agflux._io.files.together import together
+from agflux._io.files.web import addresses, client
+
+if TYPE_CHECKING:
+    from requests import Response
+
+# Enough to tell a TIFF or a web page, and too little to hold pixels.
+HEAD_BYTES = 256
+
+
+@dataclass(frozen=True)
+class WebFile:
+    """One version of a file. `size` is 0 and `version` is "" if the server does not say."""
+
+    url: str
+    size: int
+    version: str
+    # Whether it can be read in parts, and a change between two of them be noticed.
+    ranged: bool = True
+    head: bytes = b""
+
+    @property
+    def fingerprint(self) -> str:
+        """In plain words, so that the manifest records the ETag and a worker need not ask."""
+        chosen = addresses.selection(self.url)
+        query = f"query {hashlib.sha256(chosen.encode()).hexdigest()[:16]}, " if chosen else ""
+        return f"{self.size} bytes, {query}{self.version}"
+
+    @classmethod
+    def of(cls, url: str, fingerprint: str) -> "WebFile | None":
+        """The version that has this fingerprint. None if it is the digest of a whole file."""
+        found = re.fullmatch(r"(\d+) bytes, (?:query \w+, )?(.+)", fingerprint)
+        return cls(url, int(found[1]), found[2]) if found else None
+
+
+def header(url: str) -> WebFile:
+    """Ask for the first bytes: a signed address allows no HEAD. Once within `listing_once`."""
+
+    def read(response: "Response") -> WebFile:
+        head = response.raw.read(HEAD_BYTES) if response.status_code != 416 else b""
+        require_data(url, head, response)
+        part, stated = content_range(response), response.headers.get("Content-Length", "")
+        size = part[2] if part else int(stated) if stated.isdigit() else 0
+        if part and len(head) < min(HEAD_BYTES, size):
+            raise client.PassingError("the answer was cut short")
+        ranged = bool(part and part[0] == 0 and version(response) and not encoding(response))
+        return WebFile(url, size, version(response), ranged, head)
+
+    wanted = {"Range": f"bytes=0-{HEAD_BYTES - 1}"}
+    return storage.once(url, lambda: client.fetch(url, read, headers=lambda: wanted))
+
+
+def present(addresses: Iterable[str]) -> list[str]:
+    """Those that exist, of tiles that a product is known to lack in places."""
+
+    def existing(url: str) -> str:
+        try:
+            return header(url).url
+        except client.MissingError:
+            return ""
+
+    return list(filter(None, together(existing, addresses)))
+
+
+def version(response: "Response") -> str:
+    """What changes whenever the file's bytes do. A weak ETag makes no such promise."""
+    etag, modified = response.headers.get("ETag", ""), response.headers.get("Last-Modified")
+    if etag and not etag.startswith("W/"):
+        return f"ETag {etag}"
+    return f"modified {modified}" if modified else ""
+
+
+def content_range(response: "Response") -> tuple[int, int, int] | None:
+    """The start and end of the part that was sent, and the size of the whole."""
+    found = re.fullmatch(r"bytes (\d+)-(\d+)/(\d+)", response.headers.get("Content-Range", ""))
+    if response.status_code != 206 or not found:
+        return None
+    return int(found[1]), int(found[2]) + 1, int(found[3])
+
+
+def encoding(response: "Response") -> str:
+    return response.headers.get("Content-Encoding", "").lower().replace("identity", "")
+
+
+def require_data(url: str, head: bytes, response: "Response") -> None:
+    """Refuse what a server sends in place of a file, given its first bytes."""
+    if not head:
+        raise client.PassingError("the server sent an empty file")
+    labelled = response.headers.get("Content-Type", "").lower().startswith("text/html")
+    if is_page(head, labelled=labelled):
+        raise client.unavailable(url, "the server sent a web page, not a data file")
+
+
+def is_page(head: bytes, *, labelled: bool = False) -> bool:
+    """Whether this is HTML. Some servers label every file so, which alone proves nothing."""
+    kind = kinds.of_bytes(head)
+    tags = re.search(rb"<(!doctype html|html|head|body|meta|script|form|title)\b", head, re.I)
+    marked_up = head.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<")
+    return kind == "html" or (kind == "text" and bool(tags) and (labelled or marked_up))
