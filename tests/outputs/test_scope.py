@@ -108,6 +108,31 @@ def test_a_province_never_passes_for_its_country(riau, whole, tmp_path):
     assert set(riau.compare(riau)["difference"].dropna()) == {0}
 
 
+def test_a_table_of_one_province_is_not_its_country_with_no_area_either(tmp_path):
+    release = table_release(tmp_path, [*ROWS[:2], ROWS[4]])
+    table, notes = faostat_areas(release, tmp_path)
+    totals = table[table["Item Code"] == 6729].set_index("Area")
+    assert "Indonesia" not in totals.index
+    names = ["Riau (part of Indonesia)", "Estonia", "World"]
+    assert totals.loc[names, "Value"].tolist() == [100, 7, 107]
+    assert totals.loc[names, "Area Code"].isna().tolist() == [True, False, False]
+    assert "leave `zone` blank" in notes
+    assert "no country" not in totals.at["World", "Note"]
+    book = workbook(release, tmp_path)
+    assert {*book["UNFCCC"]["name"], *book["Countries"]["Country"]} == set(names[:2])
+    assert set(release.table("countries").query("partial")["iso3"]) == {"IDN"}
+
+
+@pytest.mark.parametrize("area", [None, "Indonesia"])
+def test_a_tables_provinces_are_partial_unless_area_names_their_country(tmp_path, area):
+    release = table_release(tmp_path, ROWS[:4], area=area)
+    table, _ = faostat_areas(release, tmp_path)
+    notes = table.loc[table["Area"] == "Indonesia", "Note"]
+    assert set(notes.str.contains("Partial")) == {area is None}
+    assert set(release.table("countries")["partial"]) == {area is None}
+    assert set(release.compare(release)["partial"]) == {area is None}
+
+
 def test_a_province_with_the_name_of_a_country_is_not_that_country(tmp_path):
     table, _ = faostat_areas(table_release(tmp_path, ROWS, area="Georgia"), tmp_path)
     assert set(table["Area"]) == {"Georgia (part of United States of America)"}

@@ -1,17 +1,21 @@
 import pandas as pd
 import pytest
 
+import agflux
 from agflux._outputs.export import export
-from outputs.small_releases import GRASS, soil, soils_release, table_release
+from outputs.small_releases import GRASS, soil, soils_release, table_catalog, table_release
 
 CO2_PER_C, N2O_PER_N = 44 / 12, 44 / 28
 
 
 def lines(release, folder):
-    """The cells that are filled in, by category; rewetted land of 4(II).D has a key of its own."""
+    """The cells that are filled in, by category. Rewetted and unestimated land are keyed apart."""
     export(release, "xlsx", str(folder / "out.xlsx"))
     sheet = pd.read_excel(folder / "out.xlsx", "UNFCCC", engine="openpyxl")
-    keys = sheet["category"] + sheet["description"].str.extract("( rewetted)")[0].fillna("")
+    keys = sheet["category"]
+    for words in (" rewetted", " not estimated"):
+        keys = keys + sheet["description"].str.extract(f"({words})")[0].fillna("")
+    assert sheet.columns[-1] == "note"
     cells = sheet.set_index(keys).filter(regex="_(ha|kha|kt)$")
     assert cells.index.is_unique
     return {key: row.dropna().to_dict() for key, row in cells.iterrows()}
@@ -58,11 +62,36 @@ def test_what_does_not_occur_is_told_from_what_was_not_estimated(tmp_path):
 
     soils = [soil("IDN", 1000, GRASS, grazed=None), soil("IDN", 1000, GRASS, grazed=False)]
     sheet = lines(soils_release(tmp_path / "grass", soils), tmp_path)
-    assert (sheet["4.C"]["area_kha"], sheet["4.C"]["stock_change_c_kt"]) == (2, "NE")
+    assert (sheet["4.C"]["area_kha"], sheet["4.C"]["stock_change_c_kt"]) == (1, "NO")
+    assert set(sheet["4.C not estimated"].values()) == {1, "NE"}
     assert set(sheet["4(II).C"].values()) == {"NE"}
 
     sheet = lines(soils_release(tmp_path / "unmapped", [soil("IDN", 1000, None)]), tmp_path)
+    assert sheet["4 not estimated"].pop("area_kha") == 1
     assert {cell for line in sheet.values() for cell in line.values()} == {"NE"}
+
+
+def test_land_with_no_estimate_has_its_own_row_and_dilutes_no_rate(tmp_path):
+    rows = [
+        "IDN,,2020,acacia,drained,50",
+        "IDN,,2020,forest,,1850",
+        "IDN,,2020,forest,undrained,50",
+    ]
+    catalog = table_catalog(tmp_path, [*rows, "IDN,,2020,cropland,,100", "IDN,,2020,,,7"])
+    with open(catalog["activity"], "a") as file:
+        file.write("\n,IDN,,2020,cropland,,300")
+    sheet = lines(agflux.run(catalog, tmp_path / "out"), tmp_path)
+    rates = {
+        key: (sheet[key]["area_kha"], sheet[key]["stock_change_c_t_per_ha"])
+        for key in ("4.A", "4.B")
+    }
+    assert rates == {"4.A": pytest.approx((0.1, -10)), "4.B": pytest.approx((0.1, -14))}
+    assert sheet["3.D.1.f"]["n2o_n_kg_per_ha"] == pytest.approx(5)
+    gaps = {key.removesuffix(" not estimated"): line for key, line in sheet.items() if "not" in key}
+    assert {
+        key: line.pop("area_kha", None) or line.pop("area_ha") for key, line in gaps.items()
+    } == {**{"3.D.1.f": 300, "4.A": 1.85, "4.B": 0.3, "4": 0.007, "4(II).B": 0.3}}
+    assert {cell for line in gaps.values() for cell in line.values()} == {"NE"}
 
 
 def test_every_land_use_has_its_category_and_only_farmland_is_agriculture(tmp_path):

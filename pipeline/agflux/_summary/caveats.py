@@ -8,6 +8,7 @@ from agflux._release.record import Manifest
 
 SYNTHETIC = "Synthetic data: not real estimates"
 PARTIAL = "Partial: the run covers only part of this area"
+DISSOLVED = "Includes CO2 from dissolved carbon"
 OWN_FACTORS = "With the user's own emission factors"
 
 

@@ -69,15 +69,19 @@ class FaostatContents:
     # Sentences for whoever exports the file, and for whoever compares with a download.
     export_notes: Callable[[], list[str]] = list
     comparison_notes: list[str] = field(default_factory=list)
+    # The part of the co2_kt of such rows that is from dissolved carbon, which FAOSTAT leaves out.
+    dissolved_co2_kt: Callable[[pd.DataFrame], pd.Series] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class ComparisonContents:
     # Year, PLACE, item, the measures, GAPS and partial. One item is TOTAL.
     by_country: Callable[[], pd.DataFrame]
+    # Year, zone, name, PLACE, item, the measures and partial. None if the domain has no zones.
+    by_zone: Callable[[], pd.DataFrame] | None = None
     # Items that sum others, in which a change of mix would look like a change of factor.
     summed_items: Sequence[str] = ()
-    # Year, PLACE, item, stratum and the measures, split so finely that a row has one factor.
+    # Year, any zone, PLACE, item, stratum and the measures, so fine that a row has one factor.
     strata: Callable[[], pd.DataFrame]
     # The places that the run was confined to, if none of them is a whole country.
     subnational_places: Callable[[], list[str]] = list

@@ -9,9 +9,9 @@ from scipy import sparse
 from agflux._reference.areas import country_names
 from agflux._reference.groups import WORLD, group_countries, groups
 from agflux._reference.measures import SOIL_MEASURES
-from agflux._reference.names import iso3_of
 from agflux._soils.emissions.area_matrix import AreaMatrix, area_matrix_of, drainage_table
 from agflux._soils.emissions.area_warnings import area_warnings, zone_warnings
+from agflux._soils.emissions.coverage import partial_countries
 from agflux._soils.emissions.factor_warnings import factor_warnings
 from agflux._soils.emissions.ranges import draws_for, ranges
 from agflux._soils.emissions.totals import (
@@ -85,7 +85,8 @@ def estimate(
 
     by_country = sums("iso3", _country_members(with_soil["iso3"])).astype({"iso3": "str"})
     by_country.insert(2, "country", by_country["iso3"].map(country_names()).astype("str"))
-    by_country["partial"] = by_country["iso3"].isin(_partial_countries(zones, area))
+    in_part = partial_countries(zones, area, from_table=legend.for_activity_table)
+    by_country["partial"] = by_country["iso3"].isin(in_part)
 
     by_group = sums("group_code", _group_members(zones["iso3"], with_soil["iso3"]))
     by_group.insert(2, "group", groups()["name"].loc[by_group["group_code"]].array)
@@ -128,17 +129,6 @@ def _group_members(in_run: pd.Series, with_soil: pd.Series) -> dict[int, np.ndar
         for code, members in group_countries().items()
         if code != WORLD and not members.isdisjoint(present)
     }
-
-
-def _partial_countries(zones: pd.DataFrame, area: Collection[str] | None) -> set[str]:
-    """The countries that the run covers in part: a zone is clipped, or `area` names only some."""
-    cut = set(zones.loc[zones["partial"].astype(bool), "iso3"].dropna())
-    if area is None:
-        return cut
-    # A zone is all of its country if it bears that country's name.
-    zone_named = zip(zones["iso3"], iso3_of(zones["name"]), strict=True)
-    whole = {*iso3_of(area), *(iso3 for iso3, name in zone_named if iso3 == name)}
-    return cut | (set(zones["iso3"].dropna()) - whole)
 
 
 def _table(

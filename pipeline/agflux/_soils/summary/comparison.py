@@ -7,20 +7,43 @@ import pandas as pd
 from agflux._reference.measures import SOIL_MEASURES
 from agflux._soils.emissions import change_between
 from agflux._soils.summary.classes import label_of, land_use_of
-from agflux._soils.summary.countries import by_country, no_land_use, placed, places
+from agflux._soils.summary.countries import (
+    by_country,
+    no_land_use,
+    parts_of_countries,
+    placed,
+    placed_zones,
+    places,
+)
 from agflux._soils.summary.results import SoilsResults
 from agflux._summary.changes import NoChangeError, YearChange, by_level
-from agflux._summary.countries import NO_COUNTRY, TOTAL, summed
+from agflux._summary.countries import NO_COUNTRY, PLACE, TOTAL, summed
 from agflux._summary.summary import ComparisonContents
 
 
 def comparison_contents(results: SoilsResults) -> ComparisonContents:
     return ComparisonContents(
         by_country=partial(by_country, results),
+        by_zone=partial(_by_zone, results),
         strata=partial(_strata, results),
         subnational_places=partial(_subnational_places, results),
         change=partial(_change, results),
     )
+
+
+def _by_zone(results: SoilsResults) -> pd.DataFrame:
+    keys, zones = ["year", "zone", "item"], placed(results.tables["zones"], results)
+    rows = results.tables["emissions"].rename(columns={"land_use": "item"})[[*keys, *SOIL_MEASURES]]
+    # A zone with no organic soil has zero, unless the soil map may just lack data there.
+    if not results.details.from_table and (results.area or not results.details.partial):
+        bare = zones.loc[~zones["partial"] & ~zones["zone"].isin(rows["zone"]), "zone"]
+        levels = results.manifest.years, bare, list(results.land_uses)
+        zeros = {name: 0.0 for name in SOIL_MEASURES if rows.empty or rows[name].notna().any()}
+        every = pd.MultiIndex.from_product(levels, names=keys).to_frame(index=False)
+        rows = pd.concat([rows, every.assign(**zeros)])
+    rows = pd.concat([rows, summed(rows, keys[:2]).assign(item=TOTAL)])
+    rows = rows.merge(zones[["zone", "iso3", *PLACE, "partial"]], on="zone")
+    return rows.assign(name=rows["zone"].map(results.zone_names).astype("str"))
 
 
 def _strata(results: SoilsResults) -> pd.DataFrame:
@@ -32,7 +55,9 @@ def _strata(results: SoilsResults) -> pd.DataFrame:
 
 def _subnational_places(results: SoilsResults) -> list[str]:
     zones = places(results)
-    return zones["area"].tolist() if results.area and zones["area_code"].isna().all() else []
+    if zones["area_code"].notna().any():
+        return []
+    return zones["area"].tolist() if results.area else parts_of_countries(results)
 
 
 def _change(results: SoilsResults, first: int, last: int) -> YearChange:
@@ -52,7 +77,8 @@ def _changes(results: SoilsResults, first: int, last: int) -> pd.DataFrame:
     by_zone = rows.merge(zones[["zone", "name", "partial"]], on="zone")
 
     # A country that is run in part gets no row, lest the part be taken for the whole.
-    states = zones.dropna(subset="area_code").groupby(["iso3", "area"], as_index=False)["partial"]
+    states = placed_zones(results).dropna(subset="area_code")
+    states = states.groupby(["iso3", "area"], as_index=False)["partial"]
     countries = rows[rows["zone"].isna()].merge(states.any().rename(columns={"area": "name"}))
     if not results.area:
         sums = [f"{name}_{end}" for name in SOIL_MEASURES for end in ("from", "to", "change")]

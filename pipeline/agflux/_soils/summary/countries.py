@@ -5,6 +5,7 @@ import pandas as pd
 from agflux._reference.areas import UNASSIGNED, area_codes
 from agflux._reference.measures import SOIL_MEASURES, sum_by
 from agflux._reference.names import locate
+from agflux._soils.emissions.coverage import partial_countries, with_one_province
 from agflux._soils.summary.results import STATES, SoilsResults
 from agflux._summary.countries import (
     AREA_COLUMNS,
@@ -34,7 +35,7 @@ def by_country(results: SoilsResults) -> pd.DataFrame:
     keys = ["year", *PLACE, "land_use"]
     drained = summed(emissions[[*keys, *_SOIL_VALUES]], keys)
 
-    zones = placed(results.tables["zones"], results)
+    zones = placed_zones(results)
     countries = summed(zones, PLACE)
     every = (
         pd.DataFrame({"year": results.manifest.years})
@@ -73,18 +74,32 @@ def placed(rows: pd.DataFrame, results: SoilsResults) -> pd.DataFrame:
 
 
 def places(results: SoilsResults) -> pd.DataFrame:
-    """PLACE by zone. A zone has no code if it is in no country, or was run without the rest."""
+    """PLACE by zone. A zone has no code if it is in no country, or is there without the rest."""
     zones = results.tables["zones"].set_index("zone", drop=False)
     code = zones["iso3"].map(area_codes()).astype("Int64")
     country = area_names(code)
     names = zones["zone"].mask(code.notna(), country)
+    is_part = zones["iso3"].isin(with_one_province(zones) if results.details.from_table else ())
     if area := results.area:
         named = locate(pd.Series(area, dtype="str")).dropna()
-        is_whole = code.isin([*named, *code[zones["name"] == country]])
-        is_part = code.notna() & ~is_whole
-        code = code.mask(is_part)
-        names = names.mask(is_part, zones["zone"] + " (part of " + country + ")")
-    return pd.DataFrame({"area_code": code, "area": names})
+        is_part |= code.notna() & ~code.isin([*named, *code[zones["name"] == country]])
+    names = names.mask(is_part, zones["zone"] + " (part of " + country + ")")
+    return pd.DataFrame({"area_code": code.mask(is_part), "area": names})
+
+
+def placed_zones(results: SoilsResults) -> pd.DataFrame:
+    """The table `zones` with PLACE. `partial` also marks provinces that may lack others."""
+    zones = placed(results.tables["zones"], results)
+    if results.details.from_table:
+        in_part = partial_countries(zones, results.details.area, from_table=True)
+        zones["partial"] |= zones["iso3"].isin(in_part) & zones["area_code"].notna()
+    return zones
+
+
+def parts_of_countries(results: SoilsResults) -> list[str]:
+    """The names in PLACE of the provinces and sites that stand apart from their country."""
+    zones = placed(results.tables["zones"], results)
+    return zones.loc[zones["iso3"].isin(area_codes()) & zones["area_code"].isna(), "area"].tolist()
 
 
 def no_land_use(results: SoilsResults) -> pd.DataFrame:

@@ -3,7 +3,7 @@
 from functools import partial
 
 from agflux._reference.areas import UNASSIGNED
-from agflux._soils.summary.countries import no_land_use, placed
+from agflux._soils.summary.countries import no_land_use, placed_zones
 from agflux._soils.summary.results import SoilsResults
 from agflux._summary.blocks import (
     Block,
@@ -75,12 +75,13 @@ def _breakdowns(results: SoilsResults) -> list[Block]:
 
 
 def _places(results: SoilsResults) -> list[Block]:
-    zones = placed(results.tables["zones"], results).set_index("zone")
+    zones = placed_zones(results).set_index("zone")
     in_country = zones["iso3"].notna()
     is_partial = zones.groupby("area")["partial"].transform("any")
     zones["country"] = zones["area"].mask(is_partial, zones["area"] + " (part)")
     zones["country"] = zones["country"].where(in_country, NO_COUNTRY)
-    zones["label"] = zones["name"].mask(zones["partial"], zones["name"] + " (part)")
+    is_cut = zones.index.isin(results.tables["zones"].query("partial")["zone"])
+    zones["label"] = zones["name"].mask(is_cut, zones["name"] + " (part)")
     rows = results.tables["emissions"][["year", "zone", "co2eq_kt"]].join(zones, on="zone")
     blocks = []
     if not results.area or (rows["area_code"].notna().all() and rows["area"].nunique() > 1):

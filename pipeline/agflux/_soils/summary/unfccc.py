@@ -9,12 +9,13 @@ from agflux._soils.method.land_uses import LandUses, known_land_uses
 from agflux._soils.summary.caveats import row_notes
 from agflux._soils.summary.countries import by_country, placed, soil_by_land_use, with_map_years
 from agflux._soils.summary.results import SoilsResults
-from agflux._summary.countries import AREA_COLUMNS, PLACE, summed, with_gaps
+from agflux._summary.countries import AREA_COLUMNS, NO_LAND_USE, PLACE, summed, with_gaps
 from agflux._summary.sheets import Sheet
 
 _ABOUT = (
     "Each country under categories 3.D.1.f, 4.A to 4.E and 4(II). NO does not occur, and NE is "
-    "not estimated. Land that was converted is not told from land that remains in its use."
+    "not estimated; such land has rows of its own. Here, land that was converted is not told from "
+    "land that remains in its use."
 )
 _LAND = {
     "4.A": "Forest land",
@@ -30,11 +31,13 @@ _HA_PER_KHA = 1000
 # The sheet has no groups and leaves out no land use, so these notes never apply.
 _NO_FAOSTAT_NOTES = {"note": "", "area_no_country_ha": 0.0, "area_other_uses_ha": 0.0}
 _NOTATION = pd.CategoricalDtype(["NE", "NO"])
+_GASES = ["c_kt", "doc_kt", "n2o_kt", "ch4_kt"]
+_NO_LINE = "Organic soils with no land cover, or in a use that has no factors"
 
 
 def unfccc(results: SoilsResults) -> Sheet:
     """For each year and country with organic soil, the lines that its land uses belong in."""
-    rows = _by_line(results)
+    rows = _apart_from_unestimated(_by_line(results))
     agriculture, land, drainage = (rows["table"] == table for table in ("3.D", "4", "4(II)"))
     area_ha = rows["soil_ha"].where(land, rows["area_ha"])
     t_per_ha = T_PER_KT / area_ha.where(area_ha > 0)
@@ -57,20 +60,57 @@ def unfccc(results: SoilsResults) -> Sheet:
         "ch4_kg_per_ha": (rows["ch4_kt"] * KG_PER_T * t_per_ha, drainage),
     }
     table = rows[["area", "year", "category", "description"]].rename(columns={"area": "name"})
-    # With some of the land undecided, finding none drained does not show that there is none.
-    undecided = rows["area_no_livestock_ha"] + rows["area_no_drainage_ha"] > 0
     placeholders = {}
     for name, (values, applies) in columns.items():
-        is_soil = land & name.startswith("area")
-        is_none = area_ha.where(is_soil, rows["area_ha"]) == 0
+        is_none = area_ha.where(land & name.startswith("area"), rows["area_ha"]) == 0
         table[name] = values.where(applies & ~is_none)
-        codes = np.where(applies, is_none & (is_soil | ~undecided), -1).astype(np.int8)
+        codes = np.where(applies, is_none & ~rows["may_occur"], -1).astype(np.int8)
         placeholders[name] = pd.Series(pd.Categorical.from_codes(codes, dtype=_NOTATION))
     note = row_notes(rows.assign(**_NO_FAOSTAT_NOTES), "co2_kt", results)
-    table.insert(table.columns.get_loc("ch4_kt") + 1, "note", note)
-    table = table.join(rows[["land_cover_year", "imputed"]])
+    table = table.join(rows.filter(["land_cover_year", "imputed", "interpolated"])).assign(
+        note=note
+    )
     headers = {"name": "Country or zone", "area_ha": "Cultivated area"}
     return Sheet("UNFCCC", table, _ABOUT, headers, placeholders, keeps_names=True)
+
+
+def _apart_from_unestimated(rows: pd.DataFrame) -> pd.DataFrame:
+    """The lines less their land that has no estimate, which would dilute their rates.
+
+    That land follows on a line of its own. `may_occur` marks a line whose zero would not show
+    that there is none.
+    """
+    land = rows["table"] == "4"
+    no_climate_ha = rows["area_no_climate_ha"].fillna(0.0)
+    undecided_ha = rows[["area_no_livestock_ha", "area_no_drainage_ha"]].sum(axis=1)
+    # Only tables 4.A to 4.E hold land that is not known to be drained.
+    unestimated_ha = no_climate_ha + undecided_ha * land
+    soil_ha = _less(rows["soil_ha"], no_climate_ha + undecided_ha)
+    estimated = rows.assign(
+        soil_ha=soil_ha,
+        area_ha=_less(rows["area_ha"], no_climate_ha),
+        may_occur=(no_climate_ha + undecided_ha > 0) & ((soil_ha == 0) | ~land),
+    )
+    unestimated = rows.assign(soil_ha=unestimated_ha, area_ha=unestimated_ha)
+
+    # Land of unknown use is in no category, so it follows the last of them.
+    no_line = rows[land].drop_duplicates([*PLACE, "year"], keep="last")
+    no_line_ha = no_line[NO_LAND_USE].sum(axis=1)
+    no_line = no_line.assign(
+        category="4", description=_NO_LINE, soil_ha=no_line_ha, area_ha=no_line_ha
+    ).assign(
+        **dict.fromkeys(["area_no_climate_ha", "area_no_livestock_ha", "area_no_drainage_ha"], 0.0)
+    )
+
+    gaps = pd.concat([unestimated, no_line]).query("area_ha > 0")
+    gaps = gaps.assign(description=gaps["description"] + ", not estimated", may_occur=True)
+    gaps[_GASES] = np.nan
+    return pd.concat([estimated, gaps]).sort_index(kind="stable").reset_index(drop=True)
+
+
+def _less(area_ha: pd.Series, part_ha: pd.Series) -> pd.Series:
+    """The difference, or zero where only a floating-point remainder is left."""
+    return (area_ha - part_ha).mask(np.isclose(area_ha, part_ha, rtol=1e-12, atol=0), 0.0)
 
 
 def _by_line(results: SoilsResults) -> pd.DataFrame:
