@@ -166,6 +166,44 @@ def test_effects_against_faostat_use_its_implied_factor(beside_fao):
     assert co2.factor_effect == pytest.approx((CO2_KT_PER_HA - 0.05) * 105)
 
 
+def test_dissolved_carbon_is_no_difference_in_factor(tmp_path):
+    release = soils_release(tmp_path, [soil("BRN", 1000)], preset="ipcc-2013")
+    on_site_kt = 1000 * 14 * KT_CO2_PER_T_C
+    lines = ["26,Brunei,6727,Cropland,5026,2015,3050,ha,1000"]
+    lines += [f"26,Brunei,6727,Cropland,7273,2015,3050,kt,{on_site_kt}"]
+    (tmp_path / "fao.csv").write_text("\n".join([HEADER, *lines]))
+    comparison = compare(release, str(tmp_path / "fao.csv"))
+    co2 = row(comparison, "Brunei Darussalam", "co2_kt", "cropland")
+    assert (co2.value, co2.factor_effect) == pytest.approx((on_site_kt, 0))
+    assert "on site only" in words(comparison)
+    assert "3.007 kt CO2 more in 2015" in words(comparison)  # 0.82 t C on 1,000 ha
+
+    # An export of agflux has dissolved carbon, and says so.
+    export(release, "faostat", str(tmp_path / "own.csv"))
+    own = compare(release, str(tmp_path / "own.csv"))
+    assert row(own, "Brunei Darussalam", "co2_kt").value == pytest.approx(on_site_kt * 14.82 / 14)
+    assert not own.table["difference"].any()
+
+
+def test_a_map_is_one_pair_however_many_years_repeat_it(tmp_path):
+    release = soils_release(tmp_path, [soil("BRN", 110)], years=range(2010, 2020))
+
+    def against(hectares):
+        lines = [f"26,Brunei,6727,Cropland,5026,{y},3050,ha,{ha}" for y, ha in hectares.items()]
+        (tmp_path / "fao.csv").write_text("\n".join([HEADER, *lines]))
+        return compare(release, str(tmp_path / "fao.csv"))
+
+    comparison = against(dict.fromkeys(range(2010, 2020), 10) | {2015: 100})
+    assert len(comparison.table) == 10
+    assert "cropland area, ha 1 +10.0%" in words(comparison)
+    assert "are interpolated: 2010-2014, 2016-2019" in words(comparison)
+    assert "Brunei Darussalam 2015 110.0 100.0 +10.0" in words(comparison)
+
+    text = words(against({2010: 10, 2013: 55}))
+    assert "cropland area, ha 1 +100.0%" in text
+    assert "Sum of those countries in 2013 (repeats 2015)" in text
+
+
 def test_pairs_of_zeros_do_not_flatter_the_agreement():
     rows = pd.DataFrame({"area": list("abc"), "value": [0.0, 0.0, 2.0], "other": [0.0, 0.0, 1.0]})
     found = agreement(rows.assign(difference=[0, 0, 1], ratio=[np.nan, np.nan, 2]))

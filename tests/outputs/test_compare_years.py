@@ -122,7 +122,8 @@ def test_energy_sums_hold_only_what_both_years_have(tmp_path):
 def test_the_command_prints_and_saves(release, cli, tmp_path):
     result = cli("compare", release.url, "--years", "2000,2020", "--to", tmp_path / "change.csv")
     assert result.status == 0
-    assert "2000 to 2020" in " ".join(result.out.split())
+    assert result.out.splitlines()[0].endswith(": 2000 to 2010 (for 2020)")
+    assert "World 2000 2010 change 95% range (for 2020) area" in " ".join(result.out.split())
     assert totals(pd.read_csv(tmp_path / "change.csv"), "area_ha")["change"].iloc[0] == 30
 
 

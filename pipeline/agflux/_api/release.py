@@ -95,6 +95,7 @@ class Release(reader.Release):
         *,
         year: int | None = None,
         years: str | Iterable[int] | None = None,
+        by: str = "country",
     ) -> pd.DataFrame:
         """Compare with another release or a FAOSTAT download, or compare two years of this one.
 
@@ -102,6 +103,8 @@ class Release(reader.Release):
             other: A `Release`, or the path or URL of a release or of a FAOSTAT download.
             year: With `other`, the one year to compare. By default all that both have.
             years: In place of `other`, two years of this release: (2000, 2020) or "2000,2020".
+            by: With another release of organic soils, "zone" gives the rows of each zone in
+                place of each country's.
 
         Returns:
             A DataFrame with a row for each place, item and measure. Values are in the unit of
@@ -113,7 +116,8 @@ class Release(reader.Release):
             With `years`, it has from_value, to_value and change, with the 95% range in change_low
             and change_high. Filter by `level` (run, country or zone), since each holds the whole.
 
-            `attrs["notes"]` is a list of caveats, such as that the GWP sets differ.
+            `attrs["notes"]` is a list of caveats, which starts with what differs between the
+            catalogs of two releases.
 
         Raises:
             InputError: Neither or both of `other` and `years` are given, or the two sides cannot
@@ -124,8 +128,10 @@ class Release(reader.Release):
             >>> overall = change.query("level == 'run' and item == 'total'")
             >>> differences = release.compare("demo", year=2020)
         """
+        if not isinstance(by, str):
+            raise arguments.wrong_type("by", by, "'country' or 'zone'")
         result = comparison(self, other, year=year, years=years)
-        table = result.table
+        table = result.table_by(by)
         table.attrs["notes"] = result.notes
         return table
 

@@ -15,6 +15,11 @@ class Format(StrEnum):
     XLSX = "xlsx"
 
 
+class Level(StrEnum):
+    COUNTRY = "country"
+    ZONE = "zone"
+
+
 @app.command()
 def export(
     url: Results,
@@ -55,11 +60,12 @@ def compare(
     year: Annotated[int | None, option("YYYY", "Compare with OTHER in this year only.")] = None,
     years: Annotated[str | None, option("YYYY,YYYY", "Two years, in place of OTHER.")] = None,
     to: Annotated[str | None, option("CSV", "Save the whole table.")] = None,
+    by: Annotated[Level, Option(help="The rows that --to saves of two releases.")] = Level.COUNTRY,
 ) -> None:
     """Compare a release with another or with FAOSTAT, or two of its years."""
     from agflux._api.release import comparison, open_release
 
     result = comparison(open_release(url), other, year=year, years=years)
     if to:
-        result.save(urls.absolute(to))
+        result.save(urls.absolute(to), by.value)
     print(result.text(), *([f"Wrote {to}"] if to else []), sep="\n")

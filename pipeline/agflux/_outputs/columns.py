@@ -37,6 +37,10 @@ def wrapped(words: str, start: str) -> list[str]:
     return textwrap.wrap(printable(words), WIDTH, initial_indent=start, subsequent_indent=indent)
 
 
+def bullets(notes: Sequence[str]) -> list[str]:
+    return [line for note in notes for line in wrapped(note, "- ")]
+
+
 def aligned(lines: Sequence[Sequence[str]]) -> list[str]:
     """The first column to the left and the others to the right."""
     widths = [max(len(line[i]) for line in lines if i < len(line)) for i in range(len(lines[0]))]

@@ -9,6 +9,7 @@ from agflux._outputs.faostat.download import Download
 from agflux._reference.areas import areas
 from agflux._reference.groups import CHINA
 from agflux._summary.countries import GAP_AREAS, PLACE, TOTAL, area_names
+from agflux._summary.figures import four_digits
 from agflux._summary.summary import Summary
 
 _KEYS = ["source", "year", "area_code", "item"]
@@ -18,7 +19,7 @@ _NOTED_SHARE = 0.01
 def pair_published(summary: Summary, download: Download) -> tuple[pd.DataFrame, list[str]]:
     """The values that both have, under FAOSTAT's areas, and notes."""
     measures = summary.results.measures
-    by_area = summary.faostat.rows()
+    by_area, on_site = _like_with_like(summary, download)
     ours = by_area.melt(
         ["year", *PLACE, "item", "aggregate", "partial", "cut"], measures, "measure", "value"
     )
@@ -29,7 +30,7 @@ def pair_published(summary: Summary, download: Download) -> tuple[pd.DataFrame, 
     # FAOSTAT has nothing finer than its items, so a factor here is an implied one.
     items = table[table["item"] != TOTAL].assign(stratum=table["item"], gwp_effect=0.0)
     strata = pd.concat([items, items.assign(item=TOTAL)])
-    notes = [] if summary.results.area else _unmatched(table, download)
+    notes = on_site + ([] if summary.results.area else _unmatched(table, download))
     notes += _short_of_data(by_area, measures[0])
     if (table["source"] != codes.sources()[codes.TIER_1]).any():
         notes.append(
@@ -37,6 +38,23 @@ def pair_published(summary: Summary, download: Download) -> tuple[pd.DataFrame, 
         )
     notes += summary.faostat.comparison_notes
     return explained(table, effects(strata, _KEYS, measures[0])), notes
+
+
+def _like_with_like(summary: Summary, download: Download) -> tuple[pd.DataFrame, list[str]]:
+    """The release's rows with on-site CO2 alone, as FAOSTAT's are, and a note if that is less."""
+    rows, dissolved = summary.faostat.rows(), summary.faostat.dissolved_co2_kt
+    if dissolved is None or download.has_dissolved_carbon:
+        return rows, []
+    dissolved_kt = dissolved(rows).fillna(0.0)
+    if not dissolved_kt.any():
+        return rows, []
+    year = summary.results.year
+    counted = (rows["item"] == TOTAL) & ~rows["aggregate"] & (rows["year"] == year)
+    note = (
+        "CO2 is compared on site only, as FAOSTAT has no dissolved carbon. This release's own "
+        f"tables include that: {four_digits(dissolved_kt[counted].sum())} kt CO2 more in {year}."
+    )
+    return rows.assign(co2_kt=rows["co2_kt"] - dissolved_kt), [note]
 
 
 def _short_of_data(by_area: pd.DataFrame, activity: str) -> list[str]:

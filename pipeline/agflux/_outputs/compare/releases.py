@@ -10,6 +10,7 @@ from agflux._summary.summary import Summary
 
 SOURCE = "release"
 _KEYS = ["year", *PLACE, "item"]
+_ZONE_KEYS = ["year", "zone", "item"]
 
 
 def pair_releases(this: Summary, other: Summary) -> pd.DataFrame:
@@ -23,18 +24,38 @@ def pair_releases(this: Summary, other: Summary) -> pd.DataFrame:
     either = pd.concat([ours, theirs])
     partial = summed(either[[*PLACE, "partial"]], PLACE)
     table = table.merge(summed(either[[*_KEYS, "cut"]], _KEYS), on=_KEYS)
+    table = explained(table, _effects(this, other, _KEYS, years))
+    return table.merge(partial, on=PLACE).assign(source=SOURCE, aggregate=False)
 
-    before = _strata(other)
+
+def pair_zones(this: Summary, other: Summary, years: set[int]) -> pd.DataFrame:
+    """As `pair_releases`, for each zone in which either has organic soil."""
+    assert this.comparison.by_zone
+    assert other.comparison.by_zone
+    ours, theirs = this.comparison.by_zone(), other.comparison.by_zone()
+    table = _paired(ours, theirs, _ZONE_KEYS, this.results.measures, years)
+    table = table.dropna(subset=["value", "other"], how="all")
+    with_soil = [side.results.tables["emissions"]["zone"] for side in (this, other)]
+    table = table[table["zone"].isin(pd.concat(with_soil).unique())]
+    table = explained(table, _effects(this, other, _ZONE_KEYS, years))
+
+    either = pd.concat([ours, theirs])
+    zones = either[["zone", "name", *PLACE]].drop_duplicates("zone")
+    zones = zones.merge(summed(either[["zone", "partial"]], ["zone"]))
+    return table.merge(zones, on="zone").assign(source=SOURCE, aggregate=False, cut=False)
+
+
+def _effects(this: Summary, other: Summary, keys: list[str], years: set[int]) -> pd.DataFrame:
+    measures, before = this.results.measures, _strata(other, keys, years)
     old, new = (load_gwp(side.manifest.method.gwp) for side in (other, this))
     reweighted = before[["ch4_kt", "n2o_kt"]].fillna(0.0) @ [new.ch4 - old.ch4, new.n2o - old.n2o]
-    gwp = before[[*_KEYS, "stratum"]].assign(
+    gwp = before[[*keys, "stratum"]].assign(
         measure="co2eq_kt", gwp_effect=reweighted.where(before["co2eq_kt"].notna())
     )
-    strata = _paired(_strata(this), before, [*_KEYS, "stratum"], measures, years)
-    strata = strata.merge(gwp, how="left", on=[*_KEYS, "stratum", "measure"])
+    strata = _paired(_strata(this, keys, years), before, [*keys, "stratum"], measures, years)
+    strata = strata.merge(gwp, how="left", on=[*keys, "stratum", "measure"])
     strata = strata.fillna({"value": 0.0, "other": 0.0, "gwp_effect": 0.0})
-    table = explained(table, effects(strata, _KEYS, measures[0]))
-    return table.merge(partial, on=PLACE).assign(source=SOURCE, aggregate=False)
+    return effects(strata, keys, measures[0])
 
 
 def differences(this: Summary, other: Summary) -> list[str]:
@@ -59,8 +80,6 @@ def differences(this: Summary, other: Summary) -> list[str]:
         if names := [name for name in has.method.items if name not in lacks.method.items]:
             items = ", ".join(names).replace("_", " ")
             notes.append(f"Only {side} release estimates {items}, which its total includes.")
-    if inputs := sorted({key for key, _ in _fingerprints(this) ^ _fingerprints(other)}):
-        notes.append(f"The inputs differ in: {some(inputs)}.")
     if years := sorted(set(this.manifest.years) ^ set(other.manifest.years)):
         notes.append(f"Years that only one has are not compared: {some(years)}.")
     return notes
@@ -71,25 +90,21 @@ def have_same_extent(this: Summary, other: Summary) -> bool:
     return (this.method.bounds, this.results.area) == (other.method.bounds, other.results.area)
 
 
-def _fingerprints(summary: Summary) -> set[tuple[str, str]]:
-    return {(key, file.fingerprint) for key, file in summary.manifest.inputs.items()}
-
-
 def _paired(
     ours: pd.DataFrame, theirs: pd.DataFrame, keys: list[str], measures: list[str], years: set[int]
 ) -> pd.DataFrame:
-    both = ours[[*keys, *measures]].merge(
-        theirs[[*keys, *measures]], how="outer", on=keys, suffixes=("", "_other")
+    ours, theirs = (
+        rows.loc[rows["year"].isin(years), [*keys, *measures]] for rows in (ours, theirs)
     )
-    both = both[both["year"].isin(years)]
+    both = ours.merge(theirs, how="outer", on=keys, suffixes=("", "_other"))
     return pd.concat(
         both[keys].assign(measure=name, value=both[name], other=both[f"{name}_other"])
         for name in measures
     )
 
 
-def _strata(summary: Summary) -> pd.DataFrame:
+def _strata(summary: Summary, keys: list[str], years: set[int]) -> pd.DataFrame:
     """Each item, and the total, split so finely that a row has a single factor."""
-    keys = [*_KEYS, "stratum"]
+    keys = [*keys, "stratum"]
     rows = summary.comparison.strata().astype({"area_code": "Int64"})
-    return summed(rows[[*keys, *summary.results.measures]], keys)
+    return summed(rows.loc[rows["year"].isin(years), [*keys, *summary.results.measures]], keys)

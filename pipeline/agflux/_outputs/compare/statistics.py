@@ -4,6 +4,8 @@ import math
 
 import pandas as pd
 
+from agflux._summary.results import well_covered_year
+
 CLOSE = 0.01
 
 
@@ -20,3 +22,27 @@ def agreement(rows: pd.DataFrame) -> dict[str, float]:
         "median_ratio": rows["ratio"].dropna().median() if rows["ratio"].count() else math.nan,
         "close": (rows["difference"].abs() <= CLOSE * other.abs()).mean(),
     }
+
+
+def evidence(rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows of the years that have data of their own, since a repeat adds no evidence.
+
+    If there is no such year, each map counts once, in the nearest year that repeats it. An
+    interpolated year never counts.
+    """
+    rows = rows[~rows["interpolated"]]
+    if not rows["imputed"].all():
+        return rows[~rows["imputed"]]
+    maps = ["land_cover_year", "other_land_cover_year"]
+    years = rows[["year", *maps]].drop_duplicates()
+    years["away"] = years[maps].sub(years["year"], axis=0).abs().sum(axis=1)
+    nearest = years.sort_values(["away", "year"]).drop_duplicates(maps)
+    return rows[rows["year"].isin(nearest["year"])]
+
+
+def shown_year(rows: pd.DataFrame) -> int:
+    """The year whose figures are printed: the newest well-covered one, of `evidence` if any."""
+    counted = evidence(rows)
+    return int(
+        well_covered_year((counted if len(counted) else rows).groupby("year")["area"].nunique())
+    )

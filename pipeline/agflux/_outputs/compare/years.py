@@ -9,7 +9,7 @@ from agflux._catalog.years import spans
 from agflux._errors import InputError
 from agflux._io.files import urls
 from agflux._outputs.compare import years_summary
-from agflux._outputs.compare.comparison import label
+from agflux._outputs.compare.comparison import label, year_marks
 from agflux._outputs.csv_file import write_csv
 from agflux._outputs.domains import summary_of
 from agflux._outputs.overview import cautions
@@ -25,7 +25,8 @@ _VALUES = {
     "change_high": "change_high",
 }
 _YEARS = ["from_year", "to_year", "from_land_cover_year", "to_land_cover_year"]
-_COLUMNS = [*_KEYS, "measure", *_YEARS, *_VALUES.values(), "imputed", "partial", "synthetic"]
+_FLAGS = ["imputed", "partial", "synthetic", "interpolated"]
+_COLUMNS = [*_KEYS, "measure", *_YEARS, *_VALUES.values(), *_FLAGS]
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,16 +36,22 @@ class Change:
     table: pd.DataFrame = field(repr=False)
     conversions: pd.DataFrame | None = field(repr=False)
     title: str
+    headings: list[str]  # of the two years' columns
     notes: list[str]
     item_name: str
 
     def text(self) -> str:
         return years_summary.text(
-            self.table, self.conversions, self.title, self.notes, self.item_name
+            self.table, self.conversions, self.title, self.headings, self.notes, self.item_name
         )
 
-    def save(self, url: str) -> None:
-        write_csv(self.table, urls.absolute(url))
+    def table_by(self, level: str) -> pd.DataFrame:
+        if level != "country":
+            raise InputError("With --years the table has every `level` already. Leave out --by.")
+        return self.table
+
+    def save(self, url: str, level: str = "country") -> None:
+        write_csv(self.table_by(level), urls.absolute(url))
 
 
 def compare_years(release: Release, years: Iterable[int]) -> Change:
@@ -55,7 +62,7 @@ def compare_years(release: Release, years: Iterable[int]) -> Change:
         change = summary.comparison.change(first, last)
     except NoChangeError as error:
         raise InputError(f"{urls.display(release.url)}: {error}") from None
-    maps = summary.with_map_years(pd.DataFrame({"year": [first, last]}))
+    maps = year_marks(summary, pd.DataFrame({"year": [first, last]}))
 
     table = pd.concat(
         change.rows.rename(columns={f"{measure}_{end}": name for end, name in _VALUES.items()})
@@ -70,11 +77,22 @@ def compare_years(release: Release, years: Iterable[int]) -> Change:
         from_land_cover_year=maps["land_cover_year"].iloc[0],
         to_land_cover_year=maps["land_cover_year"].iloc[1],
         imputed=maps["imputed"].any(),
+        interpolated=maps["interpolated"].any(),
         synthetic=summary.manifest.synthetic,
     ).astype(dict.fromkeys(_YEARS[2:], "Int64"))
-    title = f"{label(summary.manifest)}: {first} to {last}"
+    headings = [_heading(*marks) for marks in maps.itertuples(index=False)]
+    title = f"{label(summary.manifest)}: {' to '.join(headings)}"
     notes = cautions(summary) + change.notes
-    return Change(table.reset_index(drop=True), change.conversions, title, notes, summary.item_name)
+    return Change(
+        table.reset_index(drop=True), change.conversions, title, headings, notes, summary.item_name
+    )
+
+
+def _heading(year: int, map_year: int, imputed: bool, interpolated: bool) -> str:
+    """A year that repeats another goes by that one, as a change can only be between the maps."""
+    if interpolated:
+        return f"{year} (interpolated)"
+    return f"{map_year} (for {year})" if imputed else str(year)
 
 
 def _two_years(release: Release, years: Iterable[int]) -> list[int]:

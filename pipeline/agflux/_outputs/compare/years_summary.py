@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from agflux._outputs.columns import aligned, decimals, formatted, short, wrapped
+from agflux._outputs.columns import aligned, bullets, decimals, formatted, short, wrapped
 from agflux._reference.measures import LABELS, MEASURES
 from agflux._summary.countries import NO_COUNTRY, TOTAL
 
@@ -16,47 +16,53 @@ def text(
     table: pd.DataFrame,
     conversions: pd.DataFrame | None,
     title: str,
+    years: Sequence[str],
     notes: Sequence[str],
     item_name: str,
 ) -> str:
     if table.loc[table["level"] != "run", "partial"].any():
         notes = [*notes, "* marks what the run, or its data, covers only in part."]
-    blocks = [wrapped(title, ""), [line for note in notes for line in wrapped(note, "- ")]]
+    blocks = [wrapped(title, ""), bullets(notes)]
     whole = table[table["level"] == "run"]
     if len(whole):
         totals = whole[whole["item"] == TOTAL]
         names = ["{}, {}".format(*LABELS[measure]) for measure in totals["measure"]]
-        blocks.append(_changes(short(whole["name"].iloc[0], 90), totals, names))
+        blocks.append(_changes(short(whole["name"].iloc[0], 90), totals, names, years))
     for measure in ("co2eq_kt", *(measures[0] for measures in MEASURES.values())):
         items = whole[(whole["item"] != TOTAL) & (whole["measure"] == measure)]
         names = items["item"].str.replace("_", " ").tolist()
-        blocks.append(_changes("By {}: {}, {}".format(item_name, *LABELS[measure]), items, names))
+        blocks.append(
+            _changes("By {}: {}, {}".format(item_name, *LABELS[measure]), items, names, years)
+        )
 
     co2eq = table[(table["item"] == TOTAL) & (table["measure"] == "co2eq_kt")]
     by_country, by_zone = (co2eq[co2eq["level"] == level] for level in ("country", "zone"))
-    blocks.append(_places("country", by_country))
+    blocks.append(_places("country", by_country, years))
     if not set(by_zone["name"]) <= {*by_country["name"], "unassigned"}:
-        blocks.append(_places("zone", by_zone))
+        blocks.append(_places("zone", by_zone, years))
     if conversions is not None:
         blocks.append(_conversions(conversions))
     return "\n\n".join("\n".join(block) for block in blocks if block)
 
 
-def _places(level: str, rows: pd.DataFrame) -> list[str]:
+def _places(level: str, rows: pd.DataFrame, years: Sequence[str]) -> list[str]:
     rows = rows.sort_values("change", key=abs, ascending=False)
     is_nowhere = rows["name"] == NO_COUNTRY
     shown = pd.concat([rows[~is_nowhere].head(_MOST_PLACES), rows[is_nowhere]])
     names = [short(row.name) + " *" * bool(row.partial) for row in shown.itertuples()]
     rest = len(rows) - len(shown)
     more = [f"  and {rest:,} smaller ones; --to FILE.csv saves them all"] if rest else []
-    return _changes(f"By {level}, largest change first: CO2eq, kt", shown, names) + more
+    return _changes(f"By {level}, largest change first: CO2eq, kt", shown, names, years) + more
 
 
-def _changes(title: str, rows: pd.DataFrame, names: Sequence[str]) -> list[str]:
+def _changes(
+    title: str, rows: pd.DataFrame, names: Sequence[str], years: Sequence[str]
+) -> list[str]:
     if rows.empty:
         return []
-    years = rows[["from_year", "to_year"]].iloc[0].astype("str")
-    lines = [["", *years, "change", "", "95% range" * bool(rows["change_low"].notna().any())]]
+    tops, _, marks = zip(*(year.partition(" ") for year in years), strict=True)
+    lines = [["", *tops, "change", "", "95% range" * bool(rows["change_low"].notna().any())]]
+    lines += [["", *marks]] * any(marks)
     for name, row in zip(names, rows.itertuples(), strict=True):
         style = f"z,.{decimals(row.from_value, row.to_value)}f"
         share = row.change / abs(row.from_value) if row.from_value else float("nan")

@@ -10,7 +10,7 @@ from agflux._io.tables.layout import YEAR_HEADER, header_year
 from agflux._outputs.faostat import codes
 from agflux._reference.areas import area_codes, areas
 from agflux._reference.groups import groups
-from agflux._summary.caveats import PARTIAL, SYNTHETIC
+from agflux._summary.caveats import DISSOLVED, PARTIAL, SYNTHETIC
 
 KEYS = ["source", "year", "area_code", "item", "measure"]
 
@@ -39,6 +39,7 @@ class Download:
     rows: pd.DataFrame  # KEYS in our terms, value and partial
     notes: list[str]
     synthetic: bool  # only an export of our own can be
+    has_dissolved_carbon: bool  # likewise
 
 
 def read_download(url: str, domain: str) -> Download:
@@ -69,8 +70,9 @@ def read_download(url: str, domain: str) -> Download:
     if len(unknown):
         notes.append(f"Areas that agflux does not know are left out: {some(unknown)}.")
     synthetic = bool(note.str.contains(SYNTHETIC, regex=False).any())
+    dissolved = bool(note.str.contains(DISSOLVED, regex=False).any())
     rows = keys.dropna(subset="area_code").join(_values(table), how="inner").dropna(subset="value")
-    return Download(table.name, _without_repeats(rows, table), notes, synthetic)
+    return Download(table.name, _without_repeats(rows, table), notes, synthetic, dissolved)
 
 
 def _comparable(domain: str) -> pd.DataFrame:
