@@ -125,6 +125,17 @@ class ScenarioRecord(Record):
     eligible_ha: float
 
 
+class LandHistoryRecord(Record):
+    # The years of the first and the last map that the ground was followed through.
+    first_year: int
+    last_year: int
+    # Organic soil that changed category, and the part of it that returned to one it had just left.
+    changed_ha: float
+    changed_back_ha: float
+    # The categories that the legend gives, by class.
+    categories: dict[int, str]
+
+
 class SoilsMethod(Method):
     preset: str
     grazing: str
@@ -152,6 +163,10 @@ class HectaresDetails(Details):
     # The first release had one overlay, and did not name it.
     overlay: Literal["cells", "exact"] | None = "cells"
     map_years: list[int]
+    between_maps: str = "repeat"
+    # The years from which the strata differ. Empty if they are the same in all years.
+    strata_years: list[int] = []
+    land_history: LandHistoryRecord | None = None
     climate_legend: str | None
     organic_cells: int
     organic_tiles: int

@@ -15,7 +15,7 @@ DRAINAGE, NUTRIENTS = "drainage", "nutrients"
 # The columns of the activity and fire tables that are no strata.
 _FIXED = (
     *("year", "land_cover_year", "zone", "iso3", "climate_zone", "land_cover_class"),
-    *("land_use", "grazed", "area_ha"),
+    *("land_use", "grazed", "area_ha", "strata_year"),
 )
 # A stratum is also a column of own factors and of other tables, beside these.
 _TAKEN = (
