@@ -49,7 +49,7 @@ def is_coarse(raster: Raster) -> bool:
 
 
 def encoding(raster: Raster, region: Window) -> Encoding:
-    if np.dtype(raster.dtype).itemsize == 1:
+    if np.dtype(raster.dtype).itemsize == 1 and not raster.recoding:
         nodata = [int(v) % 256 for v in raster.nodata if -128 <= v < 256 and v == int(v)]
         down, across = footprints(raster)
         lowest = min(down.index[region.rows].min(), across.index[region.columns].min())
@@ -141,7 +141,22 @@ def as_classes(raster: Raster, pixels: NDArray, coding: Encoding) -> NDArray:
             f"{raster.key.partition('.')[0]}.nodata if that value means no data."
         )
     whole[missing] = WIDE_MISSING
-    return whole
+    return _recoded(raster, whole) if raster.recoding else whole
+
+
+def _recoded(raster: Raster, values: NDArray[np.uint16]) -> NDArray[np.uint16]:
+    lookup = np.full(WIDE_MISSING + 1, -1, np.int32)
+    for value, number in (*raster.recoding, (WIDE_MISSING, WIDE_MISSING)):
+        if 0 <= value <= WIDE_MISSING:
+            lookup[value] = number
+    classes = lookup[values]
+    if (classes < 0).any():
+        raise raster.error(
+            f"holds {values[classes < 0][0]}, for which its own table gives no class of the "
+            f"legend. Add it there, or set {raster.key.partition('.')[0]}.nodata if that value "
+            "means no data."
+        )
+    return classes.astype(np.uint16)
 
 
 @compiled

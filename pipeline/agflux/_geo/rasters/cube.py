@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from agflux._catalog.schema import RasterFile
 from agflux._errors import InputError, some
-from agflux._geo.rasters import bucket, cf, classic, dating, placement
-from agflux._geo.rasters.raster import Raster, Read, nodata_values
+from agflux._geo.rasters import bucket, categories, cf, classic, dating, placement
+from agflux._geo.rasters.raster import Raster, Read, Stated, nodata_values
 from agflux._io.files import inputs, urls
 from agflux._io.files.remote import RemoteFile
 from agflux._warnings import RunWarning
@@ -22,6 +22,16 @@ if TYPE_CHECKING:
 
 _ENGINES = {"hdf5": "h5netcdf", "zarr": "zarr"}
 _NODATA_ATTRS = ("_FillValue", "missing_value", "nodata", "nodatavals")
+# What NetCDF gives to unwritten values of a variable with no _FillValue. Bytes may use their whole
+# range, and the fill of floats is no data in any format.
+_DEFAULT_FILLS = {
+    "int16": -(2**15) + 1,
+    "int32": -(2**31) + 1,
+    "int64": -(2**63) + 2,
+    "uint16": 2**16 - 1,
+    "uint32": 2**32 - 1,
+    "uint64": 2**64 - 2,
+}
 # Warnings are filtered for the whole process.
 _QUIET = threading.Lock()
 
@@ -68,6 +78,12 @@ def describe(
             years=years,
             notes=notes + (_absent_chunks(handle, variable, name) if format == "zarr" else ()),
             units=str(array.attrs.get("units", "")),
+            stated=Stated(
+                band_names=(variable,),
+                unit=str(array.attrs.get("units", "")),
+                fill=None if format == "zarr" else _default_fill(array, dtype, unsigned),
+                categories=categories.of_flags(array.attrs, dtype),
+            ),
             variable=variable,
             dimensions=roles,
             **placement.placed(
@@ -181,6 +197,11 @@ def _nodata(array: "xr.Variable", dtype: np.dtype, unsigned: bool) -> list[float
     tags = [array.attrs[tag] for tag in _NODATA_ATTRS if tag in array.attrs]
     values = [float(value) for tag in tags for value in np.ravel(tag) if value is not None]
     return [value % 256**dtype.itemsize if unsigned else value for value in values]
+
+
+def _default_fill(array: "xr.Variable", dtype: np.dtype, unsigned: bool) -> int | None:
+    fill = None if "_FillValue" in array.attrs else _DEFAULT_FILLS.get(array.dtype.name)
+    return fill % 256**dtype.itemsize if fill and unsigned else fill
 
 
 def _valid(

@@ -16,8 +16,8 @@ from rasterio.session import DummySession
 
 from agflux._catalog.schema import RasterFile, Stack
 from agflux._errors import InputError, some
-from agflux._geo.rasters import bucket, dating, masks, placement, projection
-from agflux._geo.rasters.raster import Raster, Read, nodata_values
+from agflux._geo.rasters import bucket, categories, dating, masks, placement, projection
+from agflux._geo.rasters.raster import Raster, Read, Stated, nodata_values
 from agflux._io.files import urls
 from agflux._warnings import RunWarning
 
@@ -119,6 +119,7 @@ def describe(
         scale=source.scales[first],
         offset=source.offsets[first],
         units=source.units[first] or "",
+        stated=_stated(source, maps, wanted[0]),
         variable=subdataset,
         notes=notes + placement.modis_notes(frame, from_catalog=bool(file.crs), name=name, key=key),
         **place,
@@ -147,6 +148,16 @@ def read_last_pixel(source: Any) -> None:
     height, width = source.shape
     _scan(source, 0, height)
     source.read(source.count, window=((height - 1, height), (width - 1, width)))
+
+
+def _stated(source: Any, maps: list[int], band: int) -> Stated:
+    # rioxarray and conversions from NetCDF leave the unit among the metadata.
+    tags = {name.lower(): text for name, text in (source.tags() | source.tags(band)).items()}
+    return Stated(
+        band_names=tuple(source.descriptions[number - 1] or "" for number in maps),
+        unit=source.units[band - 1] or tags.get("units", ""),
+        categories=categories.of_band(source, band),
+    )
 
 
 def _scan(source: Any, start: int, stop: int) -> int:

@@ -1,7 +1,7 @@
 """What is known of a raster before its pixels are read. Small enough to send to a worker."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
@@ -30,6 +30,22 @@ class Warp:
     # The height and width of the file, and of its blocks.
     shape: tuple[int, int] = (0, 0)
     block: tuple[int, int] = (1, 1)
+
+
+@dataclass(frozen=True)
+class Stated:
+    """What a file says of its own values.
+
+    It follows from the file's content, and so takes no part in comparisons or in a layer's key.
+    """
+
+    # One for each band of the file, or one for all.
+    band_names: tuple[str, ...] = field(default=(), compare=False)
+    unit: str = field(default="", compare=False)
+    # The value that the format gives to pixels that were never written.
+    fill: int | None = field(default=None, compare=False)
+    # For each column of the file's category table, its text by pixel value.
+    categories: dict[str, dict[int, str]] = field(default_factory=dict, compare=False)
 
 
 @dataclass(frozen=True)
@@ -63,16 +79,28 @@ class Raster:
     alpha: int | None = None
     # In a bucket and named as a file to read in place, but in truth packed or of another format.
     misnamed: bool = False
+    stated: Stated = Stated()
+    # For a map whose pixels are not its classes: each pixel value and its class, in order.
+    recoding: tuple[tuple[int, int], ...] = ()
 
     @property
     def name(self) -> str:
         return urls.display(self.url)
 
     @property
+    def band_name(self) -> str:
+        names = self.stated.band_names
+        return names[min(self.band, len(names) - 1)] if names else ""
+
+    @property
     def extent(self) -> Window:
         return Window.around(self.rows.start, self.rows.end, self.columns.start, self.columns.end)
 
     def missing(self, values: NDArray) -> NDArray[np.bool_]:
+        marked = self._marked_missing(values)
+        return marked if self.stated.fill is None else marked | (values == self.stated.fill)
+
+    def _marked_missing(self, values: NDArray) -> NDArray[np.bool_]:
         if values.dtype.kind == "f":
             missing = ~(np.abs(values) < _FILL_MAGNITUDE)
             for nodata in self.nodata:

@@ -30,7 +30,10 @@ def _title(path: str, file: VectorFile, key: str, lines: bool, encoding: str | N
     titles = {
         title.lower(): title
         for title, kind in kinds.items()
-        if lines or not any(other in kind for other in ("Point", "Line", "CompoundCurve"))
+        if lines
+        or not any(other in kind for other in ("Point", "Line", "CompoundCurve"))
+        # An empty shapefile must name some type, and GeoPandas names lines.
+        or (len(kinds) == 1 and not pyogrio.read_info(path, encoding=encoding)["features"])
     }
     if not titles:
         held = f", only {some(sorted(set(kinds.values())))}" if kinds else ""

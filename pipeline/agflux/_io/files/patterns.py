@@ -12,6 +12,8 @@ from agflux._io.files.together import together
 from agflux._warnings import RunWarning
 
 _YEAR = r"(?:19|20|21)\d\d"
+# As in 202008, 2020214 and 20200801.
+_MONTH_OR_DAY = r"(?:\d{2,4})"
 _WILDCARD = r"(\{year\}|\*)"
 _MAP_KINDS = ("tiff", "hdf5", "netcdf3", "cdf5", "hdf4", "geopackage", "7z", "rar", "gzip")
 
@@ -50,11 +52,12 @@ def matching(pattern: str, suffixes: Sequence[str]) -> list[str]:
 
 
 def maps_by_year(
-    pattern: str, suffixes: Sequence[str], *, used: Collection[str] = ()
+    pattern: str, suffixes: Sequence[str], *, used: Collection[str] = (), by_month: bool = False
 ) -> tuple[dict[int, list[str]], list[RunWarning]]:
     """Each year's file or tiles, and warnings that name the map-like files passed over.
 
     `used` are the catalog's other inputs, paths or patterns, which may lie in the same folder.
+    With `by_month`, `{year}*` also matches a year that runs on into its month or day.
     """
     search, rest = _search(pattern)
     paths = [urls.display(url) for url in used]
@@ -77,15 +80,20 @@ def maps_by_year(
 
     maps: dict[int, list[str]] = {}
     for file in matches:
-        if year := _year(file, rest):
+        if year := _year(file, rest) or (by_month and _year(file, rest, _MONTH_OR_DAY)):
             maps.setdefault(year, []).append(file.url)
         else:
             passed_over.append(file)
     names = some(sorted(_shown(file, pattern) for file in passed_over), 20)
     if not maps:
+        digits = (
+            "put * after the year where a month or day follows, as in A{year}*.tif"
+            if by_month
+            else "write out any digits next to the year, as in A{year}001"
+        )
         raise InputError(
             f"{urls.display(pattern)}: no file matches{f' among {names}' if names else ''}. "
-            "Check the pattern, and write out any digits next to the year, as in A{year}001."
+            f"Check the pattern, and {digits}."
         )
     warning = RunWarning(
         "maps-not-matched",
@@ -96,11 +104,11 @@ def maps_by_year(
     return {year: sorted(maps[year]) for year in sorted(maps)}, [warning] if names else []
 
 
-def _year(file: _File, rest: str) -> int | None:
+def _year(file: _File, rest: str, followed_by: str = "") -> int | None:
     years = [
         year
         for year in sorted(set(re.findall(f"(?=({_YEAR}))", file.path)))
-        if re.fullmatch(_regex(rest, year), file.path)
+        if re.fullmatch(_regex(rest, year, followed_by), file.path)
     ]
     if len(years) > 1:
         raise InputError(
@@ -227,13 +235,18 @@ def _shown(file: _File, pattern: str) -> str:
     return urls.display(file.url).removeprefix(f"{folder}/")
 
 
-def _regex(pattern: str, year: str = _YEAR) -> str:
-    """The pattern as a regex. No digit may adjoin `{year}` unless the pattern spells it out."""
+def _regex(pattern: str, year: str = _YEAR, followed_by: str = f"{_MONTH_OR_DAY}?") -> str:
+    """The pattern as a regex. No digit may adjoin `{year}` unless the pattern spells it out.
+
+    In `{year}*`, the digits of `followed_by` come between the two.
+    """
     pieces = re.split(_WILDCARD, re.sub(r"\*+", "*", pattern))
     regex = ""
-    for before, piece, after in zip(["", *pieces], pieces, [*pieces[1:], ""], strict=False):
+    for index, piece in enumerate(pieces):
+        before, after = pieces[index - 1] if index else "", "".join(pieces[index + 1 :])
         if piece == "{year}":
             regex += r"(?<!\d)" * (not before[-1:].isdigit()) + year
+            regex += followed_by if after.startswith("*") else ""
             regex += r"(?!\d)" * (not after[:1].isdigit())
         else:
             regex += "[^/]*" if piece == "*" else re.escape(piece)

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from agflux._errors import some
 from agflux._geo.rasters.raster import Raster
 from agflux._geo.rasters.resample import Decode
+from agflux._soils.layers.units import WHOLE
 
-_FULL = {"percent": 100.0, "fraction": 1.0}
 # Float32 maps of whole cover come out a hair above it.
 _ROUNDING = 1e-6
 _WRONG = -1.0
@@ -56,7 +56,7 @@ def require_no_hidden_class(raster: Raster, shares: dict[int, float] | None) -> 
 
 def _quantity(raster: Raster, unit: str) -> Decode:
     def shares_of(values: NDArray) -> NDArray[np.float64]:
-        shares = raster.quantities(values) / _FULL[unit]
+        shares = raster.quantities(values) / WHOLE[unit]
         return np.where((shares < 0) | (shares > 1 + _ROUNDING), _WRONG, np.minimum(shares, 1))
 
     return shares_of

@@ -1,5 +1,7 @@
 """The catalog's interpretation of each map's values, checked against the map."""
 
+import math
+import re
 from collections.abc import Mapping
 from functools import cache
 from typing import TypeVar
@@ -10,7 +12,8 @@ from agflux._geo.mosaic import Mosaic
 from agflux._geo.rasters.classes import WIDE_MISSING
 from agflux._io.files import urls
 from agflux._io.tables import TableFile
-from agflux._soils.layers import hwsd, soil
+from agflux._io.where import comparable
+from agflux._soils.layers import hwsd, soil, units
 from agflux._soils.method.histosols import histosol_legends
 from agflux._soils.survey.shapes import ShapeMap
 from agflux._soils.survey.sources import Source
@@ -27,8 +30,12 @@ def soil_meaning(surveyor: Surveyor, block: Soil, source: Source) -> str | dict[
     shares = _table_shares(surveyor, block.table) if block.table else block.shares
     if isinstance(source, ShapeMap):
         return dict(enumerate(_polygon_shares(block, source, shares)))
-    if block.unit:
-        return block.unit
+    # A map of shares may state its own unit.
+    unit = block.unit or (None if shares else units.parse_unit(source.tiles[0].stated.unit))
+    if unit in units.WHOLE:
+        for tile in source.tiles:
+            units.require_unit(tile, unit, "soil.unit", tuple(units.WHOLE))
+        return unit
     if not shares:
         raise InputError(f"{source.name}: soil: {ONE_MEANING}.")
     by_class = _by_class(shares, source, "soil.shares")
@@ -78,13 +85,13 @@ def polygon_classes(source: ShapeMap) -> list[int]:
 
 def polygon_burns(source: ShapeMap) -> list[bool]:
     """Whether each label means burned: it is a number above 0, or the map has no field."""
-    codes = [_code(label) for label in source.labels]
-    if wrong := [code for code in codes if code and isinstance(code, str)]:
+    codes = [_number(label or "0") for label in source.labels]
+    if wrong := [label for label in source.labels if math.isnan(_number(label or "0"))]:
         raise InputError(
             f"{source.name}: its field holds {some(map(repr, wrong), 4)}, but burned ground is a "
             "number above 0. Remove fire.field if all its polygons burned."
         )
-    return [codes == [""] or (not isinstance(code, str) and code > 0) for code in codes]
+    return [not any(source.labels) or code > 0 for code in codes]
 
 
 def _polygon_shares(block: Soil, source: ShapeMap, shares: Mapping | None) -> list[float]:
@@ -101,14 +108,13 @@ def _polygon_shares(block: Soil, source: ShapeMap, shares: Mapping | None) -> li
         return _by_label(shares, source, "soil.table" if block.table else "soil.shares", "0")
     if not block.unit:
         return [1.0]
-    whole = 100 if block.unit == "percent" else 1
-    codes = [_code(label) for label in source.labels]
-    if wrong := [code for code in codes if isinstance(code, str) or not 0 <= code <= whole]:
+    whole = units.WHOLE[block.unit]
+    if wrong := [label for label in source.labels if not 0 <= _number(label) <= whole]:
         raise InputError(
             f"{source.name}: its field holds {some(map(repr, wrong), 4)}, but `unit: {block.unit}` "
-            f"needs numbers from 0 to {whole}. Correct soil.unit or soil.field."
+            f"needs numbers from 0 to {whole:g}. Correct soil.unit or soil.field."
         )
-    return [float(code) / whole for code in codes]
+    return [float(label) / whole for label in source.labels]
 
 
 def _table_shares(surveyor: Surveyor, table: TableFile) -> dict[int, float]:
@@ -129,13 +135,17 @@ def _table_shares(surveyor: Surveyor, table: TableFile) -> dict[int, float]:
     return shares
 
 
-def _code(text: object) -> int | float | str:
-    """A value as it is compared: 01 and 1.0 are 1, and letter case does not count."""
+def _code(text: object) -> int | str:
+    """A code as it is compared: a whole number by its value, and all else as text in any case."""
+    code = comparable(str(text))
+    return int(code) if re.fullmatch(r"-?[0-9]{1,20}", code) else code
+
+
+def _number(text: str) -> float:
     try:
-        number = float(str(text))
+        return float(text)
     except ValueError:
-        return str(text).strip().casefold()
-    return int(number) if number.is_integer() else number
+        return math.nan
 
 
 def _by_code(meanings: Mapping, source: Source, setting: str) -> dict:

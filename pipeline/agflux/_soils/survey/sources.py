@@ -12,7 +12,7 @@ from agflux._geo import vectors
 from agflux._geo.grid import Window
 from agflux._geo.mosaic import Mosaic
 from agflux._geo.rasters import formats
-from agflux._geo.rasters.raster import Raster
+from agflux._geo.rasters.raster import Raster, nodata_values
 from agflux._io.files import patterns, urls
 from agflux._io.files.together import together
 from agflux._soils.survey.shapes import ShapeMap, open_shapes
@@ -24,7 +24,7 @@ Source = Mosaic | ShapeMap
 MAX_TILES = 50_000
 SUFFIXES = (*formats.SUFFIXES, *vectors.SUFFIXES)
 # Raise this when the readers learn to see more in a header, so that headers are read again.
-_HEADERS = 2
+_HEADERS = 3
 
 
 @dataclass(frozen=True)
@@ -115,6 +115,18 @@ def _remembered_raster(
     return replace(Raster(**vars(stored)), notes=tuple(notes))
 
 
+def _keyed_by_fill(tile: Raster) -> Raster:
+    """With the format's default fill among its no-data values, which enter a layer's key.
+
+    Earlier versions took that fill for a quantity. As a class or a share they refused it, so the
+    layers of those maps keep their keys.
+    """
+    was_refused = tile.key.startswith(("soil", "land_cover", "climate")) and tile.scale == 1
+    if tile.stated.fill is None or was_refused:
+        return tile
+    return replace(tile, nodata=nodata_values(*tile.nodata, tile.stated.fill))
+
+
 def _files(key: str, file: MapFile) -> tuple[list[str], str]:
     """The map's files, and what to call it."""
     suffixes = SUFFIXES if isinstance(file, AnyMapFile) else formats.SUFFIXES
@@ -162,7 +174,7 @@ def _mosaic(
             fingerprint,
             tile.model_dump(exclude={"path"}),
         )
-        return replace(_remembered_raster(surveyor, describe, *made_from), url=url)
+        return _keyed_by_fill(replace(_remembered_raster(surveyor, describe, *made_from), url=url))
 
     tiles = together(
         header,
