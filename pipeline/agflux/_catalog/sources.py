@@ -87,7 +87,7 @@ class StackFile(MapFile):
         return _StackTile.model_construct(**self._with_path(url))
 
 
-def _pattern(value: str) -> str:
+def year_pattern(value: str) -> str:
     if "{year}" not in value:
         raise ValueError("a pattern needs {year} in it. For one map write `maps: {2000: path}`")
     if urls.is_web(value):
@@ -98,7 +98,7 @@ def _pattern(value: str) -> str:
 # The tags are in brackets so that messages can leave them out of a key's path.
 Maps = Annotated[
     Annotated[dict[Year, YearFile], Tag("[listed]")]
-    | Annotated[Location, AfterValidator(_pattern), Tag("[pattern]")],
+    | Annotated[Location, AfterValidator(year_pattern), Tag("[pattern]")],
     Discriminator(lambda value: "[listed]" if isinstance(value, dict) else "[pattern]"),
 ]
 

@@ -8,7 +8,7 @@ from rasterio import Affine
 from rasterio.features import rasterize
 from rasterio.session import DummySession
 
-from agflux._geo.grid import COLUMNS, PER_DEGREE, Window, column_at, row_at
+from agflux._geo.grid import COLUMNS, PER_DEGREE, Window, cell_area_ha, column_at, row_at
 
 Shapes = NDArray[np.object_]
 
@@ -29,6 +29,18 @@ def on_grid(shapes: Shapes, *, reprojected: bool) -> tuple[Shapes, NDArray[np.in
     parts, source = single(parts)
     scale, corner = (PER_DEGREE, -PER_DEGREE), (column_at(0), row_at(0))
     return shapely.transform(parts, lambda xy: xy * scale + corner), owner[source]
+
+
+def area_ha(parts: Shapes) -> NDArray[np.float64]:
+    """The hectares of polygons in columns and rows."""
+    northward_ha = np.concatenate([[0], np.cumsum(cell_area_ha())])
+
+    def equal_area(x: NDArray, y: NDArray) -> tuple[NDArray, NDArray]:
+        return x, np.interp(y, np.arange(len(northward_ha)), northward_ha)
+
+    # Slanting edges become curves, which pieces of a tenth of a degree follow closely.
+    short = shapely.segmentize(parts, PER_DEGREE / 10)
+    return shapely.area(shapely.transform(short, equal_area, interleaved=False))
 
 
 def mended(shapes: Shapes) -> Shapes:

@@ -16,6 +16,8 @@ from agflux._warnings import RunWarning, Severity
 
 # A gap is grave from the first share of the organic soil, and minor below the second.
 _GRAVE_SHARE, _MINOR_SHARE = 0.05, 0.001
+# A gap that is minor and under this is a sliver between outlines, as is any under a hundredth of it.
+_SLIVER_HA = 0.5
 
 
 def area_warnings(matrix: AreaMatrix, legend: Legend, method: Method) -> list[RunWarning]:
@@ -24,8 +26,7 @@ def area_warnings(matrix: AreaMatrix, legend: Legend, method: Method) -> list[Ru
     warnings = []
     for kind, text, share in _gaps(matrix, legend, method):
         by_map = pd.Series(matrix.hectares(share)).groupby(years).sum()
-        if by_map.any():
-            year = by_map.idxmax()
+        if by_map.any() and is_notable(by_map.max(), soil_ha[year := by_map.idxmax()]):
             source = f"{year}" if legend.for_activity_table else f"the {year} map"
             which = f" (in {source}, which has the most)" if len(by_map) > 1 else ""
             severity = _severity(by_map[year] / soil_ha[year])
@@ -152,8 +153,13 @@ def zone_warnings(organic_soils: pd.DataFrame, countries: bool) -> list[RunWarni
             _severity(area_ha / soil_ha),
         )
         for kind, area_ha, text in gaps
-        if area_ha > 0
+        if is_notable(area_ha, soil_ha)
     ]
+
+
+def is_notable(area_ha: float, soil_ha: float) -> bool:
+    """Whether so many hectares, out of a run's organic soil, are worth a warning."""
+    return area_ha >= np.clip(soil_ha * _MINOR_SHARE, _SLIVER_HA / 100, _SLIVER_HA)
 
 
 def format_ha(area_ha: float) -> str:

@@ -69,16 +69,17 @@ def polygon_classes(source: ShapeMap) -> list[int]:
         raise InputError(
             f"{source.name}: holds polygons. Set land_cover.field to a field with their classes."
         )
-    codes = [_code(label) if label else WIDE_MISSING for label in source.labels]
+    words: dict[str, int | str] = dict(source.words) | {"": WIDE_MISSING}
+    codes = [words[label] if label in words else _code(label) for label in source.labels]
     if wrong := [
-        code
+        label
         for code, label in zip(codes, source.labels, strict=True)
         if label and code not in range(WIDE_MISSING)
     ]:
         raise InputError(
-            f"{source.name}: its field holds {some(map(repr, wrong), 4)}, but classes are whole "
-            f"numbers from 0 to {WIDE_MISSING - 1:,}. Set land_cover.field to a field of such "
-            "codes."
+            f"{source.name}: its field holds {some(map(repr, wrong), 4)}, which the legend lacks. "
+            "List each as a class in a legend of your own, or set land_cover.field to a field of "
+            f"the legend's classes. Those that are whole numbers run to {WIDE_MISSING - 1:,}."
         )
     return [int(code) for code in codes]
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from agflux._catalog.fire import FireMap
 from agflux._catalog.sources import AnyMapFile, YearMap
 from agflux._errors import InputError
 from agflux._geo import fill, patchwork, polygons, vectors
@@ -34,6 +35,8 @@ class ShapeMap:
     within_m: float
     features: int
     stored: Part | None
+    # For land cover, the legend's class for each label that is a word.
+    words: tuple[tuple[str, int], ...] = ()
 
     @property
     def identity(self) -> str:
@@ -80,6 +83,7 @@ def open_shapes(
     year = file.year if isinstance(file, YearMap) else None
     options: tuple = file.layer, file.field, file.crs, within_m, region, side
     options += (file.where, year) if file.where else ()
+    options += ("with areas",) if _holds_areas(file) else ()
     layer = (
         StoreLayer.keyed(surveyor.store, "shapes", key.partition(".")[0], made_from, options)
         if surveyor.store
@@ -148,18 +152,18 @@ def _read(
         )
         areas, owner = polygons.on_grid(features.shapes, reprojected=features.reprojected)
         parts.append(areas)
-        texts.append(
-            np.asarray(features.fields["field"], object)[owner]
-            if fields
-            else np.full(len(areas), "", object)
-        )
+        labels = features.fields["field"] if fields else np.full(len(features.shapes), "", object)
+        if _holds_areas(file):
+            own_ha = np.bincount(owner, polygons.area_ha(areas), len(labels))
+            labels = labels + np.array([f"/{area_ha:.9g}" for area_ha in own_ha], object)
+        texts.append(labels[owner])
         segments += [patchwork.segments_of(features.shapes)] if within_m else []
         notes += [*features.notes, *inputs.notes(url)]
         count += len(features.shapes)
         del features
     notes += selection.warnings("feature", may_be_empty=may_be_empty) if selection else []
     shapes, edges = np.concatenate(parts), np.concatenate(segments)
-    values, labels = pd.factorize(np.concatenate(texts), sort=True)
+    values, distinct = pd.factorize(np.concatenate(texts), sort=True)
     boxes = np.vstack([shapely.bounds(shapes).reshape(-1, 4), edges])
     if not len(boxes) and count:
         raise InputError(
@@ -169,13 +173,18 @@ def _read(
     corners = [extent.top, extent.bottom, extent.left, extent.right]
     facts = {
         "extent": corners,
-        "labels": labels.tolist(),
+        "labels": distinct.tolist(),
         "features": count,
         "notes": list(map(str, notes)),
     }
     wanted = patches([extent.cut_to(region)], side) if side and extent.touches(region) else []
     cut = patchwork.cut(shapes, values, edges, within_m=within_m, wanted=wanted)
     return facts, {_path(patch): data for patch, data in cut}, notes
+
+
+def _holds_areas(file: AnyMapFile) -> bool:
+    """Whether the field gives each feature's burned area. Its label then ends in its own area."""
+    return isinstance(file, FireMap) and file.values == "area"
 
 
 def _path(patch: Window) -> str:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import Any
 
+from agflux._catalog.fire import FireMap
 from agflux._catalog.maps import Climate
 from agflux._catalog.sources import AnyMapFile, MapFile, StackFile, YearMap
 from agflux._errors import InputError
@@ -184,7 +185,7 @@ def _mosaic(
     mosaic = everywhere.near(region)
     surveyor.warn(key, *(note for tile in mosaic.tiles for note in tile.notes))
     for tile in tiles:
-        if tile.bands > 1 and not isinstance(file, StackFile):
+        if tile.bands > 1 and not isinstance(file, StackFile | FireMap):
             block = key.partition(".")[0]
             yearly = f", or give it as {block}.stack" if isinstance(file, YearMap) else ""
             remedy = f"Set {key}.variable to one" if tile.format == "gdal" else "Save one alone"
