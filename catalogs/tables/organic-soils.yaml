@@ -31,6 +31,9 @@ emissions:
   area_no_livestock_ha: {type: number, unit: ha, label: Grazing unknown, meaning: "Grassland whose grazing is unknown. It is not in `area_ha`"}
   area_no_drainage_ha: {type: number, unit: ha, label: Drainage unknown, meaning: "Forest whose drainage is unknown. It is not in `area_ha`"}
   area_own_factors_ha: {type: number, unit: ha, label: Under own factors, meaning: "The part of `area_ha` that has an own factor for any gas"}
+  area_water_table_ha: {type: number, unit: ha, optional: true, label: On a water-table curve, meaning: "Only in a run with a [`water_table`](water-table.md): the part of `area_ha` that took a curve"}
+  water_table_co2eq_kt: {type: number, unit: kt CO2eq/yr, optional: true, label: "On a curve, all gases", meaning: "The part of `co2eq_kt` that comes from `area_water_table_ha`"}
+  tier1_co2eq_kt: {type: number, unit: kt CO2eq/yr, optional: true, label: "On a curve, all gases by Tier 1", meaning: "What `area_water_table_ha` would emit with Tier 1's factors in place of the curves. It is in no total"}
   gwp: {type: text, label: GWP set, meaning: "The set of 100-year global warming potentials: `SAR`, `AR4`, `AR5` or `AR6`"}
   partial: {type: boolean, label: Partly covered, meaning: "The bounds, or [the edge of a map](overlay.md#area), cut the zone"}
 
@@ -56,6 +59,9 @@ countries:
     area_no_livestock_ha: {as: emissions}
     area_no_drainage_ha: {as: emissions}
     area_own_factors_ha: {as: emissions}
+    area_water_table_ha: {as: emissions}
+    water_table_co2eq_kt: {as: emissions}
+    tier1_co2eq_kt: {as: emissions}
     gwp: {as: emissions}
 
 groups:
@@ -96,6 +102,8 @@ activity:
   land_use: {as: emissions, optional: true, meaning: "Only in a run from [an activity table](activity.md), where it takes the place of the class"}
   grazed: {type: boolean, meaning: Livestock pass the method's threshold; null where that is unknown}
   STRATA: {type: text, meaning: The stratum's value; null where its map has none}
+  water_table_cm: {type: integer, unit: cm, optional: true, label: Water table, meaning: "Only in a run with a `water_table`: its mean depth, positive below the ground; null where it is unknown"}
+  peat_depth_cm: {type: integer, unit: cm, optional: true, label: Peat depth, meaning: "Only in a run with a `peat_depth`; null where it is unknown"}
   area_ha: {as: emissions, meaning: "Organic soil, drained or not. Each map's rows add up to all of it"}
 
 organic_soils:
@@ -111,6 +119,8 @@ factors:
   zone: {as: emissions, optional: true, meaning: Only where the factors differ by zone}
   land_cover_class: {as: activity, optional: true, meaning: Only where the factors differ by class}
   STRATA: {type: text, optional: true, meaning: Only where the factors differ by that stratum}
+  water_table_cm: {as: activity, meaning: "Only in a run with a `water_table`. Where it is null, the factors are Tier 1's"}
+  peat_depth_cm: {as: activity, meaning: "Only where the water table lies below the peat, so that CO2 goes by the peat's depth"}
   c_t_per_ha: {type: number, unit: t C/ha/yr, meaning: Carbon lost on site}
   doc_t_per_ha: {type: number, unit: t C/ha/yr, meaning: Dissolved organic carbon lost}
   co2_t_per_ha: {type: number, unit: t CO2/ha/yr, meaning: CO2 from on-site and any dissolved carbon}
@@ -160,13 +170,14 @@ scenarios:
   year: {as: emissions}
   zone: {as: emissions}
   iso3: {as: emissions}
-  land_use: {as: emissions, meaning: The drained land use that is given up}
+  land_use: {as: emissions, meaning: "The drained land use that is given up, or with `water_table_cm` kept"}
   rewetted_ha: {as: drainage, meaning: All that the scenario would have rewetted by that year}
   avoided_co2_kt: {type: number, unit: kt CO2/yr, label: "Scenario: CO2 avoided", meaning: CO2 avoided in that year. Positive is a saving}
   avoided_ch4_kt: {type: number, unit: kt CH4/yr, label: "Scenario: CH4 avoided", meaning: CH4 avoided in that year. It is negative where rewetting raises CH4}
   avoided_n2o_kt: {type: number, unit: kt N2O/yr, label: "Scenario: N2O avoided", meaning: N2O avoided in that year}
   avoided_co2eq_kt: {type: number, unit: kt CO2eq/yr, range: true, label: "Scenario: all gases avoided", meaning: "All gases avoided in that year, weighted by the set in `gwp`"}
   avoided_co2eq_gwp20_kt: {type: number, unit: kt CO2eq/yr, label: "Scenario: all gases avoided, GWP20", meaning: "All gases avoided in that year, weighted by GWP20"}
+  avoided_co2eq_to_date_kt: {type: number, unit: kt CO2eq, range: true, label: "Scenario: all gases avoided to date", meaning: "The sum of `avoided_co2eq_kt` over every calendar year through that one, whether or not `years` lists it"}
   gwp: {as: emissions}
 
 scenario_totals:
@@ -180,6 +191,7 @@ scenario_totals:
   avoided_n2o_kt: {as: scenarios}
   avoided_co2eq_kt: {as: scenarios, range: true}
   avoided_co2eq_gwp20_kt: {as: scenarios}
+  avoided_co2eq_to_date_kt: {as: scenarios, range: true}
 
 scenario_curve:
   scenario: {as: scenarios}
@@ -191,4 +203,4 @@ scenario_curve:
   avoided_co2eq_t_per_ha: {type: number, unit: t CO2eq/ha/yr, label: "Scenario: saving", meaning: "What rewetting one such hectare would avoid, weighted by the run's GWP set"}
   avoided_co2eq_gwp20_t_per_ha: {type: number, unit: t CO2eq/ha/yr, label: "Scenario: saving, GWP20", meaning: "What rewetting one such hectare would avoid, weighted by GWP20"}
   cumulative_ha: {type: number, unit: ha, label: Running area, meaning: The area of this row and of all rows with a larger saving per hectare}
-  cumulative_avoided_co2eq_kt: {type: number, unit: kt CO2eq/yr, label: "Scenario: running saving", meaning: "What rewetting `cumulative_ha` would avoid in one year. It is a sum over hectares, not over years"}
+  cumulative_avoided_co2eq_kt: {type: number, unit: kt CO2eq/yr, label: "Scenario: yearly saving of the running area", meaning: "What rewetting `cumulative_ha` would avoid in one year. It is a sum over hectares, not over years: for that, see `avoided_co2eq_to_date_kt`"}

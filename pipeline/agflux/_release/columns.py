@@ -88,7 +88,7 @@ def check_tables(domain: str, tables: Mapping[str, pd.DataFrame], strata: Sequen
     for name in tables.keys() & declared.keys():
         columns = dict(declared[name])
         if stratum := columns.pop(STRATA, None):
-            columns = dict.fromkeys(strata, stratum) | columns
+            columns |= dict.fromkeys(strata, stratum)
         problems += [f"{name}.{problem}" for problem in _differences(tables[name], columns)]
     if problems:
         raise UndeclaredTableError(

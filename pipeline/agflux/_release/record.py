@@ -116,6 +116,28 @@ class LandUseRecord(Record):
     fao: bool
 
 
+class ScenarioTarget(Record):
+    """A scenario's total in the last year of its targets, whether or not the run lists that."""
+
+    year: int
+    rewetted_ha: float
+    avoided_co2eq_kt: float | None
+    avoided_co2eq_kt_low: float | None
+    avoided_co2eq_kt_high: float | None
+    avoided_co2eq_gwp20_kt: float | None
+    avoided_co2eq_to_date_kt: float | None
+    avoided_co2eq_to_date_kt_low: float | None
+    avoided_co2eq_to_date_kt_high: float | None
+
+
+class PeatRunsOut(Record):
+    """The first year in which some, half and all of a scenario's land would have no peat left."""
+
+    first: int
+    half: int
+    all: int
+
+
 class ScenarioRecord(Record):
     rewet: dict[int, float] | None
     rewet_ha: dict[int, float] | None
@@ -123,6 +145,13 @@ class ScenarioRecord(Record):
     first: str
     base_year: int
     eligible_ha: float
+    start: int | None = None
+    water_table_cm: int | None = None
+    peat_loss_cm_per_year: float | None = None
+    target: ScenarioTarget | None = None
+    # For every calendar year from the last map to the target or the run's last year.
+    yearly_avoided_co2eq_kt: dict[int, float] = {}
+    peat_runs_out: PeatRunsOut | None = None
 
 
 class LandHistoryRecord(Record):
@@ -145,11 +174,21 @@ class SoilsMethod(Method):
     fire_factors: list[QuotedRow] = []
     rewetting_factors: list[QuotedRow] = []
     gwp20_values: GwpValues | None = None
+    area_error_percent: float | None = None
+    curves: list[QuotedRow] = []
+    own_curves: OwnFactorFile | None = None
 
     def as_written(self) -> dict[str, Any]:
-        """The manifest's `method`. Only a run with fire or scenarios writes their keys."""
-        optional = ("fire_factors", "rewetting_factors", "gwp20_values")
-        return self.model_dump(exclude={key for key in optional if not getattr(self, key)})
+        """The manifest's `method`. Only a run that uses an optional key writes it."""
+        optional = (
+            "fire_factors",
+            "rewetting_factors",
+            "gwp20_values",
+            "area_error_percent",
+            "curves",
+            "own_curves",
+        )
+        return self.model_dump(exclude={k for k in optional if getattr(self, k) in (None, [])})
 
 
 class HectaresDetails(Details):

@@ -44,7 +44,7 @@ def compute(
     # The legend gives each land-cover class its share of each land use.
     legend = load_legend(catalog.land_cover.legend, method.land_uses)
     # Report mistakes in the scenarios before any map is read.
-    check_scenarios(catalog.scenarios, method, strata=strata)
+    check_scenarios(catalog.scenarios, method, strata=strata, depths=catalog.depths)
 
     # The only step that reads maps or starts workers. It gives the activity table: hectares of
     # organic soil by map, zone, climate zone, land-cover class, grazing and strata.
@@ -100,11 +100,20 @@ def _draft(
     # The last map's drained hectares x (drained factor - rewetted factor), also kept apart.
     base_year = hectares.last_map_year or max(hectares.details.map_years)
     warnings += check_scenarios(
-        catalog.scenarios, method, strata=strata, zones=zones, last_map_year=base_year, years=years
+        catalog.scenarios,
+        method,
+        strata=strata,
+        depths=catalog.depths,
+        zones=zones,
+        last_map_year=base_year,
+        years=years,
     )
     rewetting = estimate_scenarios(
         catalog.scenarios, activity, zones, legend, method, base_year=base_year, years=years
     )
+
+    if method.own_curves:
+        warnings += method.own_curves.warnings
 
     # The manifest records how the tables were made.
     described = method.describe(
@@ -138,14 +147,16 @@ def method_of(
     """The catalog's preset, with the parts that the catalog or the caller replaces."""
     if isinstance(catalog, SoilsCatalog):
         check_strata({name: stratum.names for name, stratum in catalog.strata.items()})
-    return load_method(
+    method = load_method(
         catalog.method,
         factors=factors,
         gwp=catalog.gwp,
         grazing=catalog.grazing,
         uncertainty=catalog.uncertainty,
         strata=catalog.strata if isinstance(catalog, SoilsCatalog) else table_strata,
+        area_error_percent=catalog.area_error,
     )
+    return method.with_curves(catalog.water_table.curve) if catalog.water_table else method
 
 
 def check_table(

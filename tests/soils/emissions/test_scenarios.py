@@ -144,7 +144,7 @@ def test_one_draw_serves_both_sides(rewet, target, margin):
     ends = total(draft)[["avoided_co2eq_kt_low", "avoided_co2eq_kt", "avoided_co2eq_kt_high"]]
     expected = 4 * 0.044 * 265 * np.array([1 - margin, 1, 1 + margin])
     assert ends.tolist() == pytest.approx(expected, rel=0.002)
-    assert draft.warnings == []
+    assert [warning.kind for warning in draft.warnings] == ["scenario-saves-in-the-past"]
 
 
 def test_dissolved_carbon_counts_on_both_sides_or_neither(rewet):

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from agflux._soils.method.depths import WATER_TABLE, depth_cm
 from agflux._soils.method.land_uses import OTHER, LandUse
 from agflux._soils.method.legends import Legend
 from agflux._soils.method.methods import Method
@@ -67,7 +68,10 @@ def _is_drained(rows: pd.DataFrame, use: LandUse, by_map: np.ndarray) -> np.ndar
     """For each row, 1 if the land use is drained or rewetted there, 0 if not, NaN if unknown."""
     if use.drained == "grazed":
         return np.where(by_map == 1, 1.0, rows["grazed"].to_numpy(np.float64, na_value=np.nan))
-    return by_map if use.drained == "mapped" else np.ones(len(rows))
+    if use.drained == "mapped":
+        # Where no map says, a measured water table is taken as evidence of drainage.
+        return np.where(np.isnan(by_map) & ~np.isnan(depth_cm(rows, WATER_TABLE)), 1.0, by_map)
+    return np.ones(len(rows))
 
 
 def drained_by_map(rows: pd.DataFrame) -> np.ndarray:

@@ -18,7 +18,6 @@ from agflux._soils.method.factor_table import Factor, FactorRecord, factor_of
 from agflux._soils.method.factors import CO2_PER_C, read_records
 from agflux._soils.method.legends import Legend
 from agflux._soils.method.methods import Method
-from agflux._soils.method.uncertainty import load_assumptions
 from agflux._warnings import RunWarning
 
 _STATES = {"drained": True, "undrained": False, "unknown": None}
@@ -105,7 +104,7 @@ def _state_shares(matrix: AreaMatrix, method: Method) -> dict[str, np.ndarray]:
 def _values(
     burned_ha: sparse.csr_array, factor_sets: Sequence[_FireFactors], method: Method
 ) -> dict[str, np.ndarray | str]:
-    assumed = load_assumptions()
+    assumed = method.assumptions
     area_ha, estimated_ha = burned_ha.sum(axis=1), burned_ha[:, :-1].sorted_indices()
     no_gases = (area_ha > 0) & (estimated_ha.sum(axis=1) == 0)
     central = _kt_per_ha(factor_sets, method, lambda factor: factor.value)

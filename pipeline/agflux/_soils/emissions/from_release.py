@@ -8,9 +8,9 @@ from agflux._catalog.years import spans
 from agflux._errors import InputError
 from agflux._reference.measures import SOIL_MEASURES
 from agflux._release.record import SoilsManifest
-from agflux._soils.emissions import monte_carlo
 from agflux._soils.emissions.area_matrix import area_matrix_of
 from agflux._soils.emissions.drained import split_soil
+from agflux._soils.emissions.monte_carlo import draw_profiles
 from agflux._soils.emissions.rates import per_hectare
 from agflux._soils.emissions.totals import (
     Totals,
@@ -21,7 +21,6 @@ from agflux._soils.emissions.totals import (
 )
 from agflux._soils.method.legends import legend_of_release
 from agflux._soils.method.methods import Method, method_of_release
-from agflux._soils.method.uncertainty import load_assumptions
 from agflux._soils.method.years import map_year
 
 
@@ -97,22 +96,16 @@ def _places(iso3: pd.Series) -> tuple[pd.DataFrame, sparse.csr_array]:
 
 
 def _changes(before: Totals, after: Totals, method: Method) -> dict[str, np.ndarray]:
-    assumed = load_assumptions()
-    draws = monte_carlo.draw_kt_per_ha(before.profiles, method.gwp, assumed)
-    # Hectares lost emit the negative of hectares gained, draw by draw.
-    gained = after.emitting_ha - before.emitting_ha
-    moved_ha = sparse.hstack([gained.maximum(0), (-gained).maximum(0)], format="csr")
-    moved_ha.eliminate_zeros()
-    moved_ha.sort_indices()
+    draws = draw_profiles(before.profiles, method)
+    gained_ha = after.emitting_ha - before.emitting_ha
     old, new = central_values(before, method), central_values(after, method)
     columns: dict[str, np.ndarray] = {}
     for measure in SOIL_MEASURES:
         change = (new[measure] - old[measure]).to_numpy()
-        if measure in draws:
-            both_ways = np.concatenate([draws[measure], -draws[measure]])
-            ends = monte_carlo.known_intervals(change, moved_ha, both_ways)
+        if measure in draws.kt:
+            ends = draws.intervals(measure, change, gained_ha)
         else:
-            margin = assumed.area_percent / 100
+            margin = method.assumptions.area_percent / 100
             ends = np.sort(np.outer(change, [1 - margin, 1 + margin]))
         columns |= {
             f"{measure}_from": old[measure].to_numpy(),

@@ -2,44 +2,122 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from functools import cache
+from dataclasses import dataclass
+from functools import cache, cached_property
 
 import numpy as np
 from scipy import sparse
 
 from agflux._reference.draws import TAIL, draw, draw_skewed
-from agflux._reference.gwp import Gwp
 from agflux._reference.measures import GASES, T_PER_KT
 from agflux._soils.emissions.rates import Profile, sample_tonnes
 from agflux._soils.method.factor_table import Factor
+from agflux._soils.method.factors import UNITS
+from agflux._soils.method.methods import Method
 from agflux._soils.method.uncertainty import Assumptions
 
 _VALUES_PER_CHUNK = 125_000  # a megabyte, which stays in the processor's cache
 _WORTH_PRUNING = 50  # rows with the same profiles
 _TINY, _ROUNDING = 1e-100, 1e-9
+# Value, low and high of a unit of a curve's value, of its error below, and of its error above.
+_CURVE_TERMS = ((1.0, 1.0, 1.0), (0.0, -1.0, 0.0), (0.0, 0.0, 1.0))
 
 
-def draw_kt_per_ha(
-    profiles: Sequence[Profile], gwp: Gwp, assumed: Assumptions, *, exact_area: bool = False
-) -> dict[str, np.ndarray]:
-    """Draw the kilotonnes per hectare of each gas, as an array by profile and draw."""
+@dataclass(frozen=True, eq=False)
+class Draws:
+    """Draws of each profile's kilotonnes per hectare, as a weighted sum of a few terms.
+
+    One term holds a profile's fixed factors. A curve adds three, which all its depths share: its
+    value, and its error below and above that. So memory does not grow with the number of depths.
+    """
+
+    fixed: np.ndarray  # each profile's term of fixed factors
+    on_curves: sparse.csr_array  # by profile and term of a curve; these are the last terms
+    kt: dict[str, np.ndarray]  # by gas, term and draw
+
+    def intervals(self, gas: str, central: np.ndarray, hectares: sparse.csr_array) -> np.ndarray:
+        """The 95% range of each row of hectares (row, profile), NaN where `central` is NaN.
+
+        Hectares may be negative, as in a change.
+        """
+        weights, kt = hectares @ self._weights, self.kt[gas]
+        if (weights.data < 0).any():
+            # A negative weight is a positive one on the negative of the draws.
+            negative = np.unique(weights.indices[weights.data < 0])
+            parts = [weights.maximum(0), (-weights).maximum(0)[:, negative]]
+            weights, kt = sparse.hstack(parts, format="csr"), np.concatenate([kt, -kt[negative]])
+        weights.eliminate_zeros()
+        return known_intervals(central, weights.sorted_indices(), kt)
+
+    def differences(self, first: np.ndarray, second: np.ndarray) -> "Draws":
+        """The draws of each profile in `first`, less those of the one in `second`."""
+        both = np.stack([self.fixed[first], self.fixed[second]])
+        (a, b), fixed = np.unique(both, axis=1, return_inverse=True)
+        kt = {
+            gas: np.concatenate([kt[a] - kt[b], kt[len(kt) - self.on_curves.shape[1] :]])
+            for gas, kt in self.kt.items()
+        }
+        return Draws(fixed.ravel(), self.on_curves[first] - self.on_curves[second], kt)
+
+    @cached_property
+    def _weights(self) -> sparse.csr_array:
+        terms = sparse.eye_array(self.fixed.max(initial=-1) + 1, format="csr")
+        return sparse.hstack([terms[self.fixed], self.on_curves], format="csr")
+
+
+def draw_profiles(
+    profiles: Sequence[Profile],
+    method: Method,
+    *,
+    exact_area: bool = False,
+    gases: Sequence[str] = GASES,
+) -> Draws:
+    assumed = method.assumptions
+    fixed, on_curves, terms = _terms(profiles, assumed)
     values = cache(lambda factor: draw_factor(factor, assumed))
     scale = (1.0 if exact_area else draw_area(assumed)) / T_PER_KT
-    kt = {gas: np.empty((len(profiles), assumed.draws)) for gas in GASES}
-    # Own factors by zone make thousands of profiles.
+    kt = {gas: np.empty((len(terms), assumed.draws)) for gas in gases}
+    # Own factors by zone make thousands of terms.
     step = max(_VALUES_PER_CHUNK // assumed.draws, 1)
-    for start in range(0, len(profiles), step):
-        tonnes = sample_tonnes(profiles[start : start + step], gwp, values, assumed.draws)
-        for gas in GASES:
+    for start in range(0, len(terms), step):
+        tonnes = sample_tonnes(terms[start : start + step], method.gwp, values, assumed.draws)
+        for gas in gases:
             kt[gas][start : start + step] = tonnes[gas.removesuffix("_kt")] * scale
-    return kt
+    return Draws(fixed, on_curves, kt)
+
+
+def _terms(
+    profiles: Sequence[Profile], assumed: Assumptions
+) -> tuple[np.ndarray, sparse.csr_array, list[Profile]]:
+    """The first two fields of `Draws`, and each term as a profile."""
+    fixed_terms: dict[Profile, int] = {}
+    fixed, by_curve = [], defaultdict(lambda: np.zeros((len(profiles), len(_CURVE_TERMS))))
+    for row, profile in enumerate(profiles):
+        rest = tuple(rate and tuple(part for part in rate if not part[1].curve) for rate in profile)
+        fixed.append(fixed_terms.setdefault(rest, len(fixed_terms)))
+        for weight, factor in (part for rate in profile for part in rate or () if part[1].curve):
+            low, high = _interval(factor, assumed)
+            sizes = factor.value, factor.value - low, high - factor.value
+            by_curve[factor.curve, factor.quantity][row] = [weight * size for size in sizes]
+    curves = sorted(by_curve)
+    curve_terms = [
+        tuple(((1.0, Factor(q, *unit, "", curve=name)),) if q == quantity else () for q in UNITS)
+        for name, quantity in curves
+        for unit in _CURVE_TERMS
+    ]
+    on_curves = np.hstack([np.zeros((len(profiles), 0)), *(by_curve[curve] for curve in curves)])
+    return np.array(fixed, np.intp), sparse.csr_array(on_curves), [*fixed_terms, *curve_terms]
+
+
+def _interval(factor: Factor, assumed: Assumptions) -> tuple[float, float]:
+    margin = abs(factor.value) * assumed.factor_percent / 100
+    low = factor.value - margin if factor.low is None else factor.low
+    return low, factor.value + margin if factor.high is None else factor.high
 
 
 def draw_factor(factor: Factor, assumed: Assumptions) -> np.ndarray:
-    margin = abs(factor.value) * assumed.factor_percent / 100
-    low = factor.value - margin if factor.low is None else factor.low
-    high = factor.value + margin if factor.high is None else factor.high
-    name = f"{factor.quantity} {factor.value} {low} {high} {factor.source}"
+    low, high = _interval(factor, assumed)
+    name = f"{factor.quantity} {factor.curve or f'{factor.value} {low} {high} {factor.source}'}"
     return (draw_skewed if factor.skewed else draw)(name, factor.value, low, high, assumed)
 
 

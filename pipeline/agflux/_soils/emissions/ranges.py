@@ -6,24 +6,23 @@ import numpy as np
 import pandas as pd
 
 from agflux._reference.measures import GASES
-from agflux._soils.emissions import monte_carlo
+from agflux._soils.emissions.monte_carlo import Draws, draw_profiles
 from agflux._soils.emissions.totals import Totals
 from agflux._soils.method.methods import Method
-from agflux._soils.method.uncertainty import load_assumptions
 
 
-def draws_for(totals: Totals, method: Method) -> dict[str, np.ndarray] | None:
+def draws_for(totals: Totals, method: Method) -> Draws | None:
     """Monte Carlo draws for `totals` and any sum of its rows. None for the published range."""
     if method.uncertainty == "published":
         return None
-    return monte_carlo.draw_kt_per_ha(totals.profiles, method.gwp, load_assumptions())
+    return draw_profiles(totals.profiles, method)
 
 
 def ranges(
-    values: pd.DataFrame, totals: Totals, draws: Mapping[str, np.ndarray] | None
+    values: pd.DataFrame, totals: Totals, draws: Draws | None, method: Method
 ) -> pd.DataFrame:
     """The _low and _high columns for the central `values` of `totals`."""
-    assumed = load_assumptions()
+    assumed = method.assumptions
     area, factor = assumed.area_percent / 100, assumed.factor_percent / 100
     ends = {"area_ha": np.outer(values["area_ha"], [1 - area, 1 + area])}
     if draws is None:
@@ -33,8 +32,7 @@ def ranges(
             ends[gas] = np.sort(np.outer(values[gas], [1 - below, 1 + above]))
     else:
         for gas in GASES:
-            central = values[gas].to_numpy()
-            ends[gas] = monte_carlo.known_intervals(central, totals.emitting_ha, draws[gas])
+            ends[gas] = draws.intervals(gas, values[gas].to_numpy(), totals.emitting_ha)
     return pd.DataFrame(range_columns(ends))
 
 

@@ -1,6 +1,7 @@
 """Emissions per hectare."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -8,8 +9,10 @@ import pandas as pd
 from agflux._errors import InputError
 from agflux._reference.gwp import Gwp
 from agflux._reference.measures import KG_PER_T
+from agflux._soils.method.curves import Curve
+from agflux._soils.method.depths import PEAT_DEPTH, WATER_TABLE, depth_cm, drained_peat_cm
 from agflux._soils.method.factor_table import Conditions, Factor
-from agflux._soils.method.factors import CO2_PER_C, N2O_PER_N, UNITS, FactorSet, Rate
+from agflux._soils.method.factors import CO2_PER_C, N2O_PER_N, UNITS, FactorSet, Rate, on_curve
 from agflux._soils.method.methods import Method
 from agflux._soils.method.strata import canonical
 
@@ -17,7 +20,7 @@ from agflux._soils.method.strata import canonical
 Profile = tuple[Rate | None, ...]
 # What factors are looked up by: climate zone (None if unknown), land use and further conditions.
 FactorKey = tuple[str | None, str, Conditions]
-_NOT_ESTIMATED: Profile = (None,) * len(UNITS)
+T = TypeVar("T")
 
 
 def per_hectare(method: Method, rows: pd.DataFrame, land_use: str) -> pd.DataFrame:
@@ -34,8 +37,15 @@ def factors_table(activity: pd.DataFrame, method: Method) -> pd.DataFrame:
     """What a hectare emits by country, climate zone and any other key of the factors."""
     keys = ["iso3", "climate_zone"]
     keys += [key for key in activity if key in method.factors.keys - {"iso3"}]
-    places = activity[keys].drop_duplicates().dropna(subset="climate_zone")
-    places = places.sort_values(keys, ignore_index=True)
+    places = activity[keys]
+    if method.factors.curves:
+        places = places.assign(**{WATER_TABLE: activity[WATER_TABLE]})
+        # The peat's depth changes a factor only where the water table lies below the peat.
+        is_thin = depth_cm(activity, PEAT_DEPTH) < depth_cm(activity, WATER_TABLE)
+        if is_thin.any():
+            places[PEAT_DEPTH] = activity[PEAT_DEPTH].where(is_thin)
+    places = places.drop_duplicates().dropna(subset="climate_zone")
+    places = places.sort_values(list(places), ignore_index=True)
     tables = [
         places.assign(land_use=use).join(per_hectare(method, places, use).add_suffix("_per_ha"))
         for use in method.land_uses
@@ -77,19 +87,65 @@ def find_profiles(
     profiles = sorted(set(key_profiles), key=repr)
     positions = {profile: position for position, profile in enumerate(profiles)}
     of_key = np.array([positions[profile] for profile in key_profiles], dtype=np.intp)
-    return of_key[which], profiles
+    if not factors.curves:
+        return of_key[which], profiles
+    return _at_depths(of_key[which], profiles, rows, *find_curves(factors, rows, in_use=in_use))
+
+
+def find_curves(
+    factors: FactorSet, rows: pd.DataFrame, *, in_use: bool = True
+) -> tuple[np.ndarray, list[tuple[Curve, ...]]]:
+    """Each row's index into the distinct sets of curves, and those sets. The first is empty.
+
+    A row takes no curve unless its water table is known.
+    """
+    which, keys = find_factor_keys(factors, rows)
+    key_curves = [_looked_up(factors.curves_for, key, in_use) or () for key in keys]
+    sets = sorted({(), *key_curves}, key=lambda curves: list(map(factors.curves.index, curves)))
+    of_key = np.array(list(map(sets.index, key_curves)), dtype=np.intp)
+    return np.where(np.isnan(depth_cm(rows, WATER_TABLE)), 0, of_key[which]), sets
+
+
+def _at_depths(
+    profile: np.ndarray,
+    profiles: Sequence[Profile],
+    rows: pd.DataFrame,
+    curve_set: np.ndarray,
+    curve_sets: Sequence[tuple[Curve, ...]],
+) -> tuple[np.ndarray, list[Profile]]:
+    """Split the profiles by the rows' depths, and put each curve's value at that depth in them."""
+    parts = {
+        "profile": profile,
+        "curve_set": curve_set,
+        "water": np.where(curve_set > 0, depth_cm(rows, WATER_TABLE), 0),
+        "drained_peat": np.where(curve_set > 0, drained_peat_cm(rows), 0),
+    }
+    which, found = distinct(pd.DataFrame(parts), list(parts))
+    at_depths = []
+    for number, curves, water, drained_peat in found.itertuples(index=False):
+        rates = dict(zip(UNITS, profiles[number], strict=True))
+        for curve in curve_sets[curves]:
+            if rate := rates[curve.quantity]:
+                depth = drained_peat if curve.needs_peat else water
+                rates[curve.quantity] = on_curve(rate, curve, depth)
+        at_depths.append(tuple(rates.values()))
+    return which, at_depths
 
 
 def _profile(factors: FactorSet, key: FactorKey, in_use: bool) -> Profile:
+    return tuple(map((_looked_up(factors.rates, key, in_use) or {}).get, UNITS))
+
+
+def _looked_up(find: Callable[[str, str, Conditions], T], key: FactorKey, in_use: bool) -> T | None:
     climate, land_use, conditions = key
     if climate is None:
-        return _NOT_ESTIMATED
+        return None
     try:
-        return tuple(map(factors.rates(climate, land_use, conditions).get, UNITS))
+        return find(climate, land_use, conditions)
     except InputError:
         if in_use:
             raise
-        return _NOT_ESTIMATED
+        return None
 
 
 def central_tonnes(profiles: Sequence[Profile], gwp: Gwp) -> dict[str, np.ndarray]:

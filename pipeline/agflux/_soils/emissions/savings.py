@@ -1,4 +1,4 @@
-"""What a hectare emits when drained, less what it would emit when rewetted."""
+"""What a hectare emits when drained, less what it would emit with its water raised."""
 
 from dataclasses import dataclass
 
@@ -6,20 +6,21 @@ import numpy as np
 import pandas as pd
 
 from agflux._reference.gwp import Gwp, load_gwp20
-from agflux._soils.emissions import monte_carlo
+from agflux._soils.emissions.monte_carlo import Draws, draw_profiles
 from agflux._soils.emissions.rates import central_tonnes, distinct, find_profiles
+from agflux._soils.method.depths import WATER_TABLE, measured_depths
 from agflux._soils.method.factors import UNITS, FactorSet, load_builtin
 from agflux._soils.method.methods import Method
 from agflux._soils.method.strata import DRAINAGE
-from agflux._soils.method.uncertainty import load_assumptions
 
 
 @dataclass(frozen=True, eq=False)
 class Savings:
-    # area_ha by zone, iso3, climate_zone, land_use and `pair` of drained and rewetted factors.
+    # area_ha by zone, iso3, climate_zone, land_use, `pair` of drained and rewetted factors, and
+    # the `last_year` in which the land saves.
     land: pd.DataFrame
     t_per_ha: dict[str, np.ndarray]  # by gas and pair; NaN is not estimated
-    draws_kt: np.ndarray  # of CO2eq per hectare, by pair and draw
+    draws: Draws  # by pair
 
     def of_rows(self, gas: str) -> np.ndarray:
         return self.t_per_ha[gas][self.land["pair"]]
@@ -30,12 +31,25 @@ def rewetting_factors(method: Method) -> FactorSet:
     return method.factors if method.factors.rewetted else FactorSet(load_builtin("peatlands"))
 
 
-def savings_of(drained: pd.DataFrame, method: Method, *, exact_area: bool) -> Savings:
-    """`drained` has area_ha, land_use and every other key of the factors."""
-    factors = rewetting_factors(method)
-    rewetted = drained.assign(land_use=factors.rewetted, **{DRAINAGE: "rewetted"})
+def with_water_raised(
+    drained: pd.DataFrame, method: Method, water_table_cm: int | None
+) -> tuple[FactorSet, pd.DataFrame]:
+    """The factors and rows of the land under a scenario.
+
+    With a depth, it keeps its use. With none, it takes the default factors of rewetted soil.
+    """
+    if water_table_cm is not None:
+        return method.factors, drained.assign(**{WATER_TABLE: water_table_cm})
+    factors, unmeasured = rewetting_factors(method), drained.drop(columns=measured_depths(drained))
+    return factors, unmeasured.assign(land_use=factors.rewetted, **{DRAINAGE: "rewetted"})
+
+
+def savings_of(
+    drained: pd.DataFrame, method: Method, *, exact_area: bool, water_table_cm: int | None
+) -> Savings:
+    """`drained` has area_ha, land_use, last_year and every other key of the factors."""
     dry, dry_profiles = find_profiles(method.factors, drained)
-    wet, wet_profiles = find_profiles(factors, rewetted)
+    wet, wet_profiles = find_profiles(*with_water_raised(drained, method, water_table_cm))
     # A quantity that the drained factors lack, such as dissolved carbon, is left out when wet too.
     counts = [method.factors.estimates(quantity) for quantity in UNITS]
     profiles = dry_profiles + [
@@ -45,19 +59,17 @@ def savings_of(drained: pd.DataFrame, method: Method, *, exact_area: bool) -> Sa
     pair, pairs = distinct(
         pd.DataFrame({"dry": dry, "wet": wet + len(dry_profiles)}), ["dry", "wet"]
     )
+    dry, wet = pairs["dry"].to_numpy(), pairs["wet"].to_numpy()
 
-    def saved(by_profile: np.ndarray) -> np.ndarray:
-        return by_profile[pairs["dry"]] - by_profile[pairs["wet"]]
+    def saved(gwp: Gwp) -> dict[str, np.ndarray]:
+        return {gas: t[dry] - t[wet] for gas, t in central_tonnes(profiles, gwp).items()}
 
-    def tonnes(gas: str, gwp: Gwp = method.gwp) -> np.ndarray:
-        return saved(central_tonnes(profiles, gwp)[gas])
-
-    t_per_ha = {gas: tonnes(gas) for gas in ("co2", "ch4", "n2o", "co2eq")}
-    t_per_ha["co2eq_gwp20"] = tonnes("co2eq", load_gwp20())
+    by_gas = saved(method.gwp)
+    t_per_ha = {gas: by_gas[gas] for gas in ("co2", "ch4", "n2o", "co2eq")}
+    t_per_ha["co2eq_gwp20"] = saved(load_gwp20())["co2eq"]
     # One draw of the area and of each factor serves both sides.
-    assumed = load_assumptions()
-    draws = monte_carlo.draw_kt_per_ha(profiles, method.gwp, assumed, exact_area=exact_area)
-    keys = ["zone", "iso3", "climate_zone", "land_use", "pair"]
+    draws = draw_profiles(profiles, method, exact_area=exact_area, gases=["co2eq_kt"])
+    keys = ["zone", "iso3", "climate_zone", "land_use", "pair", "last_year"]
     row, land = distinct(drained.assign(pair=pair), keys)
     land["area_ha"] = np.bincount(row, drained["area_ha"])
-    return Savings(land, t_per_ha, saved(draws["co2eq_kt"]))
+    return Savings(land, t_per_ha, draws.differences(dry, wet))

@@ -1,6 +1,7 @@
 """The checks of a scenario that need no activity data."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
+from datetime import date
 from itertools import pairwise
 
 import pandas as pd
@@ -8,12 +9,17 @@ import pandas as pd
 from agflux._catalog.scenarios import Scenario
 from agflux._errors import InputError, some, suggest
 from agflux._reference.names import iso3_of
+from agflux._soils.method.depths import PEAT_DEPTH, WATER_TABLE, catalog_key
 from agflux._soils.method.land_uses import parse_land_use
 from agflux._soils.method.methods import Method
 from agflux._soils.method.strata import NUTRIENTS, canonical, value_problem
 from agflux._warnings import RunWarning, Severity
 
 _MOST_ZONES_LISTED = 12
+_NEEDS_DEPTH = (
+    ("water_table_cm", WATER_TABLE, "the depth from which the water would rise"),
+    ("peat_loss_cm_per_year", PEAT_DEPTH, "the depth of the peat"),
+)
 
 
 def check_scenarios(
@@ -21,13 +27,15 @@ def check_scenarios(
     method: Method,
     *,
     strata: Mapping[str, Collection[str]],
+    depths: Collection[str] = (),
     zones: pd.DataFrame | None = None,
     last_map_year: int | None = None,
     years: Collection[int] = (),
 ) -> list[RunWarning]:
     """Raises all errors at once, and gives warnings. What is not known yet is not checked.
 
-    `strata` has each stratum's values, and `zones` the columns zone, iso3 and name.
+    `strata` has each stratum's values, and `zones` the columns zone, iso3 and name. `depths` are
+    the columns of the run's measured depths.
     """
     problems, warnings = [], []
     if scenarios and not method.factors.estimates("ch4"):
@@ -46,6 +54,19 @@ def check_scenarios(
                 f"{key}: {first} is not after the last map, of {last_map_year}, from which a "
                 f"scenario starts at zero. Give years from {last_map_year + 1} on."
             )
+        elif last_map_year and scenario.start is not None and scenario.start <= last_map_year:
+            problems.append(
+                f"scenarios.{name}.start: {scenario.start} is not after the last map, of "
+                f"{last_map_year}, whose drained land the scenario rewets. Give a year from "
+                f"{last_map_year + 1} on. Land rewetted earlier belongs in the stratum drainage."
+            )
+        elif last_map_year and max(years, default=0) > last_map_year:
+            warnings += _past_savings(name, scenario, last_map_year)
+        problems += [
+            f"scenarios.{name}.{option}: needs {what}. Give `{catalog_key(depth)}`, or remove it."
+            for option, depth, what in _NEEDS_DEPTH
+            if getattr(scenario, option) is not None and depth not in depths
+        ]
         if any(later < earlier for earlier, later in pairwise(scenario.targets.values())):
             text = (
                 f"{key} falls, so land is drained again. Each value is all that is rewetted by "
@@ -62,6 +83,29 @@ def check_scenarios(
         )
         warnings.append(RunWarning("scenario-without-years", text, Severity.GRAVE))
     return warnings
+
+
+def this_year() -> int:
+    return date.today().year
+
+
+def _past_savings(name: str, scenario: Scenario, last_map_year: int) -> list[RunWarning]:
+    first = scenario.start or last_map_year + 1
+    for year, amount in scenario.targets.items():
+        if amount:
+            break
+        first = year + 1
+    if first >= this_year():
+        return []
+    text = f"scenarios.{name} counts savings from {first}, a year already past"
+    if scenario.start is None:
+        text += (
+            f": with no `start`, its share grows from the last map, of {last_map_year}. Set "
+            f"scenarios.{name}.start to the first year in which land is rewetted."
+        )
+        return [RunWarning("scenario-saves-in-the-past", text)]
+    text += ". If no land was rewetted then, set a later `start`."
+    return [RunWarning("scenario-saves-in-the-past", text, Severity.MINOR)]
 
 
 def wanted_values(key: str, values: Iterable[str], zones: pd.DataFrame) -> set[str]:

@@ -1,31 +1,28 @@
 """The emissions avoided by rewetting the last map's drained land, kept apart from `emissions`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
 from agflux._catalog.scenarios import Scenario
-from agflux._errors import InputError, some
+from agflux._errors import InputError
 from agflux._reference.measures import T_PER_KT
-from agflux._release.record import ScenarioRecord
-from agflux._soils.emissions import monte_carlo
-from agflux._soils.emissions.area_matrix import area_matrix_of
-from agflux._soils.emissions.area_warnings import format_ha
+from agflux._release.record import PeatRunsOut, ScenarioRecord, ScenarioTarget
+from agflux._soils.emissions.depth_warnings import scenario_warnings
 from agflux._soils.emissions.ranges import range_columns
 from agflux._soils.emissions.rates import distinct
 from agflux._soils.emissions.savings import Savings, rewetting_factors, savings_of
-from agflux._soils.emissions.scenario_checks import wanted_values
+from agflux._soils.emissions.scenario_land import drained_land, eligible_land, selected_land
 from agflux._soils.emissions.totals import sparse_sums
 from agflux._soils.method.factor_table import FactorRecord
 from agflux._soils.method.legends import Legend
 from agflux._soils.method.methods import Method
-from agflux._soils.method.strata import NUTRIENTS, canonical
 from agflux._warnings import RunWarning
 
-_PLACE = ["zone", "iso3", "land_use"]
 _ROUNDING = 1e-9
+_TO_DATE = "avoided_co2eq_to_date_kt"
 
 
 @dataclass(frozen=True)
@@ -35,6 +32,16 @@ class ScenarioResults:
     # For the manifest: each scenario by name, and the factors of rewetted soil.
     records: dict[str, ScenarioRecord] = field(default_factory=dict)
     factors: list[FactorRecord] = field(default_factory=list)
+
+
+@dataclass(frozen=True, eq=False)
+class _Year:
+    """One calendar year of a scenario. The arrays follow the rows of `Savings.land`."""
+
+    year: int
+    rewetted_ha: np.ndarray
+    saving_ha: np.ndarray  # rewetted land that would still have peat if it had stayed drained
+    hectare_years: np.ndarray  # the sum of `saving_ha` through this year
 
 
 def estimate_scenarios(
@@ -51,22 +58,13 @@ def estimate_scenarios(
     years = sorted(year for year in years if year > base_year)
     if not scenarios or not years:
         return ScenarioResults()
-    drained = _drained_land(activity[activity["land_cover_year"] == base_year], legend, method)
+    drained = drained_land(activity[activity["land_cover_year"] == base_year], legend, method)
     by_scenario, records, warnings = {}, {}, []
     for name, scenario in scenarios.items():
-        land = _eligible(name, scenario, drained, zones, base_year)
-        savings = savings_of(land, method, exact_area=scenario.rewet_ha is not None)
-        targets_ha = _targets_ha(name, scenario, land["area_ha"].sum(), base_year, years)
-        by_scenario[name] = _tables(savings, targets_ha, scenario.first, method)
-        records[name] = ScenarioRecord(
-            **scenario.model_dump(), base_year=base_year, eligible_ha=land["area_ha"].sum()
-        )
-        if no_climate_ha := land.loc[land["climate_zone"].isna(), "area_ha"].sum():
-            text = (
-                f"scenarios.{name}: {format_ha(no_climate_ha)} of the land that it may rewet have "
-                "no climate zone, so their saving is not estimated."
-            )
-            warnings.append(RunWarning("scenario-no-climate-zone", text))
+        selected = selected_land(name, scenario, drained, zones, base_year)
+        land = eligible_land(name, scenario, selected, base_year)
+        by_scenario[name], records[name] = _estimate(name, scenario, land, method, base_year, years)
+        warnings += scenario_warnings(name, scenario, selected, land, method)
     tables = {
         table: pd.concat(
             {name: own[table] for name, own in by_scenario.items()}, names=["scenario"]
@@ -80,116 +78,131 @@ def estimate_scenarios(
     return ScenarioResults(tables, warnings, records, rewetted)
 
 
-def _drained_land(activity: pd.DataFrame, legend: Legend, method: Method) -> pd.DataFrame:
-    """Drained hectares by zone, combination of attributes and land use."""
-    matrix = area_matrix_of(activity, ["zone", "iso3"], legend, method)
-    emitting = matrix.drained_or_rewetted().drop(columns=["zone", "iso3"], errors="ignore")
-    emitting = emitting[emitting["land_use"] != method.factors.rewetted]
-    entries = matrix.soil_ha.tocoo()
-    soil = matrix.places.iloc[entries.row].assign(area_ha=entries.data).set_axis(entries.col)
-    land = soil.join(emitting, how="inner").reset_index(drop=True)
-    land["area_ha"] *= land.pop("share")
-    if NUTRIENTS in method.factors.builtin.keys:
-        climates = land["climate_zone"].dropna().unique()
-        assumed = {
-            zone: method.factors.with_default_nutrients(zone, {}).get(NUTRIENTS)
-            for zone in climates
-        }
-        usual = land["climate_zone"].map(assumed).astype("str")
-        land[NUTRIENTS] = (
-            land[NUTRIENTS].astype("str").fillna(usual) if NUTRIENTS in land else usual
-        )
-    return land[land["area_ha"] > 0]
+def _estimate(
+    name: str,
+    scenario: Scenario,
+    land: pd.DataFrame,
+    method: Method,
+    base_year: int,
+    years: Sequence[int],
+) -> tuple[dict[str, pd.DataFrame], ScenarioRecord]:
+    savings = savings_of(
+        land,
+        method,
+        exact_area=scenario.rewet_ha is not None,
+        water_table_cm=scenario.water_table_cm,
+    )
+    eligible_ha, target_year = land["area_ha"].sum(), max(scenario.targets)
+    calendar = range(base_year + 1, max(*years, target_year) + 1)
+    targets_ha = _targets_ha(name, scenario, eligible_ha, base_year, calendar)
+    by_zone = distinct(savings.land, ["zone", "iso3", "land_use"])
+    by_use = distinct(savings.land, ["land_use"])
+    total = distinct(savings.land.assign(land_use="total"), ["land_use"])
 
+    def summed(state: _Year, row: np.ndarray, keys: pd.DataFrame) -> pd.DataFrame:
+        columns = {"year": state.year, **keys, **_avoided(savings, row, state)}
+        return pd.DataFrame(columns).assign(gwp=method.gwp.name)
 
-def _eligible(
-    name: str, scenario: Scenario, drained: pd.DataFrame, zones: pd.DataFrame, base_year: int
-) -> pd.DataFrame:
-    if drained.empty:
-        raise InputError(
-            f"scenarios.{name}: the run has no drained land in {base_year}, so nothing matches. "
-            "Remove the scenario, or check the legend and the drainage."
-        )
-    land = drained
-    for key, values in scenario.where.items():
-        wanted, present = wanted_values(key, values, zones), sorted(land[key].dropna().unique())
-        if not (matching := [value for value in present if canonical(value) in wanted]):
-            which = "drained land" if land is drained else "drained land that the keys before leave"
-            raise InputError(
-                f"scenarios.{name}.where: {key} {some(values)} matches nothing. In {base_year}, "
-                f"the {which} has {key} {some(present, 12) or 'unknown'}. Choose among those, or "
-                "remove the key."
-            )
-        land = land[land[key].isin(matching)]
-    return land
+    zone_rows, total_rows, yearly_kt = [], [], {}
+    kt_per_ha = np.nan_to_num(savings.of_rows("co2eq")) / T_PER_KT
+    for state in _each_year(savings, targets_ha, scenario.first):
+        yearly_kt[state.year] = float(np.sum(state.saving_ha * kt_per_ha))
+        if state.year in years:
+            zone_rows.append(summed(state, *by_zone))
+            total_rows += [summed(state, *by_use), summed(state, *total)]
+        if state.year == target_year:
+            at_target = summed(state, *total).astype(object)
+            (target,) = at_target.where(at_target.notna(), None).to_dict("records")
+            runs_out = _peat_runs_out(savings.land["last_year"].to_numpy(), state.rewetted_ha)
+    tables = {
+        "scenarios": pd.concat(zone_rows),
+        "scenario_totals": pd.concat(total_rows),
+        "scenario_curve": _curve(savings),
+    }
+    return tables, ScenarioRecord(
+        **scenario.model_dump(),
+        base_year=base_year,
+        eligible_ha=eligible_ha,
+        target=ScenarioTarget.model_validate(target),
+        yearly_avoided_co2eq_kt=yearly_kt,
+        peat_runs_out=runs_out,
+    )
 
 
 def _targets_ha(
     name: str, scenario: Scenario, eligible_ha: float, base_year: int, years: Sequence[int]
 ) -> dict[int, float]:
-    """Hectares rewetted by each year: zero at the last map, linear to each target, then flat."""
+    """Hectares rewetted by each year: zero before the start, linear to each target, then flat."""
     amounts = np.array([0.0, *scenario.targets.values()])
     targets_ha = amounts * eligible_ha if scenario.rewet else amounts
     if targets_ha.max() > eligible_ha * (1 + _ROUNDING):
+        deeper = "" if scenario.water_table_cm is None else " and are known to be drained deeper"
         raise InputError(
             f"scenarios.{name}.rewet_ha: {targets_ha.max():,.10g} ha is more than the "
             f"{np.floor(eligible_ha * 10) / 10:,.10g} ha of drained land that match in "
-            f"{base_year}. Lower it, widen `where`, or give a share as `rewet`."
+            f"{base_year}{deeper}. Lower it, widen `where`, or give a share as `rewet`."
         )
-    by_year = np.interp(years, [base_year, *scenario.targets], targets_ha)
+    last_zero = base_year if scenario.start is None else scenario.start - 1
+    by_year = np.interp(years, [last_zero, *scenario.targets], targets_ha)
     return dict(zip(years, by_year.tolist(), strict=True))
 
 
-def _rewetted_ha(savings: Savings, target_ha: float, first: str) -> np.ndarray:
-    """Spread the target over the rows of `savings.land`. Equal savings get an equal share."""
-    area_ha = savings.land["area_ha"].to_numpy()
+def _each_year(savings: Savings, targets_ha: Mapping[int, float], first: str) -> Iterator[_Year]:
+    """Spread each year's target over the land. Equal savings get an equal share."""
+    area_ha, last_year = (savings.land[column].to_numpy() for column in ("area_ha", "last_year"))
     order = -savings.of_rows("co2eq") if first == "largest-saving" else np.zeros(len(area_ha))
     tier = np.unique(order, return_inverse=True)[1]
     tier_ha = np.bincount(tier, area_ha)
     better_ha = np.concatenate([[0.0], tier_ha.cumsum()[:-1]])
-    return area_ha * ((target_ha - better_ha) / tier_ha).clip(0, 1)[tier]
+    hectare_years = np.zeros(len(area_ha))
+    for year, target_ha in targets_ha.items():
+        rewetted_ha = area_ha * ((target_ha - better_ha) / tier_ha).clip(0, 1)[tier]
+        saving_ha = rewetted_ha * (year <= last_year)
+        hectare_years = hectare_years + saving_ha
+        yield _Year(year, rewetted_ha, saving_ha, hectare_years)
 
 
-def _tables(
-    savings: Savings, targets_ha: Mapping[int, float], first: str, method: Method
-) -> dict[str, pd.DataFrame]:
-    by_year = {year: _rewetted_ha(savings, ha, first) for year, ha in targets_ha.items()}
-    rewetted_ha = np.concatenate(list(by_year.values()))
-    pair = np.tile(savings.land["pair"], len(by_year))
-    rows = pd.concat([savings.land[_PLACE].assign(year=year) for year in by_year])
+def _avoided(savings: Savings, row: np.ndarray, state: _Year) -> dict[str, np.ndarray]:
+    """The columns of values for the sums into which `row` groups the land."""
+    pair, known = savings.land["pair"].to_numpy(), ~np.isnan(savings.of_rows("co2eq"))
+    total_ha = np.bincount(row, state.rewetted_ha)
+    no_saving = (total_ha > 0) & (np.bincount(row, state.rewetted_ha * known) == 0)
+    shape = len(total_ha), len(savings.t_per_ha["co2eq"])
+    saving_ha = sparse_sums(row, pair, state.saving_ha * known, shape)
+    hectare_years = sparse_sums(row, pair, state.hectare_years * known, shape)
 
-    def summed(rows: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-        row, table = distinct(rows, keys)
-        values = _avoided(savings, row, pair, rewetted_ha)
-        return table.assign(**values, gwp=method.gwp.name)
-
-    by_use = [summed(part, ["year", "land_use"]) for part in (rows, rows.assign(land_use="total"))]
+    kt = {f"avoided_{gas}_kt": saving_ha @ t / T_PER_KT for gas, t in savings.t_per_ha.items()}
+    to_date = {_TO_DATE: hectare_years @ savings.t_per_ha["co2eq"] / T_PER_KT}
+    for values in (*kt.values(), *to_date.values()):
+        values[no_saving] = np.nan
+    # Every year shares the draws, so the range of a sum over years does not narrow with them.
+    ends = savings.draws.intervals("co2eq_kt", kt["avoided_co2eq_kt"], saving_ha)
+    ends_to_date = savings.draws.intervals("co2eq_kt", to_date[_TO_DATE], hectare_years)
     return {
-        "scenarios": summed(rows, ["year", *_PLACE]),
-        "scenario_totals": pd.concat(by_use).sort_values("year", kind="stable"),
-        "scenario_curve": _curve(savings),
+        "rewetted_ha": total_ha,
+        **kt,
+        **range_columns({"avoided_co2eq_kt": ends}),
+        **to_date,
+        **range_columns({_TO_DATE: ends_to_date}),
     }
 
 
-def _avoided(
-    savings: Savings, row: np.ndarray, pair: np.ndarray, rewetted_ha: np.ndarray
-) -> dict[str, np.ndarray]:
-    total_ha = np.bincount(row, rewetted_ha)
-    known = ~np.isnan(savings.t_per_ha["co2eq"])[pair]
-    saving_ha = sparse_sums(row, pair, rewetted_ha * known, (len(total_ha), len(savings.draws_kt)))
-    no_saving = (total_ha > 0) & (saving_ha.sum(axis=1) == 0)
-    kt = {
-        f"avoided_{gas}_kt": np.where(no_saving, np.nan, saving_ha @ t / T_PER_KT)
-        for gas, t in savings.t_per_ha.items()
-    }
-    ends = monte_carlo.known_intervals(kt["avoided_co2eq_kt"], saving_ha, savings.draws_kt)
-    return {"rewetted_ha": total_ha, **kt, **range_columns({"avoided_co2eq_kt": ends})}
+def _peat_runs_out(last_year: np.ndarray, rewetted_ha: np.ndarray) -> PeatRunsOut | None:
+    by_year = pd.Series(rewetted_ha).groupby(last_year).sum()
+    by_year = by_year[by_year > 0]
+    if by_year.empty or np.isinf(last_year).any():
+        return None
+    half = by_year.index[by_year.cumsum() >= by_year.sum() / 2][0]
+    return PeatRunsOut(first=by_year.index[0] + 1, half=half + 1, all=by_year.index[-1] + 1)
 
 
 def _curve(savings: Savings) -> pd.DataFrame:
-    curve = savings.land.drop(columns="pair").assign(
-        avoided_co2eq_t_per_ha=savings.of_rows("co2eq"),
-        avoided_co2eq_gwp20_t_per_ha=savings.of_rows("co2eq_gwp20"),
+    row, curve = distinct(savings.land, ["zone", "iso3", "climate_zone", "land_use", "pair"])
+    pair = curve.pop("pair")
+    curve = curve.assign(
+        area_ha=np.bincount(row, savings.land["area_ha"]),
+        avoided_co2eq_t_per_ha=savings.t_per_ha["co2eq"][pair],
+        avoided_co2eq_gwp20_t_per_ha=savings.t_per_ha["co2eq_gwp20"][pair],
     )
     curve = curve.dropna(subset="avoided_co2eq_t_per_ha")
     curve = curve.sort_values("avoided_co2eq_t_per_ha", ascending=False, kind="stable")

@@ -12,7 +12,9 @@ from agflux._reference.measures import SOIL_MEASURES
 from agflux._soils.emissions.area_matrix import AreaMatrix, area_matrix_of, drainage_table
 from agflux._soils.emissions.area_warnings import area_warnings, zone_warnings
 from agflux._soils.emissions.coverage import partial_countries
+from agflux._soils.emissions.depth_warnings import depth_warnings
 from agflux._soils.emissions.factor_warnings import factor_warnings
+from agflux._soils.emissions.monte_carlo import Draws
 from agflux._soils.emissions.ranges import draws_for, ranges
 from agflux._soils.emissions.totals import (
     Totals,
@@ -103,6 +105,8 @@ def estimate(
         "drainage": drainage_table(matrix, method),
     }
     warnings = area_warnings(matrix, legend, method) + zone_warnings(organic_soils, countries)
+    period = matrix.places["land_cover_year"]
+    warnings += depth_warnings(matrix, period, method, from_table=legend.for_activity_table)
     return tables, warnings + factor_warnings(method, zones, matrix, rewetting=rewetting)
 
 
@@ -135,14 +139,14 @@ def _table(
     rows: pd.MultiIndex,
     totals: Totals,
     method: Method,
-    draws: dict[str, np.ndarray] | None,
+    draws: Draws | None,
     map_of_year: pd.DataFrame,
 ) -> pd.DataFrame:
     """Keys, values and ranges of each map's rows, repeated for each year that uses the map."""
     keys = rows.to_frame(index=False)
     keys["land_cover_year"] = keys.pop("land_cover_year")
     values = central_values(totals, method)
-    by_map = pd.concat([keys, values, ranges(values, totals, draws)], axis=1)
+    by_map = pd.concat([keys, values, ranges(values, totals, draws, method)], axis=1)
     table = map_of_year.merge(by_map, on="land_cover_year")[["year", *by_map.columns]]
     return table.assign(gwp=method.gwp.name)
 

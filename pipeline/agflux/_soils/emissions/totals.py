@@ -1,7 +1,7 @@
 """Sums of drained hectares, and the values that follow from them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,13 @@ from scipy import sparse
 
 from agflux._reference.measures import KG_PER_T, T_PER_KT
 from agflux._soils.emissions.area_matrix import AreaMatrix
-from agflux._soils.emissions.rates import Profile, central_tonnes, find_factor_keys, find_profiles
+from agflux._soils.emissions.rates import (
+    Profile,
+    central_tonnes,
+    find_curves,
+    find_factor_keys,
+    find_profiles,
+)
 from agflux._soils.method.factors import N2O_PER_N, FactorSet
 from agflux._soils.method.methods import Method
 
@@ -19,6 +25,8 @@ _REPORTED = [
     "area_no_drainage_ha",
     "area_own_factors_ha",
 ]
+# Only in a run with a water table.
+ON_CURVES = ["area_water_table_ha", "water_table_co2eq_kt", "tier1_co2eq_kt"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +69,9 @@ def totals_of(matrix: AreaMatrix, method: Method) -> Totals:
     in_use = matrix.drained_or_rewetted()
     in_use = in_use[in_use["climate_zone"].notna()]
     which, profiles = find_profiles(method.factors, in_use)
-    has_own = _has_own_factors(method.factors, in_use)
+    per_ha = {"area_own_factors_ha": _has_own_factors(method.factors, in_use)}
+    if method.factors.curves:
+        per_ha |= _on_curves(method, in_use, central_tonnes(profiles, method.gwp)["co2eq"][which])
     count, no_climate = len(matrix.combinations), matrix.combinations["climate_zone"].isna()
 
     areas, emitting = [], []
@@ -74,7 +84,10 @@ def totals_of(matrix: AreaMatrix, method: Method) -> Totals:
             soil_ha=1.0,
             mapped_ha=1.0 - matrix.split.no_land_cover,
             area_no_climate_ha=shares["area_ha"].where(no_climate, 0.0),
-            area_own_factors_ha=np.bincount(combination, share * has_own[of_use], count),
+            **{
+                column: np.bincount(combination, share * values[of_use], count)
+                for column, values in per_ha.items()
+            },
         )
         areas.append(matrix.soil_ha @ by_combination.to_numpy(np.float64))
     by_place = np.arange(len(areas) * len(matrix.places)).reshape(len(areas), -1).T.ravel()
@@ -88,6 +101,15 @@ def totals_of(matrix: AreaMatrix, method: Method) -> Totals:
 def _has_own_factors(factors: FactorSet, rows: pd.DataFrame) -> np.ndarray:
     which, keys = find_factor_keys(factors, rows)
     return np.array([any(factors.own_rows(*key)) for key in keys], dtype=np.bool_)[which]
+
+
+def _on_curves(method: Method, rows: pd.DataFrame, co2eq_t: np.ndarray) -> dict[str, np.ndarray]:
+    """The columns ON_CURVES, for a hectare of each row."""
+    takes_curve = find_curves(method.factors, rows)[0] > 0
+    which, without_curves = find_profiles(replace(method.factors, curves=()), rows)
+    tier1_t = central_tonnes(without_curves, method.gwp)["co2eq"][which]
+    values = (1.0, co2eq_t / T_PER_KT, tier1_t / T_PER_KT)
+    return {name: takes_curve * value for name, value in zip(ON_CURVES, values, strict=True)}
 
 
 def central_values(totals: Totals, method: Method) -> pd.DataFrame:
@@ -112,5 +134,5 @@ def central_values(totals: Totals, method: Method) -> pd.DataFrame:
         implied_c_t_per_ha=values["c_kt"] * to_t_per_ha,
         implied_n2o_n_kg_per_ha=values["n2o_kt"] * to_t_per_ha * KG_PER_T / N2O_PER_N,
         implied_ch4_kg_per_ha=values["ch4_kt"] * to_t_per_ha * KG_PER_T,
-        **areas[_REPORTED],
+        **areas[_REPORTED + (ON_CURVES if method.factors.curves else [])],
     )

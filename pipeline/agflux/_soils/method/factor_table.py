@@ -34,6 +34,8 @@ class Factor:
     high: float | None
     source: str
     skewed: bool = False  # the value is the mean of a gamma distribution, not a median
+    # The water-table curve that gave the value, if any. All its depths share their draws.
+    curve: str = ""
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,15 +1,17 @@
 """Sets of emission factors, and the rates per hectare that they give a piece of land."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
 from itertools import groupby, product
+from typing import TypeVar
 
 import pandas as pd
 
 from agflux._errors import InputError
 from agflux._reference.files import builtin_table, read_csv, read_yaml
 from agflux._soils.method.climates import CLIMATE_WORDS, CLIMATE_ZONES
+from agflux._soils.method.curves import Curve
 from agflux._soils.method.factor_table import (
     Conditions,
     Factor,
@@ -20,6 +22,8 @@ from agflux._soils.method.factor_table import (
 )
 from agflux._soils.method.land_uses import LandUses, known_land_uses
 from agflux._soils.method.strata import NUTRIENTS, canonical
+
+T = TypeVar("T")
 
 CO2_PER_C = 44 / 12
 N2O_PER_N = 44 / 28
@@ -39,6 +43,8 @@ class FactorSet:
 
     builtin: FactorTable
     own: tuple[FactorTable, ...] = ()
+    # Empty in a run with no water table. Of those for one quantity, the last that applies wins.
+    curves: tuple[Curve, ...] = ()
 
     @property
     def name(self) -> str:
@@ -78,10 +84,21 @@ class FactorSet:
 
     def rates(self, climate: str, land_use: str, conditions: Conditions) -> dict[str, Rate]:
         """Each quantity's rate. `climate` may be a family whose zones all have the same rates."""
-        first, *others = (
-            self._zone_rates(zone, land_use, conditions) for zone in CLIMATE_WORDS[climate]
-        )
-        if any(rates != first for rates in others):
+        return self._in_every_zone(self._zone_rates, climate, land_use, conditions)
+
+    def curves_for(self, climate: str, land_use: str, conditions: Conditions) -> tuple[Curve, ...]:
+        """The curves that replace rates where the water table is known. An own factor beats one."""
+        return self._in_every_zone(self._zone_curves, climate, land_use, conditions)
+
+    def _in_every_zone(
+        self,
+        find: Callable[[str, str, Conditions], T],
+        climate: str,
+        land_use: str,
+        conditions: Conditions,
+    ) -> T:
+        first, *others = (find(zone, land_use, conditions) for zone in CLIMATE_WORDS[climate])
+        if any(found != first for found in others):
             raise InputError(
                 f"activity: the factors of {self.name} for {land_use} differ within the climate "
                 f"'{climate}'. In the table, name the zone: {', '.join(CLIMATE_WORDS[climate])}."
@@ -109,6 +126,17 @@ class FactorSet:
         for table in self.own:
             rates |= _as_rates(table.factors((zone, land_use), conditions))
         return rates
+
+    def _zone_curves(self, zone: str, land_use: str, conditions: Conditions) -> tuple[Curve, ...]:
+        own = {row.factor.quantity for row in self.own_rows(zone, land_use, conditions)}
+        curves = {curve.quantity: curve for curve in self.curves if (zone, land_use) in curve.lands}
+        return tuple(curve for quantity, curve in curves.items() if quantity not in own)
+
+
+def on_curve(rate: Rate, curve: Curve, depth_cm: float) -> Rate:
+    """The rate with the curve's value in place of the land's own factor. Ditches keep theirs."""
+    (weight, replaced), *ditches = rate
+    return ((weight if replaced.quantity == "ch4_land" else 1.0, curve.at(depth_cm)), *ditches)
 
 
 def central(rate: Rate) -> float:

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, replace
 import pandas as pd
 
 from agflux._errors import InputError, suggest
-from agflux._io.tables import TableSource
+from agflux._io.tables import TableFile, TableSource
 from agflux._reference.files import is_builtin, read_entry
 from agflux._reference.gwp import Gwp, load_gwp, load_gwp20
 from agflux._release.record import (
@@ -16,14 +16,16 @@ from agflux._release.record import (
     SoilsManifest,
     SoilsMethod,
 )
+from agflux._soils.method.curve_table import builtin_curves, curves_of
 from agflux._soils.method.factor_table import FactorRecord
 from agflux._soils.method.factors import FactorSet, factor_set_of, load_builtin
 from agflux._soils.method.grazing import Grazing, load_grazing
 from agflux._soils.method.land_uses import LandUses, land_uses_of
 from agflux._soils.method.legends import Legend
+from agflux._soils.method.own_curves import OwnCurves, read_own_curves
 from agflux._soils.method.own_factors import override
 from agflux._soils.method.strata import DRAINAGE, canonical, strata_of
-from agflux._soils.method.uncertainty import APPROACHES, load_assumptions
+from agflux._soils.method.uncertainty import APPROACHES, Assumptions, load_assumptions
 
 _ALL_GRAZED = "all-grazed"
 
@@ -36,6 +38,29 @@ class Method:
     grazing: Grazing
     uncertainty: str
     land_uses: LandUses
+    # The catalog's `area_error`, if it has one.
+    area_error_percent: float | None = None
+    # What `factors.curves` were made from, and the user's part of that.
+    curve_records: Sequence[FactorRecord] = ()
+    own_curves: OwnCurves | None = None
+
+    @property
+    def assumptions(self) -> Assumptions:
+        usual, percent = load_assumptions(), self.area_error_percent
+        return usual if percent is None else replace(usual, area_percent=percent)
+
+    def with_curves(self, own: TableFile | None = None) -> "Method":
+        """The method for a run with a water table: the built-in curves, and any own on top."""
+        if not FactorSet(self.factors.builtin).estimates("ch4"):
+            raise InputError(
+                f"water_table: the factor set {self.factors.builtin.name} has no CH4, which rises "
+                "with the water, and FAO's method uses no depths. Set method: peatlands or "
+                "ipcc-2013, or remove water_table."
+            )
+        own_curves = read_own_curves(own, self.factors) if own else None
+        records = [*builtin_curves(), *(own_curves.records if own_curves else ())]
+        factors = replace(self.factors, curves=curves_of(records, self.factors.land_uses))
+        return replace(self, factors=factors, curve_records=records, own_curves=own_curves)
 
     def with_land_uses_in(self, legend: Legend, activity: pd.DataFrame) -> "Method":
         """The method, keeping FAO's land uses and those that the legend or `activity` names."""
@@ -67,12 +92,13 @@ class Method:
             grazing_rule = "All grassland counts as grazed."
         else:
             grazing_rule = self.grazing.sentence()
+        own = self.own_curves
         return SoilsMethod(
             preset=self.name,
             factors=self.factors.name,
             factor_table=self.factors.records,
             own_factors=[
-                OwnFactorFile(path=own.path, sha256=own.sha256) for own in self.factors.own
+                OwnFactorFile(path=table.path, sha256=table.sha256) for table in self.factors.own
             ],
             gwp=self.gwp.name,
             gwp_values=_gwp_values(self.gwp),
@@ -83,6 +109,9 @@ class Method:
             fire_factors=list(fire_factors),
             rewetting_factors=list(rewetting_factors),
             gwp20_values=_gwp_values(load_gwp20()) if rewetting_factors else None,
+            area_error_percent=self.area_error_percent,
+            curves=list(self.curve_records),
+            own_curves=OwnFactorFile(path=own.path, sha256=own.sha256) if own else None,
         )
 
 
@@ -98,6 +127,7 @@ def load_method(
     grazing: str | None = None,
     uncertainty: str | None = None,
     strata: Collection[str] = (),
+    area_error_percent: float | None = None,
 ) -> Method:
     """Each of `factors` in turn replaces the set (a built-in name) or overrides rows (a table).
 
@@ -125,6 +155,7 @@ def load_method(
         grazing=load_grazing(grazing or preset),
         uncertainty=uncertainty,
         land_uses=factor_set.land_uses,
+        area_error_percent=area_error_percent,
     )
 
 
@@ -132,11 +163,14 @@ def method_of_release(manifest: SoilsManifest) -> Method:
     """The factors, warming potentials and land uses as the manifest records them."""
     described = manifest.method
     grazing = described.preset if described.grazing == _ALL_GRAZED else described.grazing
+    factors = factor_set_of(described.factor_table)
     return Method(
         name=described.preset,
-        factors=factor_set_of(described.factor_table),
+        factors=replace(factors, curves=curves_of(described.curves, factors.land_uses)),
         gwp=Gwp(described.gwp, ch4=described.gwp_values.ch4, n2o=described.gwp_values.n2o),
         grazing=load_grazing(grazing),
         uncertainty=described.uncertainty,
         land_uses=land_uses_of(manifest),
+        area_error_percent=described.area_error_percent,
+        curve_records=described.curves,
     )

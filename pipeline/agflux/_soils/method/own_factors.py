@@ -22,7 +22,7 @@ from agflux._soils.method.strata import NUTRIENTS, value_problem
 MAX_ROWS = 25_000
 
 _CLIMATES = {fold(word): word for word in CLIMATE_WORDS}
-_LAYOUT = Layout(
+LAYOUT = Layout(
     required={
         "climate": ("climate zone",),
         "land_use": ("land-use",),
@@ -48,7 +48,7 @@ def override(factors: FactorSet, source: TableSource, strata: Collection[str] = 
     # A set that assumes nutrients where they are unknown has them with no map.
     strata = sorted({*strata, *factors.builtin.keys & {NUTRIENTS}})
     table = read_table(source, _layout(strata))
-    _check_shape(table)
+    check_shape(table, ", which is no stratum of this run either")
     name = re.split(r"[/\\]", table.name)[-1]
     # In the manifest, only this title tells one table's rows from the next one's.
     is_taken = name in (other.name for other in (factors.builtin, *factors.own))
@@ -76,20 +76,20 @@ def _layout(strata: Collection[str]) -> Layout:
             column: [name for name in names if header_key(name) not in taken]
             for column, names in part
         }
-        for part in (_LAYOUT.required.items(), _LAYOUT.optional.items())
+        for part in (LAYOUT.required.items(), LAYOUT.optional.items())
     )
     return Layout(required, optional | {name: [] for name in strata})
 
 
-def _check_shape(table: Table) -> None:
+def check_shape(table: Table, remark: str = "") -> None:
     # A country column under another name would silently apply its rows to the whole world.
     columns = {**table.layout.required, **table.layout.optional}
     known = {header_key(name) for column, others in columns.items() for name in (column, *others)}
     for header in table.headers:
         if header and header_key(header) not in known:
             raise InputError(
-                f"{table.name} has an unknown column {header!r:.60}, which is no stratum of this "
-                f"run either. Rename or remove it. {suggest(header, columns)}"
+                f"{table.name} has an unknown column {header!r:.60}{remark}. Rename or remove "
+                f"it. {suggest(header, columns)}"
             )
     if table.frame.empty:
         raise InputError(f"{table.name} has no factors. Add a row for each that you replace.")
@@ -113,13 +113,17 @@ def _records(table: Table, factors: FactorSet, strata: Collection[str]) -> Itera
                 )
             yield {
                 "country": countries[cells["country"]] or "all",
-                "climate": _word(cells, "climate", _CLIMATES),
-                "land_use": _land_use(cells, factors),
+                **land_fields(cells, factors),
                 **_conditions(cells, strata),
                 **factor_fields(cells),
             }
         except InputError as error:
             raise table.error(line, str(error)) from None
+
+
+def land_fields(cells: Mapping[str, Any], factors: FactorSet) -> dict[str, str]:
+    """What a row's record says of the land that it is for."""
+    return {"climate": _word(cells, "climate", _CLIMATES), "land_use": _land_use(cells, factors)}
 
 
 def _classes(table: Table) -> pd.Series | str:
