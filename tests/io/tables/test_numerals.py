@@ -35,6 +35,15 @@ def test_numbers_as_people_write_them(column, delimiter, cells, values):
     assert found == pytest.approx([*values, 0], nan_ok=True)
 
 
+@pytest.mark.parametrize(("delimiter", "cells"), [(",", ["1,234", "2.5"]), (";", ["1.234", "2,5"])])
+def test_the_columns_own_decimal_mark_shows_that_the_other_parts_thousands(
+    column, delimiter, cells
+):
+    table = column(delimiter, cells)
+    assert table.numbers("b").tolist() == [1234, 2.5, 0]
+    assert f"'{cells[0]}' and numbers like it are read as thousands (1234)" in table.notes[0].text
+
+
 def test_another_column_can_show_the_decimal_mark(column):
     assert column(";", ["1,234"], other="0,5").numbers("b").iloc[0] == 1.234
 
@@ -43,11 +52,10 @@ def test_another_column_can_show_the_decimal_mark(column):
     ("delimiter", "cells"),
     [
         (",", ["1,234"]),
-        (",", ["1,234", "2.5"]),
         (",", ["1.234", "2,5"]),
         (";", ["1,234"]),
         (";", ["1.234"]),
-        (";", ["1.234", "2,5"]),
+        (";", ["1.234", "2,5", "3.5"]),
         ("\t", ["1.234", "7"]),
     ],
 )

@@ -1,4 +1,5 @@
 import shutil
+import zipfile
 from pathlib import Path
 
 import openpyxl
@@ -6,7 +7,7 @@ import pytest
 import xlsxwriter
 
 from agflux._errors import InputError
-from agflux._io.tables import Layout, read_table
+from agflux._io.tables import Layout, TableFile, read_table
 
 LAYOUT = Layout({"code": (), "value": ()})
 ROWS = [["Code", "Value"], ["NA", 1.234], [7, " 2 "]]
@@ -162,3 +163,39 @@ def test_a_file_of_another_kind_is_named_and_not_called_damaged(tmp_path, start,
     with pytest.raises(InputError, match=words) as error:
         read_table(str(tmp_path / "t.xlsx"), LAYOUT)
     assert "damaged" not in str(error.value)
+
+
+def test_hidden_rows_are_read_and_named_unless_where_leaves_them_out(tmp_path):
+    with xlsxwriter.Workbook(path := tmp_path / "t.xlsx") as book:
+        sheet = book.add_worksheet("Data")
+        for n, row in enumerate([*ROWS, ["old", 9]]):
+            sheet.write_row(n, 0, row)
+        for row in (3, 7):
+            sheet.set_row(row, options={"hidden": True})
+    table = read_table(str(path), LAYOUT)
+    assert len(table.frame) == 3
+    assert [note.text[:26] for note in table.notes] == ["row 4 of 'Data' is hidden "]
+    assert not read_table(TableFile(str(path), where={"code": ["NA", "7"]}), LAYOUT).notes
+
+
+def test_rows_that_a_filter_hides_in_an_ods_file_are_named(tmp_path):
+    def row(cells, attributes=""):
+        cell = '<table:table-cell office:value-type="string"><text:p>{}</text:p></table:table-cell>'
+        return f"<table:table-row {attributes}>{''.join(map(cell.format, cells))}</table:table-row>"
+
+    spaces = " ".join(
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
+        for name in ("office", "table", "text")
+    )
+    rows = row(ROWS[0]) + row("a1", 'table:visibility="filter" table:number-rows-repeated="2"')
+    with zipfile.ZipFile(tmp_path / "t.ods", "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest/>")
+        archive.writestr(
+            "content.xml",
+            f"<office:document-content {spaces}><office:body><office:spreadsheet>"
+            f'<table:table table:name="Data">{rows}{row("b2")}</table:table>'
+            "</office:spreadsheet></office:body></office:document-content>",
+        )
+    (note,) = read_table(str(tmp_path / "t.ods"), LAYOUT).notes
+    assert note.text.startswith("row 2, 3 of 'Data' is hidden")

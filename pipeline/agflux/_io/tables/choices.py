@@ -12,6 +12,7 @@ from agflux._io.where import Selection, comparable
 from agflux._warnings import RunWarning
 
 MOST_WORDS = 30
+_MOST_VALUES = 300
 
 
 def renamed(headers: Sequence[str], file: TableFile) -> tuple[str, ...]:
@@ -35,7 +36,7 @@ def require_read(
 ) -> None:
     """Refuse an entry of `columns` that would have no effect."""
     require_headers(headers, file)
-    known = [*layout.required, *layout.optional]
+    known = layout.columns
     for theirs, ours in file.columns.items():
         if ours and not any(position in read for position in _positions(theirs, headers)):
             raise InputError(
@@ -74,12 +75,34 @@ def apply(
     return cells, warnings
 
 
-def labels_advice(words: Sequence[str], file: TableFile) -> str:
-    """The catalog's lines that would translate these unknown words."""
+def labels_advice(words: Sequence[str], file: TableFile | None, ours: str = "<our word>") -> str:
+    """A sentence to append: the catalog's lines that would translate these unknown words."""
+    if not file or not (words := [word for word in words if word]):
+        return ""
     # A word that `labels` itself put there is to be corrected in its own entry.
-    theirs = {ours: word for word, ours in file.labels.items() if isinstance(ours, str)}
-    entries = {theirs.get(word, word): "<our word>" for word in words[:MOST_WORDS]}
-    return file.advice("To keep the table's own words", "labels", entries)
+    theirs = {put: word for word, put in file.labels.items() if isinstance(put, str)}
+    entries = {theirs.get(word, word): ours for word in words[:MOST_WORDS]}
+    return " " + file.advice("To keep the table's own words", "labels", entries)
+
+
+def where_advice(purpose: str, wanted: Mapping[str, list[str]], file: TableFile | None) -> str:
+    """A sentence to append: the catalog's lines that would keep these values of each column."""
+    return f" {file.advice(purpose, 'where', wanted)}" if file and wanted else ""
+
+
+def without_advice(
+    frame: pd.DataFrame,
+    unwanted: Mapping[str, Collection[str]],
+    file: TableFile | None,
+    most: int = _MOST_VALUES,
+) -> str:
+    """As `where_advice`, for all values but these. Nothing, if that would list over `most`."""
+    wanted = {}
+    for column, values in unwanted.items():
+        dropped = set(map(comparable, values))
+        wanted[column] = [v for v in frame[column].unique() if comparable(v) not in dropped]
+    fits = all(0 < len(values) <= most for values in wanted.values())
+    return where_advice("To leave out such rows", wanted, file) if fits else ""
 
 
 def columns_advice(missing: Sequence[str], file: TableFile) -> str:

@@ -1,4 +1,4 @@
-"""What a worksheet holds besides cell values: merges, percent formats and formula errors."""
+"""What a worksheet holds besides cell values: merges, formats, errors and hidden rows."""
 
 from collections import defaultdict
 from dataclasses import dataclass, field
@@ -21,3 +21,5 @@ class Formatting:
     # By row, the columns that show their number as a percentage.
     percentages: dict[int, list[int]] = field(default_factory=lambda: defaultdict(list))
     merges: list[Merge] = field(default_factory=list)
+    # The rows that are hidden, by hand or by a filter.
+    hidden: list[range] = field(default_factory=list)

@@ -59,7 +59,7 @@ def _no_header(
     )
     if file:
         choices.require_headers(header.cells, file)
-    wanted = [" or ".join(map(repr, (c, *layout.required[c][:3]))) for c in missing]
+    wanted = [" or ".join(map(repr, (c, *layout.required.get(c, ())[:3]))) for c in missing]
     advice = f" {choices.columns_advice(missing, file)}" if file else ""
     return InputError(
         f"{name} has no column {'; nor '.join(wanted)}. The row most like a header reads: "

@@ -1,13 +1,16 @@
 """The columns that a caller expects, and how they are matched to a table's headers."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from agflux._errors import InputError
 
 # The header of a year's column, as FAOSTAT, the World Bank and people write it.
 YEAR_HEADER = r"Y?\s*(\d{4})(?: \[YR\d{4}\])?"
+# R puts an X before a header that starts with a digit.
+YEAR_COLUMN = rf"X?(?:{YEAR_HEADER})"
 _IGNORED = re.compile(r"[\s_\ufeff\u200b-]+")
 
 
@@ -21,6 +24,10 @@ def header_year(header: str) -> int | None:
     return int(match[1]) if match else None
 
 
+def column_year(header: str) -> int | None:
+    return header_year(re.sub("^[Xx]", "", header))
+
+
 @dataclass(frozen=True)
 class Layout:
     """Our name for each column, with the other headers accepted for it, best first."""
@@ -29,11 +36,24 @@ class Layout:
     optional: Mapping[str, Sequence[str]] = field(default_factory=dict)
     keep: str | None = None  # a pattern for further whole headers, kept under their own name
     unnamed: int = 0  # fields that the product writes past its last header
+    by_year: bool = False  # it must have a column that is headed by a year
+    # Columns that may come as a code followed by its name, as in COUNTRY,Country. The name is read.
+    coded: Collection[str] = ()
+
+    @property
+    def columns(self) -> dict[str, Sequence[str]]:
+        return {**self.required, **self.optional}
+
+    def knows(self, header: str) -> bool:
+        """Whether a header is one of the names of a required or optional column."""
+        names = (name for column, others in self.columns.items() for name in (column, *others))
+        return header_key(header) in map(header_key, names)
 
     def missing(self, headers: Sequence[str]) -> list[str]:
         """The required columns that these headers lack."""
         keys = {header_key(header) for header in headers}
-        return [
+        no_years = self.by_year and not any(map(column_year, headers))
+        return ["year"] * no_years + [
             column
             for column, others in self.required.items()
             if keys.isdisjoint(map(header_key, (column, *others)))
@@ -42,8 +62,12 @@ class Layout:
     def positions(self, headers: Sequence[str], name: str) -> dict[str, int]:
         """The position of each wanted column that is present."""
         keys = [header_key(header) for header in headers]
+        coded = {header_key(name) for c in self.coded for name in (c, *self.columns.get(c, ()))}
+        for position, (code, label) in enumerate(pairwise(headers)):
+            if keys[position] in coded and code != label and code == label.upper():
+                keys[position] = ""
         positions: dict[str, int] = {}
-        for column, others in {**self.required, **self.optional}.items():
+        for column, others in self.columns.items():
             present = [key for key in map(header_key, (column, *others)) if key in keys]
             if present:
                 positions[column] = keys.index(present[0])

@@ -1,4 +1,4 @@
-"""Reading from an .ods file what calamine omits: merged cells and percent formats."""
+"""Reading from an .ods file what calamine omits: merged cells, percent formats and hidden rows."""
 
 import zipfile
 from itertools import product
@@ -22,6 +22,8 @@ def formatting(archive: zipfile.ZipFile, name: str) -> dict[str, Formatting]:
                 current, line, width = Formatting(), 1, 0
             elif element.tag == f"{_TABLE}table-row":
                 lines = range(line, line := line + _count(element, "rows-repeated"))
+                if element.get(f"{_TABLE}visibility", "visible") != "visible":
+                    current.hidden.append(lines)
                 for columns, cell in _filled(element):
                     if (width := max(width, columns.stop)) * lines[-1] > limits.MAX_CELLS:
                         raise InputError(limits.too_wide(name))

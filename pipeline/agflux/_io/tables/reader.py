@@ -11,17 +11,19 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from agflux._errors import InputError
+from agflux._errors import InputError, some
 from agflux._io.files import inputs, kinds, urls
 from agflux._io.tables import choices, limits
 from agflux._io.tables.delimited import text_sheet
 from agflux._io.tables.headers import choose
 from agflux._io.tables.layout import Layout
+from agflux._io.tables.packed import unpacked
 from agflux._io.tables.sheet import Row, Sheet
 from agflux._io.tables.source import TableFile
 from agflux._io.tables.sqlite import sqlite_sheets
 from agflux._io.tables.table import Table
 from agflux._io.tables.workbook import workbook_sheets
+from agflux._warnings import RunWarning, Severity
 
 SUFFIXES = (
     *(".csv", ".tsv", ".csv.gz", ".tsv.gz"),
@@ -104,8 +106,22 @@ def _table(
         repeats=repeats,
         code_page_assumed=sheet.code_page_assumed,
         file=file,
-        warnings=tuple(warnings),
+        warnings=[*warnings, *_hidden_rows(frame.index, sheet, name)],
+        title=" ".join(
+            cell for row in sheet.headers if row.line < header.line for cell in row.cells
+        ),
     )
+
+
+def _hidden_rows(lines: pd.Index, sheet: Sheet, name: str) -> list[RunWarning]:
+    numbers = lines.to_numpy()
+    bounds = np.searchsorted(numbers, [(span.start, span.stop) for span in sheet.hidden])
+    hidden = sorted({line for start, stop in bounds for line in numbers[start:stop]})
+    text = (
+        f"row {some(hidden)} of '{sheet.title}' is hidden or filtered out, but is read like the "
+        "rest. If it is not meant, delete it, or choose the rows with `where` in the catalog."
+    )
+    return [RunWarning("hidden-rows", text, Severity.GRAVE, name)] if hidden else []
 
 
 def _sheets(path: Path, name: str) -> list[Sheet]:
@@ -129,7 +145,7 @@ def _sheets(path: Path, name: str) -> list[Sheet]:
             f"{name} is {kinds.in_words(kind)}, from which agflux reads no table. "
             "Give the table itself, as CSV, a workbook or an SQLite database."
         )
-    return [text_sheet(path, name)]
+    return [unpacked(text_sheet(path, name), name)]
 
 
 def _gather(rows: Iterator[Row], columns: Sequence[int], name: str) -> pd.DataFrame:

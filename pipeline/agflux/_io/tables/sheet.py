@@ -32,6 +32,7 @@ class Sheet:
     # Of a worksheet, once its rows are read: by position, the lines that repeat a merged cell.
     repeats: Mapping[int, Sequence[int]] | None = None
     code_page_assumed: bool = False
+    hidden: Sequence[range] = ()  # of a worksheet: the lines that are hidden or filtered out
 
 
 def cell_text(value: object) -> str:

@@ -1,7 +1,7 @@
 """A table as read: text cells indexed by line number, with methods that parse them."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
 
@@ -10,12 +10,14 @@ import pandas as pd
 
 from agflux._errors import InputError
 from agflux._io.tables import choices, numerals
-from agflux._io.tables.layout import Layout
+from agflux._io.tables.layout import Layout, column_year
 from agflux._io.tables.source import TableFile, UnknownWordError
 from agflux._io.tables.text import code_page_warning
+from agflux._io.tables.words import says_all
 from agflux._warnings import RunWarning
 
 _LARGEST_EXACT_INTEGER = 2**53
+_THOUSANDS = "thousands-separator-inferred"
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,19 +35,25 @@ class Table:
     repeats: Mapping[str, Sequence[int]] | None = None
     code_page_assumed: bool = False
     file: TableFile | None = None  # if a catalog names it
-    warnings: tuple[RunWarning, ...] = ()  # from reading it
+    # From reading it. Parsing numbers may add to them, so a caller takes them last.
+    warnings: list[RunWarning] = field(default_factory=list)
+    title: str = ""  # the text above the header
 
     def error(self, line: int, message: str | InputError) -> InputError:
         """An error that names the file and the line, and for an unknown word shows `labels`."""
         if isinstance(message, UnknownWordError):
-            message = f"{message}{self.labels_advice([message.word])}"
+            message = f"{message}{self._advice([message.word])}"
         place = f"line {line}" if self.sheet is None else f"'{self.sheet}' row {line}"
         return InputError(f"{self.name}, {place}: {message}")
 
-    def labels_advice(self, words: Sequence[str]) -> str:
-        """A sentence to append: the catalog's lines that would translate these words."""
-        words = [word for word in words if word]
-        return f" {choices.labels_advice(words, self.file)}" if self.file and words else ""
+    def _advice(self, words: Sequence[str], ours: str = "<our word>") -> str:
+        """What to add to the catalog for unknown words. Translated, a total would count twice."""
+        if not says_all(words[0]):
+            return choices.labels_advice([w for w in words if not says_all(w)], self.file, ours)
+        holders = [column for column in self.frame if (self.frame[column] == words[0]).any()]
+        unwanted = {column: list(filter(says_all, words)) for column in holders[:1]}
+        advice = choices.without_advice(self.frame, unwanted, self.file)
+        return f" If the row is a total of others, remove it.{advice}"
 
     def refuse(self, wrong: pd.Series, message: str, *, quoting: str | None = None) -> None:
         """Raise for the first wrong line. The message starts with its cell in `quoting`."""
@@ -68,7 +76,7 @@ class Table:
             except InputError as error:
                 raise self.error(line, error) from None
         if unknown:
-            advice = self.labels_advice([error.word for _, error in unknown])
+            advice = self._advice([error.word for _, error in unknown])
             raise self.error(unknown[0][0], f"{unknown[0][1]}{advice}")
         return cells.astype(object).map(values)
 
@@ -123,14 +131,33 @@ class Table:
                 try:
                     value = numerals.parse(cell, decimal, grouping)
                 except numerals.AmbiguousNumberError:
-                    value = numerals.parse(cell, decimal or self._decimal_marks, grouping)
+                    value = self._settled(column, cell, decimal, grouping)
             except ValueError as error:
                 line = self.frame.index[np.argmax(codes == code)]
-                raise self.error(line, _not_a_number_message(column, cell, error)) from None
+                text = _not_a_number_message(column, cell, error)
+                if not any(map(str.isdigit, cell)):
+                    text += self._advice([cell], "<a number>")
+                raise self.error(line, text) from None
             if percent_shift and cell != written[code]:
                 value = float(Decimal(repr(value)).scaleb(percent_shift))
             values[code] = value
         return pd.Series(values[codes], index=self.frame.index, name=column)
+
+    def _settled(self, column: str, cell: str, decimal: set[str], grouping: set[str]) -> float:
+        """A number such as 12,500, read by the decimal mark that other numbers show."""
+        alike = decimal or (self._marks_of_years if column_year(column) else set())
+        # Where commas part the fields, one decimal comma is too little to make 1.234 a thousand.
+        other = {"."} if "," in cell else {","} if self.delimiter != "," else None
+        if alike != other:
+            return numerals.parse(cell, alike or self._decimal_marks, grouping)
+        value = numerals.parse(cell, alike, {",", "."} - alike)
+        if not any(warning.kind == _THOUSANDS for warning in self.warnings):
+            text = (
+                f"{column} '{cell}' and numbers like it are read as thousands ({value:.0f}), "
+                f"since other numbers have '{min(alike)}' as their decimal mark."
+            )
+            self.warnings.append(RunWarning(_THOUSANDS, text, file=self.name))
+        return value
 
     def integers(self, column: str) -> pd.Series:
         """A column of years or codes, as nullable integers."""
@@ -145,14 +172,23 @@ class Table:
     @cached_property
     def _decimal_marks(self) -> set[str]:
         """The decimal marks used in the whole table, to settle a column that is ambiguous."""
-        cells = (
-            numerals.without_percent(cell)
-            for _, column in self.frame.items()
-            for cell in column[column.str.contains(r"\d[.,]\d")].unique().tolist()
-        )
         # A point is the decimal mark, except perhaps in files delimited by semicolons or tabs.
         usual = {"."} if self.delimiter in (",", None) else set()
-        return numerals.separators(cells)[0] or usual
+        return _decimal_marks_in(self.frame) or usual
+
+    @cached_property
+    def _marks_of_years(self) -> set[str]:
+        """Columns that are headed by years hold one quantity, so they count as one column."""
+        return _decimal_marks_in(self.frame[list(filter(column_year, self.frame))])
+
+
+def _decimal_marks_in(frame: pd.DataFrame) -> set[str]:
+    cells = (
+        numerals.without_percent(cell)
+        for _, column in frame.items()
+        for cell in column[column.str.contains(r"\d[.,]\d")].unique().tolist()
+    )
+    return numerals.separators(cells)[0]
 
 
 def _not_a_number_message(column: str, cell: str, error: ValueError) -> str:

@@ -68,7 +68,9 @@ class _Worksheet:
     def sheet(self) -> Sheet:
         top = islice(self._merged_down(after=0), limits.MAX_ROWS_ABOVE_HEADER + 1)
         headers = [Header(line, tuple(cell.strip() for cell in cells)) for line, cells in top]
-        return Sheet(self._parsed.name, headers, self._rows, self._repeats)
+        return Sheet(
+            self._parsed.name, headers, self._rows, self._repeats, hidden=self._formatting.hidden
+        )
 
     def _rows(self, header: Header, positions: Sequence[int], unnamed: int) -> Iterator[Row]:
         covered: dict[int, list[tuple[Merge, str, list[str]]]] = {}

@@ -1,4 +1,4 @@
-"""Reading from an .xlsx file what calamine omits: size, formula errors and percent formats."""
+"""Reading from an .xlsx file what calamine omits: size, errors, formats and hidden rows."""
 
 import re
 import zipfile
@@ -16,6 +16,7 @@ _FILLED = re.compile(_CELL + rb"[^<>/]*>")
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^]]*]')
 _FORMULA = rb"<f[^<>]*(?:/>|>[^<]*</f>)"
 _ERROR = re.compile(_CELL + rb'[^<>]* t="e"[^<>]*>(?:' + _FORMULA + rb")?<v>([^<]*)")
+_HIDDEN_ROW = re.compile(rb'<row(?=[^<>]* hidden="(?:1|true)")[^<>]* r="(\d{1,9})"')
 _UNCALCULATED = re.compile(
     _CELL + rb'(?![^<>]* t="str")[^<>]*>' + _FORMULA + rb"(?:<v ?/>|<v></v>)?</c>"
 )
@@ -94,6 +95,8 @@ def _formatting(archive: zipfile.ZipFile, member: str, percent_styles: list[int]
             formatting.formula_errors[int(row)][_column(letters) - 1] = text.decode("latin-1")
         for letters, row in re.findall(styled, block) if percent_styles else ():
             formatting.percentages[int(row)].append(_column(letters) - 1)
+        for row in _HIDDEN_ROW.findall(block) if b' hidden="' in block else ():
+            formatting.hidden.append(range(int(row), int(row) + 1))
     return formatting
 
 

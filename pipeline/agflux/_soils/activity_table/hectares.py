@@ -8,7 +8,7 @@ from agflux._io.tables import Table
 from agflux._reference.areas import UNASSIGNED, country_names
 from agflux._reference.names import iso3_of
 from agflux._release.record import HectaresDetails
-from agflux._soils.activity_table.rows import read_rows, repeated_rows
+from agflux._soils.activity_table.rows import read_rows
 from agflux._soils.hectares import Hectares
 from agflux._soils.method.strata import canonical, strata_of
 from agflux._soils.method.years import map_year
@@ -16,7 +16,7 @@ from agflux._soils.method.years import map_year
 
 def read_hectares(catalog: ActivityCatalog) -> Hectares:
     """Each year of the table is treated as a map year."""
-    rows, table = read_rows(catalog)
+    rows, table, warnings = read_rows(catalog)
     strata = strata_of(rows)
     rows, area = _within(rows, catalog.area, table)
     rows = pd.concat([rows, _lacking_years(rows)])
@@ -36,7 +36,7 @@ def read_hectares(catalog: ActivityCatalog) -> Hectares:
         in_countries=False,
         all_grazed="grazed" not in table.frame,
         inputs={"activity": {"path": table.name, "fingerprint": table.sha256}},
-        warnings=[*repeated_rows(table), *table.notes],
+        warnings=[*warnings, *table.notes],
         details=HectaresDetails(
             from_table=True,
             area=area,

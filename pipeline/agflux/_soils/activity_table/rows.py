@@ -5,79 +5,62 @@ from functools import partial
 import pandas as pd
 
 from agflux._catalog.soils import ActivityCatalog
-from agflux._catalog.years import FIRST_YEAR, LAST_YEAR
 from agflux._errors import InputError, some, suggest
-from agflux._io.tables import Layout, Table, read_table
+from agflux._io.tables import Table, UnknownWordError, read_table
+from agflux._io.tables.choices import columns_advice, without_advice
 from agflux._io.tables.layout import header_key
 from agflux._reference.areas import UNASSIGNED
 from agflux._reference.names import fold, iso3_of
+from agflux._soils.activity_table import areas, ipcc_names
+from agflux._soils.activity_table.totals import find_totals
 from agflux._soils.method.climates import CLIMATE_WORDS
-from agflux._soils.method.land_uses import parse_land_use
 from agflux._soils.method.legends import LARGEST_CLASS
 from agflux._soils.method.strata import DRAINAGE, NUTRIENTS, canonical, name_problem, value_problem
 from agflux._warnings import RunWarning
 
-# Several times all the organic soil on Earth, so more is a slip in the unit.
-MAX_AREA_HA = 2e9
 MAX_STRATA = 20
 
-_LAYOUT = Layout(
-    required={
-        "year": ("land_cover_year",),
-        "climate": ("climate zone",),
-        "land_use": (),
-        "area_ha": ("area (ha)", "hectares", "ha"),
-    },
-    optional={
-        "country": ("iso3",),
-        "zone": (),
-        "grazed": ("grazing",),
-        "land_cover_class": (),
-        DRAINAGE: (),
-        NUTRIENTS: (),
-    },
-    keep=".+",
-)
+_KEYS = {"climate": ("climate zone",), "land_use": ("land-use category",)}
+_OPTIONAL = {
+    "country": ("iso3",),
+    "zone": (),
+    "grazed": ("grazing",),
+    "land_cover_class": (),
+    DRAINAGE: (),
+    NUTRIENTS: (),
+}
 _REMARKS = ("note", "notes", "comment", "comments", "remarks", "source", "reference")
 _CLIMATES = {fold(word): word for word in CLIMATE_WORDS if word != "all"}
 _TRUTHS = dict.fromkeys(("true", "yes", "1"), True) | dict.fromkeys(("false", "no", "0"), False)
 _SUMS = ("total", "grandtotal", "sum", "all", "world")
 
 
-def read_rows(catalog: ActivityCatalog) -> tuple[pd.DataFrame, Table]:
-    """The rows, with the columns of a release's activity table and a land_use, and their file."""
-    table = read_table(catalog.activity, _LAYOUT)
+def read_rows(catalog: ActivityCatalog) -> tuple[pd.DataFrame, Table, list[RunWarning]]:
+    """The rows, with the columns of a release's activity table and a land_use; and their file."""
+    table = read_table(catalog.activity, *areas.layouts(_KEYS, _OPTIONAL))
     if table.frame.empty:
         raise InputError(f"{table.name} has no hectares. Add a row for each land use and year.")
-    strata = _strata(table)
-    rows = pd.DataFrame(
+    columns = _strata_columns(table)
+    strata = {
+        name: table.mapped(column, partial(_stratum, name)).astype("str")
+        for name, column in columns.items()
+    }
+    keys = pd.DataFrame(
         {
-            "land_cover_year": _years(table),
             **_places(table),
             "climate_zone": table.mapped("climate", _climate).astype("str"),
             "land_cover_class": _classes(table),
-            "land_use": table.mapped("land_use", parse_land_use).astype("str"),
+            "land_use": table.mapped("land_use", ipcc_names.land_use).astype("str"),
             "grazed": _grazed(table, strata.get(DRAINAGE), catalog),
             **strata,
-            "area_ha": _areas(table),
         }
     )
-    return rows, table
-
-
-def _years(table: Table) -> pd.Series:
-    years = table.integers("year")
-    rule = f"must be a year from {FIRST_YEAR} to {LAST_YEAR}. Give each row its own."
-    table.refuse(~years.fillna(0).between(FIRST_YEAR, LAST_YEAR), rule, quoting="year")
-    return years.astype("int64")
-
-
-def _areas(table: Table) -> pd.Series:
-    area_ha = table.numbers("area_ha")
-    table.refuse(area_ha.isna(), "is missing. Give the hectares, 0 for none.", quoting="area_ha")
-    rule = f"must be from 0 to {MAX_AREA_HA:,.0f}. Check its sign and its unit."
-    table.refuse(~area_ha.between(0, MAX_AREA_HA), rule, quoting="area_ha")
-    return area_ha
+    hectares, warnings = areas.read_areas(table, keys["zone"])
+    warnings += find_totals(table, keys, columns, hectares)
+    _refuse_zones_named_as_sums(table, keys["zone"])
+    warnings += [*_repeated_rows(table, hectares), *ipcc_names.wetlands_warning(table, hectares)]
+    rows = hectares.join(keys, on="line")[["land_cover_year", *keys, "area_ha"]]
+    return rows, table, warnings
 
 
 def _classes(table: Table) -> pd.Series:
@@ -90,34 +73,43 @@ def _classes(table: Table) -> pd.Series:
 
 
 def _climate(cell: str) -> str:
-    if fold(cell) not in _CLIMATES:
-        raise InputError(f"climate {cell!r:.60} is not known. {suggest(cell, _CLIMATES.values())}")
-    return _CLIMATES[fold(cell)]
+    word = fold(ipcc_names.word("climate", cell))
+    if word not in _CLIMATES:
+        hint = suggest(cell, _CLIMATES.values())
+        raise UnknownWordError(f"climate {cell!r:.60} is not known. {hint}", cell)
+    return _CLIMATES[word]
 
 
 def _country(cell: str) -> str:
     (iso3,) = iso3_of([cell])
     if iso3 is None:
-        raise InputError(
+        raise UnknownWordError(
             f"country {cell!r:.60} is no country of today. Give its ISO3 code, such as IDN. "
-            "Remove any row that sums others."
+            "Remove any row that sums others.",
+            cell,
         )
     return iso3
 
 
+def _stratum(name: str, cell: str) -> str:
+    if name not in (DRAINAGE, NUTRIENTS):
+        return cell
+    word = ipcc_names.word(name, cell)
+    if problem := value_problem(name, word):
+        raise UnknownWordError(problem, cell)
+    return canonical(word)
+
+
 def _places(table: Table) -> dict[str, pd.Series]:
     if not {"country", "zone"} & set(table.frame):
-        raise InputError(f"{table.name} does not say where. Add a column country or zone.")
+        advice = f" {columns_advice(['zone'], table.file)}" if table.file else ""
+        raise InputError(f"{table.name} does not say where. Add a column country or zone.{advice}")
     iso3 = table.mapped("country", _country).astype("str")
     # Spellings that differ in case alone are one zone.
     spellings = {UNASSIGNED: UNASSIGNED}
     named = table.mapped("zone", lambda cell: spellings.setdefault(canonical(cell), cell))
     zone = named.astype("str").fillna(iso3)
     table.refuse(zone.isna(), "has no country and no zone. Give each row one.")
-    is_sum = zone.isin([name for name in zone.unique() if fold(name) in _SUMS])
-    table.refuse(
-        is_sum, "looks like a sum of other rows. Remove the row, or rename it.", quoting="zone"
-    )
     places = pd.DataFrame({"zone": zone, "iso3": iso3}).drop_duplicates()
     if (twice := places["zone"].duplicated()).any():
         raise table.error(
@@ -128,12 +120,24 @@ def _places(table: Table) -> dict[str, pd.Series]:
     return {"zone": zone, "iso3": iso3}
 
 
-def _strata(table: Table) -> dict[str, pd.Series]:
-    """The strata, which are all the columns that have no other meaning."""
-    named = {**_LAYOUT.required, **_LAYOUT.optional}
-    aliases = [name for column, others in named.items() for name in (column, *others)]
-    passed_over = set(map(header_key, (*aliases, *_REMARKS))) - {DRAINAGE, NUTRIENTS}
-    columns = {name.lower(): name for name in table.frame if header_key(name) not in passed_over}
+def _refuse_zones_named_as_sums(table: Table, zone: pd.Series) -> None:
+    if sums := [name for name in zone.unique() if fold(name) in _SUMS]:
+        advice = without_advice(table.frame, {"zone": sums}, table.file)
+        rule = f"looks like a sum of other rows. Remove the row, or rename it.{advice}"
+        table.refuse(zone.isin(sums), rule, quoting="zone")
+
+
+def _strata_columns(table: Table) -> dict[str, str]:
+    """The header of each stratum. They are all the columns that have no other meaning."""
+    remarks = set(map(header_key, _REMARKS))
+    columns = {
+        name.lower(): name
+        for name in table.frame
+        if name in (DRAINAGE, NUTRIENTS)
+        or not (
+            table.layout.knows(name) or header_key(name) in remarks or areas.is_year(table, name)
+        )
+    }
     if len(columns) > MAX_STRATA:
         raise InputError(
             f"{table.name} is past the limit of {MAX_STRATA} further columns, each of which is a "
@@ -144,22 +148,13 @@ def _strata(table: Table) -> dict[str, pd.Series]:
     for name in columns:
         if problem := name_problem(name, absent):
             raise InputError(f"{table.name}: the column {problem}")
-
-    def value(name: str, cell: str) -> str:
-        if problem := value_problem(name, cell):
-            raise InputError(problem)
-        return canonical(cell) if name in (DRAINAGE, NUTRIENTS) else cell
-
-    return {
-        name: table.mapped(column, partial(value, name)).astype("str")
-        for name, column in columns.items()
-    }
+    return columns
 
 
 def _grazed(table: Table, drainage: pd.Series | None, catalog: ActivityCatalog) -> pd.Series:
     def truth(cell: str) -> bool:
         if (word := cell.casefold().removesuffix(".0")) not in _TRUTHS:
-            raise InputError(f"grazed {cell!r:.60} is not known. Write true or false.")
+            raise UnknownWordError(f"grazed {cell!r:.60} is not known. Write true or false.", cell)
         return _TRUTHS[word]
 
     if "grazed" in table.frame and catalog.livestock:
@@ -173,8 +168,9 @@ def _grazed(table: Table, drainage: pd.Series | None, catalog: ActivityCatalog) 
     return (drainage != "undrained").astype("boolean")
 
 
-def repeated_rows(table: Table) -> list[RunWarning]:
-    lines = table.frame.index[table.frame.duplicated() & (table.numbers("area_ha") > 0)]
+def _repeated_rows(table: Table, hectares: pd.DataFrame) -> list[RunWarning]:
+    lines = table.frame.index[table.frame.duplicated()]
+    lines = lines[lines.isin(hectares.loc[hectares["area_ha"] > 0, "line"])]
     text = (
         f"line {some(lines)} repeats an earlier one, hectares and all. Rows are "
         "added up, so remove any that was copied by mistake."

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 
-from agflux._errors import InputError, suggest
-from agflux._reference.files import read_csv
+from agflux._errors import suggest
+from agflux._io.tables import UnknownWordError
+from agflux._reference.files import read_csv, read_yaml
 from agflux._reference.names import fold
 from agflux._release.record import SoilsManifest
 
@@ -43,9 +44,16 @@ def land_uses_of(manifest: SoilsManifest) -> LandUses:
 
 def parse_land_use(text: str) -> str:
     """The land use, or OTHER, that a name or a label stands for."""
+    if fold(text) not in land_use_words():
+        hint = suggest(text, [*known_land_uses(), OTHER])
+        raise UnknownWordError(f"land_use {text!r:.60} is not known. {hint}", text)
+    return land_use_words()[fold(text)]
+
+
+@cache
+def land_use_words() -> Mapping[str, str]:
+    """The land use, or OTHER, of each name, label and IPCC name, by its folded form."""
     known = known_land_uses()
     words = {fold(use.label): name for name, use in known.items()}
-    words |= {fold(name): name for name in (*known, OTHER)}
-    if fold(text) not in words:
-        raise InputError(f"land_use {text!r:.60} is not known. {suggest(text, [*known, OTHER])}")
-    return words[fold(text)]
+    words |= {fold(name): ours for name, ours in read_yaml("ipcc-names.yaml")["land_use"].items()}
+    return words | {fold(name): name for name in (*known, OTHER)}

@@ -1,0 +1,114 @@
+"""Rows of an activity table that may be totals of others. All hectares are synthetic."""
+
+import pytest
+import yaml
+
+from agflux._catalog.load import load_catalog
+from agflux._errors import InputError
+from agflux._soils.activity_table.rows import read_rows
+
+HEADER = "country,zone,year,climate,land_use,area_ha,owner"
+PARTS = ["FIN,Lapland,2020,boreal,cropland,1251,state", "FIN,Kainuu,2020,boreal,cropland,86,state"]
+
+
+@pytest.fixture
+def read(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def read(rows, header=HEADER, entry="ha.csv"):
+        (tmp_path / "ha.csv").write_text("\n".join([header, *rows]), encoding="utf-8")
+        found, _, warnings = read_rows(
+            load_catalog({"version": 1, "method": "peatlands", "activity": entry})
+        )
+        return found["area_ha"].sum(), {warning.kind: warning.text for warning in warnings}
+
+    return read
+
+
+def advised(message):
+    return yaml.safe_load(str(message).partition("in the catalog: ")[2])
+
+
+def lapland(*cells):
+    return [f"FIN,Lapland,2020,{row}" for row in cells]
+
+
+TOTALS = {
+    "zone 'Finland'": [*PARTS, "FIN,Finland,2020,boreal,cropland,1337,state"],
+    "zone 'KOKO MAA'": ["FIN,KOKO MAA,2020,boreal,cropland,1338,state", *PARTS],  # rounded apart
+    "no zone": [*PARTS, "FIN,,2020,boreal,cropland,1337,state"],
+    "zone 'All regions'": [*PARTS, ",All regions,2020,boreal,cropland,1337,state"],
+    "zone 'Total'": [*PARTS, "FIN,Total,2020,boreal,cropland,1400,state"],
+    "zone 'Finland' and no climate": [
+        PARTS[0],
+        "FIN,Kainuu,2020,polar,grassland,86,private",
+        "FIN,Finland,2020,,,1337,",
+    ],
+    "owner 'All owners'": lapland(
+        "boreal,rice,1251,state", "boreal,rice,86,firm", "boreal,rice,1337,All owners"
+    ),
+    "no land_use": lapland("boreal,rice,1251,", "boreal,sago,86,", "boreal,,1337,"),
+    "land_use 'Total'": lapland("boreal,rice,1251,", "boreal,sago,86,", "boreal,Total,1337,"),
+    "no climate": lapland("boreal,rice,1251,", "polar,rice,86,", ",rice,1337,"),
+    "land_use 'Cropland'": lapland(
+        "boreal,Cropland,1300,",
+        "boreal,Cropland remaining cropland,1251,",
+        "boreal,Land converted to cropland,49,",
+        "boreal,Grassland,37,",
+    ),
+}
+
+
+@pytest.mark.parametrize("named", TOTALS)
+def test_a_total_is_refused_by_name_with_the_where_that_leaves_it_out(read, named):
+    with pytest.raises(InputError, match=named) as error:
+        read(TOTALS[named])
+    assert read(TOTALS[named], entry=advised(error.value)) == (1337, {})
+
+
+def test_a_total_is_found_under_years_and_beside_a_column_of_codes(read):
+    rows = ["SSS,Finland,3,30", "19,Lapland,1,10", "18,Kainuu,2,20"]
+    with pytest.raises(InputError, match="line 2: the row with zone 'Finland'"):
+        read([f"{row},boreal,rice" for row in rows], "code,zone,2019,2020,climate,land_use")
+
+
+def test_no_where_is_offered_that_would_also_drop_other_hectares(read):
+    rows = [*TOTALS["no zone"], "SWE,,2020,boreal,cropland,500,state"]
+    with pytest.raises(InputError, match="line 4: the row with no zone") as error:
+        read(rows)
+    assert "where:" not in str(error.value)
+
+
+def test_a_sum_with_an_ordinary_name_is_counted_with_a_warning(read):
+    rows = [
+        *PARTS,
+        *(f"FIN,{z},2020,boreal,cropland,{ha},state" for z, ha in (("A", 9), ("North", 1337))),
+    ]
+    area_ha, warnings = read(rows)
+    assert area_ha == 2683
+    assert warnings["row-equals-sum"].startswith("the row with zone 'North' (line 5) equals")
+    assert read(rows, entry=advised(warnings["row-equals-sum"])) == (1346, {})
+
+
+def test_a_total_that_exceeds_its_listed_parts_gets_a_warning(read):
+    _, warnings = read([*PARTS, "FIN,Finland,2020,boreal,cropland,1500,state"])
+    assert list(warnings) == ["row-labelled-as-total"]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [*PARTS, "FIN,,2020,boreal,cropland,5000,state"],  # the rest of the country
+        ["LUX,Luxembourg,2020,temperate,rice,5,", "LUX,Diekirch,2020,temperate,rice,9,"],
+        ["FIN,Whole country,2020,boreal,rice,5,all", "FIN,Whole country,2020,boreal,sago,5,all"],
+        lapland("boreal,cropland,1,", "boreal,forest,2,", "boreal,grassland,3,"),
+        [f"{iso3},,2020,boreal,rice,{ha}," for ha, iso3 in enumerate(("FIN", "SWE", "NOR"), 1)],
+        [
+            f"FIN,{zone},{year},boreal,rice,{ha},"
+            for year, amounts in ((2018, (1, 2, 3)), (2019, (1, 2, 4)), (2020, (1, 2, 5)))
+            for zone, ha in zip("ABC", amounts, strict=True)
+        ],
+    ],
+)
+def test_rows_that_are_no_totals_pass_in_silence(read, rows):
+    assert read(rows)[1] == {}
