@@ -44,7 +44,7 @@ def test_sheets_hold_the_tables_and_the_method(provinces):
     release, book = provinces
     assert list(book) == [
         *("Summary", "Countries", "Emissions", "Groups", "Organic soils", "UNFCCC"),
-        *("Drainage", "About", "Method", "Factors", "Land-use shares", "Units"),
+        *("Explain", "Drainage", "About", "Method", "Factors", "Land-use shares", "Units"),
     ]
     numbers = release.emissions.select_dtypes("float")
     pd.testing.assert_frame_equal(book["Emissions"][list(numbers)], numbers, check_dtype=False)
@@ -197,9 +197,10 @@ def test_fire_has_its_own_sheets_and_is_in_no_total(tmp_path):
 def test_a_table_of_detail_that_is_too_long_is_left_out_and_named(tmp_path, monkeypatch):
     monkeypatch.setattr("agflux._outputs.workbook.sheets.MAX_ROWS", 0)
     release = soils_release(tmp_path, [soil("IDN", 100)])
-    (note,) = export(release, "xlsx", str(tmp_path / "out.xlsx"))
+    steps, note = export(release, "xlsx", str(tmp_path / "out.xlsx"))
     book = pd.read_excel(tmp_path / "out.xlsx", sheet_name=None, engine="calamine")
     assert "drainage is too long" in note
+    assert "explain is too long" in steps
     assert "Drainage" not in book
     assert note in book["About"]["text"].tolist()
 
@@ -216,8 +217,11 @@ def test_every_number_of_both_domains_has_a_unit(provinces, tmp_path):
     for book in (energy, provinces[1]):
         results = list(book)[1 : list(book).index("About")]
         numbers = {name for title in results for name in book[title].select_dtypes("number")}
+        # These hold text, but are empty here.
+        numbers -= {"reason", "input_file"}
         units = book["Units"].dropna(subset="unit")
         counts = {"year", "land_cover_year", "area_code", "group_code", "Year", "Land-cover year"}
+        counts.add("land_cover_class")
         assert numbers - {*units["column"], *units["header"]} <= counts
 
 

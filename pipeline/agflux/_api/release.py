@@ -135,6 +135,36 @@ class Release(reader.Release):
         table.attrs["notes"] = result.notes
         return table
 
+    def explain(self, year: int, zone: str | None = None) -> pd.DataFrame:
+        """Trace one year's emissions from the mapped hectares. Only a soils run has them.
+
+        Args:
+            year: One of `manifest["years"]`.
+            zone: A zone's code or name, or a country. By default all zones.
+
+        Returns:
+            A DataFrame with a row for each zone, land-cover class, climate zone, stratum and land
+            use. mapped_ha x weight x share is its soil_ha (ha). Where its status is "drained" or
+            "rewetted" that is its area_ha, which times each rate, such as c_t_per_ha, gives the
+            gases in kt a year. area_ha and co2eq_kt add up to those of `emissions`. `reason` says
+            why a row has no emissions, and c_source and the like where each rate comes from.
+
+            `attrs["inputs"]` has the year's input files, and `attrs["notes"]` a list of caveats.
+
+        Raises:
+            InputError: The release is of energy, or has no such year or zone.
+
+        Example:
+            >>> steps = release.explain(2020)
+            >>> ha_by_status = steps.groupby("status")["soil_ha"].sum()
+        """
+        from agflux._outputs.explain import explain
+
+        year, zone = arguments.whole_number("year", year), arguments.optional_text("zone", zone)
+        explained = explain(self, year, zone)
+        explained.table.attrs = {"inputs": explained.inputs, "notes": explained.notes}
+        return explained.table
+
     def export(self, to: Location, format: str = "xlsx") -> list[str]:
         """Write the results to one file.
 

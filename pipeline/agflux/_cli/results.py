@@ -52,6 +52,19 @@ def maps(
 
 
 @app.command()
+def explain(
+    url: Results,
+    year: Annotated[int, option("YYYY", "A year of the release.")],
+    zone: Annotated[str | None, option("NAME", "A zone or a country. By default all.")] = None,
+) -> None:
+    """Show each step from a year's mapped hectares to its tonnes."""
+    from agflux._outputs.explain import explain, text
+    from agflux._release.reader import open_release
+
+    print(text(explain(open_release(url), year, zone)))
+
+
+@app.command()
 def compare(
     url: Results,
     other: Annotated[

@@ -12,6 +12,7 @@ import pandas as pd
 from agflux._release.record import Manifest, QuotedRow
 from agflux._summary.blocks import Block
 from agflux._summary.changes import YearChange
+from agflux._summary.explanation import Explanation
 from agflux._summary.results import Results
 from agflux._summary.sections import Section
 from agflux._summary.sheets import Sheet
@@ -49,7 +50,7 @@ class Overview:
 @dataclass(frozen=True, kw_only=True)
 class WorkbookContents:
     sheets: Callable[[], list[Sheet]]
-    # By table name. One that is too long for a sheet is left out, with a note.
+    # Each by its name in Python. One that is too long for a sheet is left out, with a note.
     optional_sheets: Callable[[], dict[str, Sheet]] = dict
     # Topics and their text, for the sheet About.
     about: Callable[[], list[tuple[str, str]]]
@@ -107,6 +108,8 @@ class Summary:
     workbook: WorkbookContents
     faostat: FaostatContents
     comparison: ComparisonContents
+    # For a year and a zone, or all zones. None if the domain has no hectares.
+    explain: Callable[[int, str | None], Explanation] | None = None
 
     @property
     def manifest(self) -> Manifest:

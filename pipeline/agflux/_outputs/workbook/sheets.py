@@ -13,7 +13,7 @@ def sheets(summary: Summary) -> tuple[list[Sheet], list[str]]:
         if len(sheet.table) <= MAX_ROWS:
             results.append(sheet)
         else:
-            omissions.append(f"The table {name} is too long for a sheet. Read its Parquet files.")
+            omissions.append(f"The table {name} is too long for a sheet. Read it in Python.")
     if summary.manifest.synthetic:
         # A sheet that is copied out of the workbook must still say so.
         for sheet in results:

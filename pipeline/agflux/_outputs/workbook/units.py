@@ -59,6 +59,6 @@ def _meaning(name: str, manifest: Manifest) -> str:
         f"In {', '.join(tables)}: {meaning}" if len(tables_by_meaning) > 1 else meaning
         for meaning, tables in tables_by_meaning.items()
     ]
-    if not meanings and name in _workbook_columns():
-        return _workbook_columns()[name].meaning
+    if not meanings and name in _by_name():
+        meanings = [_by_name()[name].meaning]
     return _LINK.sub(r"\1", ". ".join(meanings)).replace("`", "")

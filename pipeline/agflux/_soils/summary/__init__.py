@@ -5,6 +5,7 @@ from functools import partial
 from agflux._soils.summary.caveats import repeated_years
 from agflux._soils.summary.comparison import comparison_contents
 from agflux._soils.summary.countries import with_map_years
+from agflux._soils.summary.explanation import explanation
 from agflux._soils.summary.faostat import faostat_contents
 from agflux._soils.summary.overview import overview
 from agflux._soils.summary.results import SoilsResults
@@ -26,6 +27,7 @@ def summarise(results: SoilsResults) -> Summary:
         workbook=workbook_contents(results),
         faostat=faostat_contents(results),
         comparison=comparison_contents(results),
+        explain=partial(explanation, results),
     )
 
 

@@ -11,6 +11,7 @@ from agflux._reference.measures import SOIL_MEASURES
 from agflux._soils.summary.caveats import SCENARIO, repeated_years
 from agflux._soils.summary.classes import label_of, land_use_of
 from agflux._soils.summary.countries import by_country, placed, with_map_years
+from agflux._soils.summary.explanation import explanation_sheet
 from agflux._soils.summary.results import SoilsResults
 from agflux._soils.summary.unfccc import unfccc
 from agflux._summary.countries import NO_COUNTRY, summed
@@ -58,9 +59,7 @@ def workbook_contents(results: SoilsResults) -> WorkbookContents:
         settings[f"scenario {name}"] = scenario.model_dump(mode="json")
     return WorkbookContents(
         sheets=partial(_sheets, results),
-        optional_sheets=lambda: {
-            name: _optional(results, name) for name in _OPTIONAL if name in results.tables
-        },
+        optional_sheets=partial(_optional_sheets, results),
         about=partial(_about, results),
         settings=settings,
         quoted={
@@ -138,6 +137,11 @@ def _countries(results: SoilsResults) -> pd.DataFrame:
     elsewhere = summed(plain[no_country & by_place["area_code"].isna()], ["year", "land_use"])
     rows = pd.concat([rows.drop(columns="size"), elsewhere.assign(country=NO_COUNTRY)])
     return rows.reset_index(drop=True)
+
+
+def _optional_sheets(results: SoilsResults) -> dict[str, Sheet]:
+    sheets = {"explain": explanation_sheet(results)} if len(results.tables["emissions"]) else {}
+    return sheets | {name: _optional(results, name) for name in _OPTIONAL if name in results.tables}
 
 
 def _optional(results: SoilsResults, name: str) -> Sheet:
