@@ -83,6 +83,9 @@ spec:
               image: *image
               command: [dask, scheduler]
               args: [--port=8786, "--dashboard-address=:8787", --no-dashboard]
+              env:
+                # How long a frozen worker holds up its tasks. Dask's default is 5 minutes.
+                - {name: DASK_DISTRIBUTED__SCHEDULER__WORKER_TTL, value: 120s}
               ports:
                 - {name: tcp-comm, containerPort: 8786, protocol: TCP}
                 - {name: http-health, containerPort: 8787, protocol: TCP}

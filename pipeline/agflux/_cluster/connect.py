@@ -4,10 +4,10 @@ import logging
 import os
 import signal
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from collections.abc import Awaitable, Callable, Iterator
+from contextlib import contextmanager, nullcontext, suppress
 from importlib.machinery import ModuleSpec
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from agflux._errors import InputError, RunError
 from agflux._io.files import urls
@@ -16,7 +16,10 @@ from agflux._progress import log
 if TYPE_CHECKING:
     from distributed import Client
 
+T = TypeVar("T")
+
 WAIT_SECONDS = 300
+CLOSING_SECONDS = 10
 # More rarely help on one machine, and each takes about half a gigabyte.
 MOST_DEFAULT_WORKERS = 8
 _ENVIRONMENT = "distributed.nanny.pre-spawn-environ"
@@ -89,7 +92,7 @@ def join(scheduler: Any) -> Iterator["Client"]:
         # An adaptive cluster starts no worker until it has a task.
         dummy_task = client.submit(int, pure=False)
         try:
-            client.wait_for_workers(1, timeout=seconds)
+            _within(seconds, client, lambda: client.wait_for_workers(1))
         except TimeoutError:
             raise RunError(
                 f"No worker joined the scheduler at {address(client)} within {seconds:g} s. "
@@ -101,11 +104,32 @@ def join(scheduler: Any) -> Iterator["Client"]:
             dummy_task.release()
 
 
+def ask(client: "Client", question: Callable[[], Awaitable[T]]) -> T:
+    """Make a call of the client's. Dask alone would wait for ever on a frozen scheduler."""
+    seconds = wait_seconds()
+    try:
+        return _within(seconds, client, question)
+    except TimeoutError:
+        raise RunError(
+            f"The scheduler at {address(client)}, or a worker that it asked, has not answered for "
+            f"{seconds:g} s. Check that they are running, and run again; finished work is kept."
+        ) from None
+
+
+def _within(seconds: float, client: "Client", call: Callable[[], Awaitable[T]]) -> T:
+    # On the client's own event loop, its methods give awaitables.
+    async def result() -> T:
+        return await call()
+
+    return client.sync(result, callback_timeout=seconds)
+
+
 def address(client: "Client") -> str:
     return urls.display(client.scheduler.address) if client.scheduler else "its address"
 
 
-def _client(scheduler: Any) -> "Client":
+@contextmanager
+def _client(scheduler: Any) -> Iterator["Client"]:
     from distributed import Client
 
     seconds = wait_seconds()
@@ -113,7 +137,7 @@ def _client(scheduler: Any) -> "Client":
     log.info("Waiting up to %g s for the scheduler at %s and a worker", seconds, name)
     try:
         # A cluster object brings its own credentials.
-        return Client(scheduler, timeout=seconds, set_as_default=False)
+        client = Client(scheduler, timeout=seconds, set_as_default=False)
     except ValueError as error:
         raise InputError(f"--scheduler {name}: {error}. Write tcp://host:8786.") from None
     except OSError:
@@ -121,6 +145,11 @@ def _client(scheduler: Any) -> "Client":
             f"No scheduler answered at {name} within {seconds:g} s. Check the address, or raise "
             "AGFLUX_WAIT_SECONDS."
         ) from None
+    try:
+        yield client
+    finally:
+        with suppress(TimeoutError):
+            client.close(timeout=CLOSING_SECONDS)
 
 
 def _is_client(scheduler: Any) -> bool:

@@ -95,12 +95,15 @@ def _stall_reason(client: "Client") -> tuple[str, str] | None:
     """Why no task can finish, and the remedy."""
     if client.status != "running":
         return "not answered", "Start it again"
-    workers = client.scheduler_info(n_workers=-1).get("workers", {})
+    try:
+        workers = connect.ask(client, lambda: client.scheduler.identity(n_workers=-1))["workers"]
+    except OSError:
+        return "not answered", "Start it again"
     if not workers:
         return "had no worker", "Start some"
     if paused := {name for name, worker in workers.items() if worker["status"] == "paused"}:
         # Dask may leave a task with a paused worker while the others have nothing to do.
-        busy = {name for name, keys in client.processing().items() if keys}
+        busy = {name for name, keys in connect.ask(client, client.processing).items() if keys}
         if paused == set(workers) or (busy and busy <= paused):
             return (
                 f"waited on {len(paused)} worker(s) paused for lack of memory",
@@ -110,8 +113,11 @@ def _stall_reason(client: "Client") -> tuple[str, str] | None:
 
 
 def _gather(client: "Client", futures: list["Future"]) -> list[Any]:
-    async def gathered() -> list[Any]:
-        return await client.gather(futures, asynchronous=True)
-
-    # A result dies with its worker, and there may be no other to make it again.
-    return client.sync(gathered, callback_timeout=connect.wait_seconds())
+    try:
+        # A result dies with its worker, and there may be no other to make it again.
+        return connect.ask(client, lambda: client.gather(futures))
+    except CancelledError:
+        raise RunError(
+            f"The scheduler at {connect.address(client)} was lost, or has dropped the run's tasks. "
+            "Check its log, and run again; finished work is kept."
+        ) from None

@@ -8,8 +8,10 @@ from functools import lru_cache
 from typing import TYPE_CHECKING, TypeVar
 from uuid import UUID, uuid4
 
+from agflux._cluster.connect import ask
 from agflux._errors import InputError, RunError, some
 from agflux._io.files import inputs, urls, web
+from agflux._io.files.failures import DeniedError
 from agflux._store.root import is_store
 from agflux._version import __version__
 
@@ -33,7 +35,9 @@ class Requirements:
 def inspect(client: "Client", requirements: Requirements) -> None:
     """Raise an error naming each worker that fails the checks. Dead workers are ignored."""
     # A function of the standard library, so that a worker without agflux can answer too.
-    versions = client.run(pkgutil.resolve_name, "agflux:__version__", on_error="return")
+    versions = ask(
+        client, lambda: client.run(pkgutil.resolve_name, "agflux:__version__", on_error="return")
+    )
     problems = [
         f"Worker {worker} has {f'agflux {version}' if isinstance(version, str) else 'no agflux'}, "
         f"but this is {__version__}. Install the same version everywhere."
@@ -41,7 +45,7 @@ def inspect(client: "Client", requirements: Requirements) -> None:
         if isinstance(version, str | ImportError | AttributeError) and version != __version__
     ]
     if not problems:
-        unreachable = client.run(_unreachable, requirements, on_error="ignore")
+        unreachable = ask(client, lambda: client.run(_unreachable, requirements, on_error="ignore"))
         problems = [
             f"Worker {worker} cannot see {path}. {_SHARE}"
             for worker, paths in unreachable.items()
@@ -57,7 +61,8 @@ def _unreachable(requirements: Requirements) -> list[str]:
         try:
             if not (inputs.fingerprint(url) == fingerprint if fingerprint else is_store(url)):
                 unreachable.append(urls.display(url))
-        except (InputError, RunError) as error:
+        # Any other failure of the storage may pass, and must not be taken for wrong input.
+        except (InputError, DeniedError) as error:
             unreachable.append(f"{urls.display(url)} ({str(error).partition(': ')[2]})")
     return unreachable
 
