@@ -5,7 +5,7 @@ PYTEST := $(BIN)/pytest -n 2 --dist worksteal
 # The extras are large, so they are compiled as they are imported, and that must be kept.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-quick test-slow lint test-runtime bench docs
+.PHONY: demo test test-quick test-slow lint test-deploy test-runtime bench docs image
 
 demo: $(VENV)/has-agflux
 	$(BIN)/agflux demo
@@ -15,10 +15,14 @@ test: $(VENV)/has-test
 	$(MAKE) --no-print-directory -j 2 lint test-quick
 
 test-quick: $(VENV)/has-test
-	$(PYTEST) -m 'not slow'
+	$(PYTEST) -m 'not slow and not deploy'
 
 test-slow: $(VENV)/has-test
-	$(PYTEST) -m slow
+	$(PYTEST) -m 'slow and not deploy'
+
+# Builds the image and runs it on several hosts. It needs root, and skips what it cannot do.
+test-deploy: $(VENV)/has-test
+	$(BIN)/pytest -m deploy -rs $(ARGS)
 
 lint: $(VENV)/has-test
 	$(BIN)/ruff check
@@ -41,6 +45,13 @@ docs: $(VENV)/has-agflux
 
 bench: $(VENV)/has-bench
 	$(BIN)/python -m benchmarks $(ARGS)
+
+IMAGE ?= agflux
+# The first that works: Docker's command is often installed without its engine.
+ENGINE ?= $(shell for engine in docker podman buildah; do $$engine info >/dev/null 2>&1 && echo $$engine && break; done)
+
+image:
+	$(or $(ENGINE),$(error make image needs Docker, Podman or Buildah)) build $(if $(BASE),--build-arg BASE=$(BASE)) --tag $(IMAGE) .
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("agflux needs Python 3.11 or newer: make PYTHON=python3.11")'

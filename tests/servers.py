@@ -79,15 +79,16 @@ def seaweed_endpoint(tmp_path_factory):
     # Another process can take a port between our choosing it and the server's binding it.
     for _ in range(3):
         folder = tmp_path_factory.mktemp("seaweed")
-        with _seaweed(folder) as (process, endpoint):
-            if _accepts_writes(process, endpoint):
+        with seaweed(folder) as (process, endpoint):
+            if accepts_writes(process, endpoint):
                 yield endpoint
                 return
     pytest.fail(f"SeaweedFS did not start:\n{(folder / 'log').read_text()[-3000:]}")
 
 
 @contextlib.contextmanager
-def _seaweed(folder):
+def seaweed(folder, address="127.0.0.1", *, prefix=(), seen_as=None):
+    """`prefix` is a command to run it under, where the folder may be `seen_as` another."""
     identity = {
         "name": "test",
         "credentials": [{"accessKey": ACCESS_KEY, "secretKey": SECRET_KEY}],
@@ -96,18 +97,19 @@ def _seaweed(folder):
     (folder / "s3.json").write_text(json.dumps({"identities": [identity]}))
     ports = dict(zip(_SEAWEED_PORT_FLAGS, free_ports(len(_SEAWEED_PORT_FLAGS)), strict=True))
     command = [
+        *prefix,
         SCRIPTS / "weed",
         "server",
-        f"-dir={folder}",
+        f"-dir={seen_as or folder}",
         # Left to itself, it binds a public address and sends telemetry.
-        "-ip=127.0.0.1",
-        "-ip.bind=127.0.0.1",
+        f"-ip={address}",
+        f"-ip.bind={address}",
         "-master.telemetry=false",
         "-master.peers=none",
         "-master.volumeSizeLimitMB=64",
         "-volume.max=20",
         "-s3",
-        f"-s3.config={folder / 's3.json'}",
+        f"-s3.config={seen_as or folder}/s3.json",
         "-s3.port.iceberg=0",
         "-s3.port.lance=0",
         *(f"{flag}={port}" for flag, port in ports.items()),
@@ -118,7 +120,7 @@ def _seaweed(folder):
     with (folder / "log").open("w") as log:
         process = subprocess.Popen(command, cwd=folder, env=environment, stdout=log, stderr=log)
     try:
-        yield process, f"http://127.0.0.1:{ports['-s3.port']}"
+        yield process, f"http://{address}:{ports['-s3.port']}"
     finally:
         process.kill()  # it ignores SIGTERM
         process.wait()
@@ -127,7 +129,7 @@ def _seaweed(folder):
                 left_behind.unlink(missing_ok=True)
 
 
-def _accepts_writes(process, endpoint):
+def accepts_writes(process, endpoint):
     """Wait for a first object to be stored: the S3 port opens before any volume is ready."""
     client = s3_client(endpoint)
     deadline = time.monotonic() + 60

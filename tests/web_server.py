@@ -57,9 +57,9 @@ class WebServer(ThreadingHTTPServer):
 
     request_queue_size = 512
 
-    def __init__(self, delay=0.0):
-        super().__init__(("127.0.0.1", 0), _Handler)
-        self.url = f"http://127.0.0.1:{self.server_port}"
+    def __init__(self, delay=0.0, host="127.0.0.1"):
+        super().__init__((host, 0), _Handler)
+        self.url = f"http://{host}:{self.server_port}"
         self.delay, self.ranges, self.etags, self.token_seconds = delay, True, True, 2700
         self.log, self.files, self.tokens = [], {}, {}
         self._routes, self._faults, self._lock = {TOKENS: self._token}, [], threading.Lock()

@@ -1,4 +1,5 @@
 import re
+import shutil
 import subprocess
 import tomllib
 
@@ -31,7 +32,7 @@ def test_hadolint_finds_nothing():
 @needs_hadolint
 @pytest.mark.parametrize(
     ("whole", "broken", "rule"),
-    [(r"FROM python:\S+", "FROM python:latest", "DL3007"), (r"USER \S+", "USER root", "DL3002")],
+    [(r"FROM \$\S+", "FROM python:latest", "DL3007"), (r"USER \S+", "USER root", "DL3002")],
 )
 def test_hadolint_refuses_a_broken_dockerfile(whole, broken, rule):
     result = hadolint(re.sub(whole, broken, DOCKERFILE))
@@ -57,3 +58,26 @@ def test_pods_run_as_the_images_user(variant):
     for pod in manifests.pods(manifests.running(variant)).values():
         security = pod["spec"]["securityContext"]
         assert f"\nUSER {security['runAsUser']}:{security['runAsGroup']}\n" in DOCKERFILE
+
+
+@pytest.mark.parametrize(
+    ("working", "chosen"),
+    [
+        (("docker", "buildah"), "docker"),
+        (("podman", "buildah"), "podman"),
+        (("buildah",), "buildah"),
+    ],
+)
+def test_make_image_takes_the_first_engine_that_works(tmp_path, working, chosen):
+    for name in ("docker", "podman", "buildah"):
+        script = f'echo {name} "$@"' if name in working else "exit 1"
+        (tmp_path / name).write_text(f"#!/bin/sh\n{script}\n")
+        (tmp_path / name).chmod(0o755)
+    result = subprocess.run(
+        [shutil.which("make"), "--silent", "image", "BASE=mine", "IMAGE=ours:1"],
+        cwd=manifests.ROOT,
+        env={"PATH": str(tmp_path)},
+        capture_output=True,
+        text=True,
+    )
+    assert result.stdout == f"{chosen} build --build-arg BASE=mine --tag ours:1 .\n"
