@@ -28,5 +28,6 @@ zones:
   fill_km: 5
 scenarios:
   rewet a third:
+    start: 2028
     rewet: {2030: 0.1, 2050: 0.33}
     first: largest-saving

@@ -9,6 +9,7 @@ import pandas as pd
 
 from agflux._catalog.load import load_catalog
 from agflux._catalog.scenarios import Scenario
+from agflux._catalog.soils import MethodKeys
 from agflux._energy.inventory import compute
 from agflux._outputs.report import render
 from agflux._release.manifest import describe
@@ -106,9 +107,7 @@ def soils_draft(
         sketch={"zones": rings},
     )
     scenarios = {name: Scenario(**keys) for name, keys in (scenarios or {}).items()}
-    catalog = SimpleNamespace(
-        domain="organic-soils", name="test", synthetic=False, scenarios=scenarios
-    )
+    catalog = MethodKeys(version=1, name="test", method=preset, scenarios=scenarios)
     method = load_method(preset, factors=factors)
     legend = load_legend("esa-cci", method.land_uses)
     return _draft(catalog, hectares, {}, legend, method), hectares.sketch

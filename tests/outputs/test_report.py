@@ -224,7 +224,7 @@ def test_a_scenario_is_labelled_and_kept_out_of_the_total(tmp_path):
     assert "50% of the land drained in 2020. That would save 28 kt CO₂eq a year (95% range" in said
     assert re.search(r"CH₄ saved t .* Cropland \S+ -230 .* Forest \S+ -280 ", said)
     assert "a net loss over 20 years" in said
-    assert re.findall("<h3>(.{9})", markup(page, "scenario")) == ["Scenario:"] * 3
+    assert re.findall("<h3>(.{9})", markup(page, "scenario")) == ["Scenario:"] * 4
     steps = re.findall(r'<rect class="(\w+)" x="(.*?)" width="(.*?)" y=".*?" height="(.*?)"', page)
     assert [step[:3] for step in steps] == [("cropland", "0.0", "25.0"), ("forest", "25.0", "75.0")]
     assert float(steps[0][3]) / float(steps[1][3]) == pytest.approx(26.4 / 1.3, rel=0.01)

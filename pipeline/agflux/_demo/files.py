@@ -36,10 +36,17 @@ def write_island(folder: Path) -> None:
 
 def write_site(folder: Path) -> None:
     with progress("Making synthetic inputs", len(site.YEARS)) as advance:
-        land, blocks = site.invent(), site.blocks()
+        land, blocks, canals = site.invent(), site.blocks(), site.canals()
         _write_shapes(folder / "peat.gpkg", land.peat(), site.CRS)
         _write_shapes(folder / "boundary.gpkg", blocks.values(), site.CRS, name=blocks)
-        _write_shapes(folder / "canals.gpkg", site.canals(), site.CRS, "MultiLineString")
+        _write_shapes(
+            folder / "canals.gpkg", canals.values(), site.CRS, "MultiLineString", name=canals
+        )
+        depths = {"water_table_cm": land.water_table_cm(), "peat_depth_m": land.peat_depth_m()}
+        for name, depth in depths.items():
+            _write_raster(
+                folder / f"SYNTHETIC_{name}.tif", "GTiff", depth, -9999, site.DEPTH_TRANSFORM
+            )
         for year in site.YEARS:
             path = folder / f"SYNTHETIC_LandCover_10m_{year}_Map.tif"
             _write_raster(path, "COG", land.land_cover(year), 0, site.TRANSFORM)

@@ -20,13 +20,18 @@ YEARS = (2015, 2020)
 _DOMES = ((430, 330, 400, 250), (1080, 400, 300, 300), (720, 860, 520, 170))
 _BOUNDARY = ((70, 160), (520, 50), (1330, 90), (1400, 620), (1220, 1020), (330, 1040), (50, 700))
 _BLOCKS = {"West Dome": (380, 330), "East Dome": (1100, 350), "South Bank": (720, 900)}
-_CANALS = (
-    ((120, 480), (1360, 480)),
-    ((300, 840), (1140, 840)),
-    *(((column, top), (column, 480)) for column, top in ((240, 240), (360, 180), (480, 180))),
-    *(((column, 480), (column, 960)) for column in (600, 720, 840)),
-    ((1200, 300), (1200, 660)),
-)
+_CANALS = {
+    "Main": ((120, 480), (1360, 480)),
+    "South": ((300, 840), (1140, 840)),
+    "West 1": ((240, 240), (240, 480)),
+    "West 2": ((360, 180), (360, 480)),
+    "West 3": ((480, 180), (480, 480)),
+    **{f"Link {n}": ((x, 480), (x, 960)) for n, x in enumerate((600, 720, 840), 1)},
+    "East": ((1200, 300), (1200, 660)),
+}
+# The two depths are mapped on pixels this many times as wide as those of the land cover.
+_DEPTH_PIXELS = 10
+DEPTH_TRANSFORM = TRANSFORM * Affine.scale(_DEPTH_PIXELS)
 _FIELD_PIXELS = 20, 30
 
 
@@ -45,6 +50,13 @@ class Site:
         outlines = features.shapes(is_peat.astype(np.uint8), is_peat)
         shapes = [shapely.geometry.shape(outline) for outline, _ in outlines]
         return _projected(shapely.simplify(shapes, 1.5))
+
+    def water_table_cm(self) -> NDArray[np.float32]:
+        """Below the ground: deepest beside the canals."""
+        return _coarse(12 + 75 * np.exp(-self.to_canal / 50) + 8 * self.chance)
+
+    def peat_depth_m(self) -> NDArray[np.float32]:
+        return _coarse(0.6 + 6 * self.depth.clip(min=0)).round(1)
 
     def land_cover(self, year: int) -> NDArray[np.uint8]:
         """ESA WorldCover's classes."""
@@ -69,7 +81,7 @@ def invent() -> Site:
 
     height, width = _FIELD_PIXELS
     y, x = np.mgrid[height / 2 : ROWS : height, width / 2 : COLUMNS : width]
-    to_canal = shapely.distance(shapely.points(x, y), shapely.MultiLineString(_CANALS))
+    to_canal = shapely.distance(shapely.points(x, y), shapely.MultiLineString([*_CANALS.values()]))
     field = row // height, column // width
     return Site(
         depth=np.minimum(depth, (to_river - 30) / 40),
@@ -85,8 +97,13 @@ def blocks() -> dict[str, shapely.Geometry]:
     return dict(zip(_BLOCKS, _projected(shapely.intersection(cells.geoms, boundary)), strict=True))
 
 
-def canals() -> NDArray[np.object_]:
-    return _projected(shapely.linestrings(_CANALS))
+def canals() -> dict[str, shapely.Geometry]:
+    return dict(zip(_CANALS, _projected(shapely.linestrings([*_CANALS.values()])), strict=True))
+
+
+def _coarse(values: NDArray[np.float64]) -> NDArray[np.float32]:
+    centres = slice(_DEPTH_PIXELS // 2, None, _DEPTH_PIXELS)
+    return values[centres, centres].astype(np.float32)
 
 
 def _projected(shapes: NDArray[np.object_]) -> NDArray[np.object_]:

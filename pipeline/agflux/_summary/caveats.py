@@ -4,16 +4,18 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from agflux._release.record import Manifest
+from agflux._release.record import Manifest, SoilsManifest
 
 SYNTHETIC = "Synthetic data: not real estimates"
 PARTIAL = "Partial: the run covers only part of this area"
 DISSOLVED = "Includes CO2 from dissolved carbon"
 OWN_FACTORS = "With the user's own emission factors"
+WATER_TABLE = "With factors by the measured water table, in place of Tier 1's"
 
 
 def release_caveats(manifest: Manifest) -> list[str]:
     holds = {SYNTHETIC: manifest.synthetic, OWN_FACTORS: manifest.method.own_factors}
+    holds[WATER_TABLE] = isinstance(manifest, SoilsManifest) and bool(manifest.method.curves)
     return [text for text, applies in holds.items() if applies]
 
 

@@ -5,31 +5,38 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-import pandas as pd
-
 from agflux._outputs.report import trend
+from agflux._outputs.report.plan_chart import SAVING_20, Curve, Pathways, pathways, saving_curve
 from agflux._outputs.report.table import Column, Table, tabulate
 from agflux._reference.areas import country_names
 from agflux._reference.measures import sum_by
+from agflux._release.record import ScenarioRecord
 from agflux._soils.summary.results import SoilsResults
-from agflux._soils.summary.scenarios import final_totals
+from agflux._soils.summary.scenarios import (
+    TO_DATE,
+    first_year,
+    peat_runs_out,
+    shown_totals,
+    yearly_totals,
+)
 from agflux._summary.figures import (
     AREA,
     MASS,
+    Figure,
     amount,
     figure,
     hectares,
     listed,
     percent,
     ratio,
-    unit_for,
+    year_spans,
 )
 
-_SAVING, _SAVING_20 = "avoided_co2eq_t_per_ha", "avoided_co2eq_gwp20_t_per_ha"
 _MOST_YEARS = 8
 _REWETTED = Column("rewetted_ha", "Rewetted", AREA)
 _AVOIDED = Column("avoided_co2eq_kt", "CO₂eq saved", MASS, "range")
 _AVOIDED_20 = Column("avoided_co2eq_gwp20_kt", "With GWP20", MASS)
+_TO_DATE = Column(TO_DATE, "To date", MASS, "range")
 _AVOIDED_GASES = [
     Column(f"avoided_{gas}_kt", f"{title} saved", MASS)
     for gas, title in (("co2", "CO₂"), ("ch4", "CH₄"), ("n2o", "N₂O"))
@@ -37,91 +44,98 @@ _AVOIDED_GASES = [
 
 
 @dataclass(frozen=True)
-class Step:
-    """In percent of the plot, from its top left corner."""
-
-    land_use: str
-    x: float
-    width: float
-    y: float
-    y_20: float
-
-
-@dataclass(frozen=True)
-class Curve:
-    steps: list[Step]
-    zero: float
-    ticks: list[tuple[float, float]]
-    area_ticks: list[tuple[float, float]]
-    area_unit: str
-    # In percent of the plot: the area rewetted, if the largest savings come first.
-    target_x: float | None
-
-
-@dataclass(frozen=True)
 class Scenario:
     name: str
+    # The year of its last target, and the year of the run for which each gas is shown.
     year: int
+    gases_year: int
     premise: str
     saving: str
+    # Each card's label and figure. The first is the total to date.
+    cards: list[tuple[str, Figure]]
+    peat_runs_out: str
     by_year: Table
     by_land_use: Table
+    pathways: Pathways | None
     curve: Curve | None
+    keeps_its_use: bool
     loses_over_20_years: bool
 
 
 def scenarios(results: SoilsResults) -> list[Scenario]:
-    if not results.details.scenarios:
-        return []
-    groups = results.tables["scenario_totals"].groupby("scenario", sort=False)
-    return [_scenario(results, str(name), rows) for name, rows in groups]
+    return [_scenario(results, name) for name in results.details.scenarios]
 
 
-def _scenario(results: SoilsResults, name: str, rows: pd.DataFrame) -> Scenario:
-    settings = results.details.scenarios[name]
-    totals = rows[rows["land_use"] == "total"].sort_values("year")
-    last = final_totals(results)[name]
+def _scenario(results: SoilsResults, name: str) -> Scenario:
+    settings, totals = results.details.scenarios[name], yearly_totals(results, name)
+    target, last = shown_totals(results, name)
     if len(totals) > _MOST_YEARS:
         targets = [*(settings.rewet or settings.rewet_ha or ()), last["year"]]
         totals = totals[(totals["year"] % 5 == 0) | totals["year"].isin(targets)]
-    saved = figure(last, "avoided_co2eq_kt", MASS)
-    uses = rows[(rows["year"] == last["year"]) & (rows["rewetted_ha"] > 0)]
-    labels = {use: entry.label for use, entry in results.land_uses.items()} | {"total": "Total"}
-    uses = uses.assign(name=uses["land_use"].map(labels), is_total=uses["land_use"] == "total")
-    curves = results.tables["scenario_curve"]
-    curve, is_best_first = curves[curves["scenario"] == name], settings.first == "largest-saving"
+    saved, to_date = figure(target, "avoided_co2eq_kt", MASS), figure(target, TO_DATE, MASS)
     saving = "The saving could not be estimated."
     if not math.isnan(saved.value):
         saving = (
             f"That would save {saved.in_words('CO₂eq a year')}, or "
-            f"{amount(last['avoided_co2eq_gwp20_kt'], MASS, saved.digits)} a year with 20-year "
+            f"{amount(target['avoided_co2eq_gwp20_kt'], MASS, saved.digits)} a year with 20-year "
             "warming potentials (GWP20)."
         )
-    order = ", the largest savings per hectare first" if is_best_first else ""
+
+    def in_all(row: Mapping[Any, Any]) -> tuple[str, Figure]:
+        years = year_spans(range(first_year(settings), row["year"] + 1))
+        return f"CO₂eq saved in all, {years}", figure(row, TO_DATE, MASS)
+
+    cards = [in_all(target), (f"CO₂eq saved in {target['year']}", saved)]
+    cards += [in_all(last)] * (last["year"] > target["year"])
+    curves, emitted = results.tables["scenario_curve"], results.run_totals
+    curve, is_best_first = curves[curves["scenario"] == name], settings.first == "largest-saving"
+    emitted_kt = emitted[emitted["land_use"] == "total"].set_index("year")["co2eq_kt"]
+    run_years = results.manifest.years
+    gases_year = min((year for year in run_years if year >= target["year"]), default=max(run_years))
     return Scenario(
         name=name,
-        year=last["year"],
-        premise=(
-            f"By {last['year']}, {hectares(last['rewetted_ha'])} are rewetted{order}: "
-            f"{percent(ratio(last['rewetted_ha'], settings.eligible_ha))} of the land drained "
-            f"in {settings.base_year}{_where(results, settings.where)}."
-        ),
+        year=target["year"],
+        gases_year=gases_year,
+        premise=_premise(results, settings, target),
         saving=saving,
+        cards=[] if math.isnan(to_date.value) else cards,
+        peat_runs_out=peat_runs_out(settings),
         by_year=tabulate(
             totals.assign(name=totals["year"]),
             "Year",
-            [_REWETTED, _AVOIDED, _AVOIDED_20],
+            [_REWETTED, _AVOIDED, _AVOIDED_20, *[_TO_DATE] * (TO_DATE in totals)],
             digits=saved.digits,
         ),
-        by_land_use=tabulate(
-            uses.sort_values(["is_total", "avoided_co2eq_kt"], ascending=[True, False]),
-            "Land use",
-            _AVOIDED_GASES,
-            digits=saved.digits,
-        ),
-        curve=_curve(curve, last["rewetted_ha"] if is_best_first else None),
-        loses_over_20_years=bool((curve[_SAVING_20] < 0).any()),
+        by_land_use=_gases(results, name, gases_year, saved.digits),
+        pathways=None
+        if math.isnan(to_date.value)
+        else pathways(emitted_kt, settings.yearly_avoided_co2eq_kt, target["year"]),
+        curve=saving_curve(curve, target["rewetted_ha"] if is_best_first else None),
+        keeps_its_use=settings.water_table_cm is not None,
+        loses_over_20_years=bool((curve[SAVING_20] < 0).any()),
     )
+
+
+def _premise(results: SoilsResults, settings: ScenarioRecord, target: Mapping[Any, Any]) -> str:
+    measure, drained = "are rewetted", "drained"
+    if (depth_cm := settings.water_table_cm) is not None:
+        measure = f"keep their use with the water raised to {depth_cm} cm below the ground"
+        drained = "known to be drained deeper"
+    order = ", the largest savings per hectare first" * (settings.first == "largest-saving")
+    return (
+        f"By {target['year']}, {hectares(target['rewetted_ha'])} {measure}{order}: "
+        f"{percent(ratio(target['rewetted_ha'], settings.eligible_ha))} of the land {drained} "
+        f"in {settings.base_year}{_where(results, settings.where)}."
+    )
+
+
+def _gases(results: SoilsResults, name: str, year: int, digits: int) -> Table:
+    rows = results.tables["scenario_totals"]
+    rows = rows[(rows["scenario"] == name) & (rows["year"] == year) & (rows["rewetted_ha"] > 0)]
+    labels = {use: entry.label for use, entry in results.land_uses.items()} | {"total": "Total"}
+    rows = rows.assign(name=rows["land_use"].map(labels), is_total=rows["land_use"] == "total")
+    rows = rows.sort_values(["is_total", "avoided_co2eq_kt"], ascending=[True, False])
+    return tabulate(rows, "Land use", _AVOIDED_GASES, digits=digits)
 
 
 def _where(results: SoilsResults, where: Mapping[str, list[str]]) -> str:
@@ -133,41 +147,9 @@ def _where(results: SoilsResults, where: Mapping[str, list[str]]) -> str:
             names = country_names() if key == "iso3" else results.zone_names
             phrases.append(f"in {listed([names.get(value, value) for value in values])}")
         else:
-            phrases.append(f"whose {key.replace('_', ' ')} is {' or '.join(values)}")
+            joint = "and " * any(phrase.startswith("whose") for phrase in phrases)
+            phrases.append(f"{joint}whose {key.replace('_', ' ')} is {' or '.join(values)}")
     return "".join(f" {phrase}" for phrase in phrases)
-
-
-def _curve(rows: pd.DataFrame, rewetted_ha: float | None) -> Curve | None:
-    """Land from the largest saving per hectare to the smallest, as wide as its area."""
-    rows = rows.round({_SAVING: 1, _SAVING_20: 1})
-    keys = [_SAVING, "land_use", _SAVING_20]
-    steps = rows.groupby(keys)["area_ha"].sum().iloc[::-1].reset_index()
-    savings, total_ha = steps[[_SAVING, _SAVING_20]].to_numpy(), steps["area_ha"].sum()
-    if not total_ha > 0 or not savings.any():
-        return None
-    least, most = min(0, savings.min()), max(0, savings.max())
-    tick = trend.round_step((most - least) / trend.STEPS)
-    bottom, top = math.floor(least / tick), math.ceil(most / tick)
-
-    def y(t_per_ha: float) -> float:
-        return round(100 * (top - t_per_ha / tick) / (top - bottom), 2)
-
-    widths = 100 * steps["area_ha"] / total_ha
-    steps = steps.assign(x=(widths.cumsum() - widths).round(3), width=widths.round(3))
-    unit, size = unit_for(total_ha, AREA)
-    area_tick = trend.round_step(total_ha / size / (trend.STEPS + 1))
-    areas = [i * area_tick for i in range(math.floor(total_ha / size / area_tick) + 1)]
-    return Curve(
-        steps=[
-            Step(row["land_use"], row["x"], row["width"], y(row[_SAVING]), y(row[_SAVING_20]))
-            for row in steps.to_dict("records")
-        ],
-        zero=y(0),
-        ticks=[(y(i * tick), i * tick) for i in range(bottom, top + 1)],
-        area_ticks=[(round(100 * area * size / total_ha, 2), area) for area in areas],
-        area_unit=unit,
-        target_x=None if rewetted_ha is None else round(min(100, 100 * rewetted_ha / total_ha), 2),
-    )
 
 
 def fire(results: SoilsResults) -> dict[str, Any] | None:

@@ -8,12 +8,14 @@ import pandas as pd
 from agflux._outputs.report import cells, frame, outlook
 from agflux._outputs.report.explorer import WHOLE, ExplorerData, explore
 from agflux._outputs.report.table import Column, Table, tabulate
+from agflux._outputs.report.water import water_section
 from agflux._reference.areas import UNASSIGNED
 from agflux._reference.measures import SOIL_MEASURES, T_PER_KT, sum_by
 from agflux._soils.method.land_uses import known_land_uses
 from agflux._soils.summary import findings
 from agflux._soils.summary.countries import subtotals
 from agflux._soils.summary.results import STATES, Gap, SoilsResults
+from agflux._soils.summary.scenarios import NO_CREDITS
 from agflux._summary import figures
 from agflux._summary.countries import TOTAL
 from agflux._summary.figures import AREA, MASS, figure, ratio
@@ -32,7 +34,7 @@ def soils_values(
 ) -> dict[str, Any]:
     """The variables of the template soils.html."""
     page = {"results": results, "findings": findings.findings(results), "explorer": None}
-    page |= {"year": results.year, "land_uses": results.land_uses, "base_map": None}
+    page |= {"year": results.year, "land_uses": results.land_uses, "base_map": None, "water": None}
     if not results.soil_ha > 0:
         return page
     headline = {
@@ -61,6 +63,8 @@ def soils_values(
         "omitted_uses": _omitted_uses(results),
         "climates": _by_climate(results, [Column("co2eq_kt", "CO₂eq", MASS), _SHARE, area], digits),
         "conversions": _conversions(results),
+        "water": water_section(results),
+        "no_credits": NO_CREDITS.replace("CH4", "CH₄"),
         "scenarios": outlook.scenarios(results),
         "fire": outlook.fire(results),
         "location_gaps": _location_gaps(results),

@@ -23,6 +23,7 @@ _SENTENCE_END = re.compile(r"(?<=\.)\s+(?=[A-Z])")
 _ADVICE = re.compile(
     r"(Add|Check|Choose|Correct|Change|For|Give|If|List|Lower|Name|Raise|Remove|Set|To|Use)\b"
 )
+_SCENARIO = re.compile(r"^scenarios\.(.+?)(?:\.(?:rewet|rewet_ha|water_table_cm)\b|(?=:))")
 _BLOCKS_OF_NAMES = ("strata", "scenarios")
 _PHRASES = {
     "livestock: all-grazed": "With no livestock map, the run",
@@ -68,7 +69,7 @@ def _in_words(sentence: str) -> str:
     words = sentence
     for key, phrase in _PHRASES.items():
         words = words.replace(key, phrase)
-    words = re.sub(r"^scenarios\.(.+?)(?:\.rewet(?:_ha)?\b|(?=:))", r"Scenario “\1”", words)
+    words = _SCENARIO.sub(r"Scenario “\1”", words)
     words = _DOTTED.sub(lambda key: _spaced(key[0]) if _is_key(key[0]) else key[0], words)
     words = _QUOTED.sub(lambda key: _spaced(key[1]), words)
     words = _SNAKE.sub(lambda key: _spaced(key[0]), words)

@@ -1,5 +1,6 @@
 """Reading and checking each cell of an activity table."""
 
+from collections.abc import Collection
 from functools import partial
 
 import pandas as pd
@@ -13,7 +14,9 @@ from agflux._reference.areas import UNASSIGNED
 from agflux._reference.names import fold, iso3_of
 from agflux._soils.activity_table import areas, ipcc_names
 from agflux._soils.activity_table.totals import find_totals
+from agflux._soils.depth_tables import depths_in
 from agflux._soils.method.climates import CLIMATE_WORDS
+from agflux._soils.method.depths import catalog_key, whole_cm
 from agflux._soils.method.legends import LARGEST_CLASS
 from agflux._soils.method.strata import DRAINAGE, NUTRIENTS, canonical, name_problem, value_problem
 from agflux._warnings import RunWarning
@@ -37,7 +40,12 @@ _SUMS = ("total", "grandtotal", "sum", "all", "world")
 
 def read_rows(catalog: ActivityCatalog) -> tuple[pd.DataFrame, Table, list[RunWarning]]:
     """The rows, with the columns of a release's activity table and a land_use; and their file."""
-    table = read_table(catalog.activity, *areas.layouts(_KEYS, _OPTIONAL))
+    depth_headers = {
+        column: (column.replace("_cm", " (cm)"),)
+        for column, block in catalog.depths.items()
+        if block.in_activity
+    }
+    table = read_table(catalog.activity, *areas.layouts(_KEYS, _OPTIONAL | depth_headers))
     if table.frame.empty:
         raise InputError(f"{table.name} has no hectares. Add a row for each land use and year.")
     columns = _strata_columns(table)
@@ -45,6 +53,7 @@ def read_rows(catalog: ActivityCatalog) -> tuple[pd.DataFrame, Table, list[RunWa
         name: table.mapped(column, partial(_stratum, name)).astype("str")
         for name, column in columns.items()
     }
+    depths = _depths(table, catalog, strata)
     keys = pd.DataFrame(
         {
             **_places(table),
@@ -53,10 +62,12 @@ def read_rows(catalog: ActivityCatalog) -> tuple[pd.DataFrame, Table, list[RunWa
             "land_use": table.mapped("land_use", ipcc_names.land_use).astype("str"),
             "grazed": _grazed(table, strata.get(DRAINAGE), catalog),
             **strata,
+            **depths,
         }
     )
     hectares, warnings = areas.read_areas(table, keys["zone"])
-    warnings += find_totals(table, keys, columns, hectares)
+    labels = keys.astype(dict.fromkeys(depths, "str"))
+    warnings += find_totals(table, labels, columns | {name: name for name in depths}, hectares)
     _refuse_zones_named_as_sums(table, keys["zone"])
     warnings += [*_repeated_rows(table, hectares), *ipcc_names.wetlands_warning(table, hectares)]
     rows = hectares.join(keys, on="line")[["land_cover_year", *keys, "area_ha"]]
@@ -70,6 +81,31 @@ def _classes(table: Table) -> pd.Series:
     wrong = ~codes.fillna(0).between(0, LARGEST_CLASS)
     table.refuse(wrong, f"must be from 0 to {LARGEST_CLASS}.", quoting="land_cover_class")
     return codes.astype("Int32")
+
+
+def _depths(
+    table: Table, catalog: ActivityCatalog, strata: Collection[str]
+) -> dict[str, pd.Series]:
+    """The columns that `water_table: activity` and `peat_depth: activity` ask for."""
+    depths = {}
+    for column, block in catalog.depths.items():
+        key = catalog_key(column)
+        if column in strata:
+            raise InputError(
+                f"{table.name} has a column {column}, and {key} names another table of depths. "
+                f"Write `{key}: activity`, or remove the column."
+            )
+        if not block.in_activity:
+            continue
+        if column not in table.frame:
+            advice = f" {columns_advice([column], table.file)}" if table.file else ""
+            raise InputError(
+                f"{table.name} has no column {column}, which `{key}: activity` needs. Add it, in "
+                f"centimetres below the ground.{advice}"
+            )
+        depth_cm = depths_in(table, column, column, block.cm_per_value, "check its unit and sign")
+        depths[column] = pd.Series(whole_cm(depth_cm), depth_cm.index).astype("Int32")
+    return depths
 
 
 def _climate(cell: str) -> str:

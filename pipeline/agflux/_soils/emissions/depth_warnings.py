@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from agflux._catalog.scenarios import Scenario
+from agflux._reference.names import fold
 from agflux._soils.emissions.area_matrix import AreaMatrix
 from agflux._soils.emissions.area_warnings import format_ha
 from agflux._soils.emissions.rates import find_curves
@@ -32,14 +33,13 @@ def depth_warnings(
     """`period` tells which of the matrix's places describe the same time, such as one map's."""
     measured = measured_depths(matrix.combinations)
     warnings = [
-        RunWarning(
-            "depth-not-used",
-            f"{name} is a plain stratum here, and its depths have no effect. To use them, "
-            + (f"set `{catalog_key(name)}: activity`." if from_table else "give the map as ")
-            + ("" if from_table else f"`{catalog_key(name)}`, in place of the stratum."),
-        )
+        _plain_stratum_warning(stratum, name, from_table)
         for name in DEPTHS
-        if name in matrix.combinations and name not in measured
+        for stratum in matrix.combinations
+        if fold(stratum) == fold(name)
+        and name not in measured
+        # Own factors may go by it.
+        and stratum not in method.factors.keys
     ]
     if not measured:
         return warnings
@@ -55,6 +55,15 @@ def depth_warnings(
                 earlier = found.get((name, warning.kind), warning)
                 found[name, warning.kind] = min(warning, earlier, key=lambda w: w.severity)
     return warnings + list(found.values())
+
+
+def _plain_stratum_warning(stratum: str, name: str, from_table: bool) -> RunWarning:
+    key = catalog_key(name)
+    remedy = f"set `{key}: activity`" if from_table else f"give the map as `{key}`"
+    text = (
+        f"{stratum} is a plain stratum here, so its depths have no effect. To use them, {remedy}."
+    )
+    return RunWarning("depth-not-used", text)
 
 
 def _depth_warnings(

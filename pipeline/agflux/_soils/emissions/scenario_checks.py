@@ -97,11 +97,11 @@ def _past_savings(name: str, scenario: Scenario, last_map_year: int) -> list[Run
         first = year + 1
     if first >= this_year():
         return []
-    text = f"scenarios.{name} counts savings from {first}, a year already past"
+    text = f"scenarios.{name}: it counts savings from {first}, a year already past"
     if scenario.start is None:
         text += (
-            f": with no `start`, its share grows from the last map, of {last_map_year}. Set "
-            f"scenarios.{name}.start to the first year in which land is rewetted."
+            f". With no `start`, its share grows from the last map, of {last_map_year}. Set "
+            "`start` to the first year in which land is rewetted."
         )
         return [RunWarning("scenario-saves-in-the-past", text)]
     text += ". If no land was rewetted then, set a later `start`."
