@@ -12,6 +12,7 @@ from agflux._io.files.together import together
 from agflux._release.publish import publish
 from drafts import draft
 from late_s3 import URL
+from rasters import described
 from worlds import World
 
 
@@ -30,6 +31,14 @@ def test_a_release_opens_with_the_right_to_get_objects_alone(late):
         assert agflux.open_release(url).emissions.area_ha[0] == 1
     with pytest.raises(agflux.RunError, match="refused"):
         agflux.open_release(f"{URL}/elsewhere")
+
+
+@pytest.mark.parametrize("name", ["m.tif", "m.nc", "m.zip", "m.bil"])
+def test_an_archived_object_is_named_as_such(late, name):
+    late.put(f"in/{name}", b"cold")
+    late.refuse = lambda request: request.verb == "GET" and (403, "InvalidObjectState")
+    with pytest.raises(agflux.InputError, match=f"in/{name}: is archived.*restore-object"):
+        described(f"{URL}/in/{name}")
 
 
 def test_sidecars_count_in_a_bucket_that_cannot_be_listed(late):

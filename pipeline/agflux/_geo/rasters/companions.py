@@ -18,7 +18,12 @@ _IGNORED_SUFFIXES = (".ovr", ".rrd", ".rde", ".stx", ".sta", ".clr", ".smp", ".x
 
 
 def fingerprint(url: str) -> str:
-    """As `inputs.fingerprint`, and the same unless there are further companions."""
+    """As `inputs.fingerprint`, and the same unless there are further companions.
+
+    A file that is read by range has its server's word for its version instead.
+    """
+    if file := inputs.web_tiff(url):
+        return file.fingerprint
     digests = [inputs.fingerprint(url), *map(inputs.fingerprint, further(url))]
     return hashlib.sha256(repr(digests).encode()).hexdigest()[:32] if digests[1:] else digests[0]
 

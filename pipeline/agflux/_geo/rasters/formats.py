@@ -9,12 +9,13 @@ from rasterio.errors import RasterioIOError
 
 from agflux._catalog.schema import RasterFile
 from agflux._errors import InputError, RunError
-from agflux._geo.rasters import bucket, companions, cube, gdal, warped
+from agflux._geo.rasters import bucket, companions, cube, gdal, ranged, warped
 from agflux._geo.rasters.companions import fingerprint
 from agflux._geo.rasters.raster import Raster, Read
 from agflux._geo.rasters.unreadable import explained
 from agflux._io.files import inputs, kinds, storage, urls
 from agflux._io.files.archives import split_member
+from agflux._io.files.web import WebFile
 
 __all__ = ["SUFFIXES", "describe", "fingerprint", "opened"]
 
@@ -39,6 +40,9 @@ def describe(
 ) -> Raster:
     """Read a raster's header. `by_centre`: only the values at cell centres will be wanted."""
     url = file.path
+    if web_file := WebFile.of(url, fingerprint):
+        with explained(url) as failures:
+            return ranged.Source(web_file, failures).describe(file, key, by_centre=by_centre)
     with explained(url) as failures, storage.listing_once(), ExitStack() as stack:
         kind = kinds.kind(url) if _seems_ranged(url) else ""
         path = url if kind in _RANGED_KINDS else _local_path(url)
@@ -74,25 +78,42 @@ def opened(raster: Raster, cache_bytes: int = 32 << 20) -> Iterator[Read]:
     url = raster.url
     with ExitStack() as stack:
         with explained(url) as failures, storage.listing_once():
-            in_place = _seems_ranged(url) and not raster.misnamed and raster.format != "netcdf3"
-            path = url if in_place else _local_path(url)
-            if raster.format == "gdal":
-                dataset = gdal.dataset(_for_gdal(path, failures), raster.variable, cache_bytes)
-                read = stack.enter_context(gdal.reader(stack.enter_context(dataset), raster))
-            else:
-                read = stack.enter_context(cube.reader(path, raster, failures, cache_bytes))
+            read = stack.enter_context(_reader(raster, failures, cache_bytes))
 
         def native(bands: Sequence[int], rows: slice, columns: slice) -> NDArray:
             with explained(url, failures):
                 return read(bands, rows, columns)
 
         yield warped.Reader(native, raster, raster.warp) if raster.warp else native
+    if ranged.is_ranged(raster):
+        # Each answer was checked against the version as it came.
+        return
     # The first is the cheaper, and all that a file with no further companions has.
     if raster.fingerprint != inputs.fingerprint(url) and raster.fingerprint != fingerprint(url):
         raise RunError(
             f"{raster.name}: changed while it was being read, or is another file on this "
             "worker. Run again once it is at rest."
         )
+
+
+@contextmanager
+def _reader(raster: Raster, failures: list[Exception], cache_bytes: int) -> Iterator[Read]:
+    url = raster.url
+    if web_file := WebFile.of(url, raster.fingerprint):
+        with ranged.Source(web_file, failures).reader(raster, cache_bytes) as read:
+            yield read
+        return
+    in_place = _seems_ranged(url) and not raster.misnamed and raster.format != "netcdf3"
+    path = url if in_place else _local_path(url)
+    if raster.format != "gdal":
+        with cube.reader(path, raster, failures, cache_bytes) as read:
+            yield read
+        return
+    with (
+        gdal.dataset(_for_gdal(path, failures), raster.variable, cache_bytes) as source,
+        gdal.reader(source, raster) as read,
+    ):
+        yield read
 
 
 def _seems_ranged(url: str) -> bool:

@@ -48,7 +48,7 @@ def explained(url: str, failures: list[Exception] | None = None) -> Iterator[lis
     if failures:
         failure = failures[0]
         gone = RunError(f"{urls.display(url)}: vanished while it was being read. Run again.")
-        raise failure if isinstance(failure, RunError) else gone
+        raise failure if isinstance(failure, RunError | InputError) else gone
 
 
 def _diagnosis(url: str, error: Exception) -> Exception:

@@ -6,12 +6,15 @@ import os
 import shutil
 from collections.abc import Callable
 from pathlib import Path
+from typing import TypeVar
 
 import platformdirs
 from filelock import FileLock
 
 from agflux._errors import RunError
 from agflux._io.files.failures import StorageError, attempt
+
+T = TypeVar("T")
 
 _CONTENTS = ".contents.json"
 
@@ -46,13 +49,18 @@ def cached(
                 shutil.rmtree(partial, ignore_errors=True)
 
     if not (is_whole(folder) and sound(folder)):
-        try:
-            attempt("write", str(root), make)
-        except StorageError as error:
-            if Path(error.location).is_relative_to(root):
-                raise RunError(f"{error} AGFLUX_CACHE moves this folder.") from None
-            raise
+        written(root, make)
     return folder
+
+
+def written(root: Path, write: Callable[[], T]) -> T:
+    """The result of something that writes into a folder of the cache."""
+    try:
+        return attempt("write", str(root), write)
+    except StorageError as error:
+        if Path(error.location).is_relative_to(root):
+            raise RunError(f"{error} AGFLUX_CACHE moves this folder.") from None
+        raise
 
 
 def is_whole(folder: Path) -> bool:

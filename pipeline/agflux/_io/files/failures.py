@@ -35,6 +35,13 @@ def attempt(verb: str, url: str, operation: Callable[[], T]) -> T:
         except (FileNotFoundError, FileExistsError, InputError, RunError):
             raise
         except Exception as error:
+            # s3fs reports this as a lack of permission.
+            if s3_code(error) == "InvalidObjectState":
+                raise InputError(
+                    f"{urls.display(url)}: is archived, in S3 Glacier or an archive tier, and "
+                    "cannot be read there. Restore it, as with `aws s3api restore-object`, and run "
+                    "again once that has finished."
+                ) from None
             remedy = _remedy(verb, url, error)
             if remedy is None and pauses:
                 time.sleep(pauses.pop(0))
@@ -48,6 +55,12 @@ def attempt(verb: str, url: str, operation: Callable[[], T]) -> T:
             failure = (DeniedError if isinstance(error, PermissionError) else StorageError)(message)
             failure.location = urls.display(url)
             raise failure from None
+
+
+def s3_code(error: BaseException) -> str | None:
+    """S3's own word for a failure."""
+    response = getattr(error.__cause__, "response", None) or {}
+    return response.get("Error", {}).get("Code") if isinstance(response, dict) else None
 
 
 def _remedy(verb: str, url: str, error: Exception) -> str | None:

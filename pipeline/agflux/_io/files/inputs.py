@@ -16,7 +16,7 @@ from agflux._io.files.clients import is_s3
 from agflux._io.files.failures import DeniedError, attempt
 from agflux._io.files.remote import RemoteFile
 from agflux._io.files.together import together
-from agflux._io.files.web import download, require_sha256
+from agflux._io.files.web import WebFile, download, ranged, require_sha256
 from agflux._warnings import RunWarning
 
 # As in NETCDF:"a.nc":var, HDF5:a.h5://b, GTIFF_DIR:2:a.tif and vrt://a.tif?bands=1.
@@ -44,10 +44,15 @@ def fingerprint(url: str) -> str:
     return hashlib.sha256(repr((member, versions)).encode()).hexdigest()[:32]
 
 
+def web_tiff(url: str) -> WebFile | None:
+    """The present version of a GeoTIFF on the web that is read by range. None for other inputs."""
+    return ranged(url) if urls.is_web(url) and archives.split_member(url)[1] is None else None
+
+
 def size_bytes(url: str) -> int:
     outer = archives.split_member(url)[0]
     if urls.is_web(outer):
-        return download(outer)[0].stat().st_size
+        return file.size if (file := web_tiff(url)) else download(outer)[0].stat().st_size
     return sum(entry["size"] for entry in files(urls.split_sha256(outer)[0]).values())
 
 

@@ -12,7 +12,7 @@ from typing import TypeVar
 
 from agflux._errors import InputError
 from agflux._io.files.clients import filesystem, is_s3
-from agflux._io.files.failures import DeniedError, attempt
+from agflux._io.files.failures import DeniedError, attempt, s3_code
 from agflux._io.files.together import together
 from agflux._io.files.urls import display, join, scheme
 
@@ -34,7 +34,7 @@ def read_bytes(url: str, first: int | None = None) -> bytes:
         try:
             return fs.cat_file(path, end=first)
         except OSError as error:
-            if _code(error) == "InvalidRange":  # of an empty object
+            if s3_code(error) == "InvalidRange":  # of an empty object
                 return b""
             raise
 
@@ -73,12 +73,12 @@ def create(url: str, data: bytes) -> bool:
         try:
             fs.pipe_file(path, data, mode="create")
         except OSError as error:
-            if _code(error) in ("NotImplemented", "501"):
+            if s3_code(error) in ("NotImplemented", "501"):
                 if not file_info(url):
                     fs.pipe_file(path, data)
                 return False
             # Servers word the conflict differently, and the winner may have cleared up since.
-            lost = isinstance(error, FileExistsError) or _code(error) == "PreconditionFailed"
+            lost = isinstance(error, FileExistsError) or s3_code(error) == "PreconditionFailed"
             if not (lost or exists(url)):
                 raise
         return True
@@ -87,12 +87,6 @@ def create(url: str, data: bytes) -> bool:
         return attempt("write", url, put)
     except FileNotFoundError:
         raise InputError(f"{display(url)}: no such bucket. Create it first.") from None
-
-
-def _code(error: OSError) -> str | None:
-    """S3's own word for a failure."""
-    response = getattr(error.__cause__, "response", None) or {}
-    return response.get("Error", {}).get("Code")
 
 
 def _put(path: str, data: bytes) -> None:

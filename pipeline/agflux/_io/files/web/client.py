@@ -41,7 +41,7 @@ class MissingError(InputError):
     """The server keeps saying that there is no such file."""
 
 
-class PassingError(Exception):
+class PassingError(RunError):
     """An answer that is of no use, where the next may be. `wait` is what the server asks for."""
 
     def __init__(self, cause: str, wait: float | None = None) -> None:

@@ -7,6 +7,7 @@ import zlib
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 from urllib.parse import unquote
@@ -14,7 +15,15 @@ from urllib.parse import unquote
 from agflux._errors import InputError
 from agflux._io.files import cache, kinds, urls
 from agflux._io.files.web import addresses, client
-from agflux._io.files.web.headers import content_range, encoding, is_page, require_data, version
+from agflux._io.files.web.headers import (
+    WebFile,
+    content_range,
+    encoding,
+    header,
+    is_page,
+    require_data,
+    version,
+)
 from agflux._progress import progress
 
 if TYPE_CHECKING:
@@ -25,25 +34,47 @@ _DIGEST = ".sha256"
 _BINARY = (".tif", ".tiff", ".nc", ".nc4", ".gpkg", ".parquet", ".zip", ".mdb", ".xlsx")
 
 
-def download(url: str) -> tuple[Path, str]:
-    """The local copy of a web address and its SHA-256, fetched if the cache lacks it."""
+def ranged(url: str) -> WebFile | None:
+    """The file's present version, if it is a GeoTIFF that can be read in place.
+
+    None if it must be downloaded, or has been: stores hold what was made of that copy.
+    """
+    named = urls.is_web(url) and urls.suffix(url) in (".tif", ".tiff")
+    if not named or urls.split_sha256(url)[1] or _is_downloaded(url):
+        return None
+    file = header(url, whole=partial(download, url))
+    return file if file.ranged and kinds.of_bytes(file.head) == "tiff" else None
+
+
+def first_bytes(url: str) -> bytes:
+    """The start of a file that is about to be read, by no request that reading would not make."""
+    if file := ranged(url):
+        return file.head
+    return _head(download(url)[0]) if _is_downloaded(url) else header(url).head
+
+
+def download(url: str, answer: "Response | None" = None) -> tuple[Path, str]:
+    """The local copy of a web address and its SHA-256, fetched if the cache lacks it.
+
+    `answer` is one that a server has begun to send.
+    """
     key, name = addresses.located(url), _name(url)
 
     def fill(folder: Path) -> None:
-        partial = cache.folder_of("partial", key)
+        so_far = cache.folder_of("partial", key)
         try:
-            digest = _Download(url, partial).into(folder / name)
+            digest = _Download(url, so_far).into(folder / name, answer)
         except InputError:
-            shutil.rmtree(partial, ignore_errors=True)
+            shutil.rmtree(so_far, ignore_errors=True)
             raise
-        shutil.rmtree(partial, ignore_errors=True)
+        shutil.rmtree(so_far, ignore_errors=True)
         (folder / _DIGEST).write_text(digest)
 
     folder = cache.cached("downloads", key, fill, sound=lambda folder: _is_data(folder / name))
     return folder / name, (folder / _DIGEST).read_text()
 
 
-def is_downloaded(url: str) -> bool:
+def _is_downloaded(url: str) -> bool:
     folder = cache.folder_of("downloads", addresses.located(url))
     return cache.is_whole(folder) and _is_data(folder / _name(url))
 
@@ -84,7 +115,7 @@ class _Download:
     folder: Path
     encoding: str = ""
 
-    def into(self, target: Path) -> str:
+    def into(self, target: Path, answer: "Response | None") -> str:
         self.folder.mkdir(parents=True, exist_ok=True)
         with ExitStack() as stack:
             bars: list[Callable[[int], None]] = []
@@ -95,9 +126,10 @@ class _Download:
                     bars[0](done)
                 return bars[0]
 
-            while not client.fetch(
-                self.url, lambda response: self._receive(response, shown), headers=self._rest
-            ):
+            receive = partial(self._receive, shown=shown)
+            if answer is not None and not receive(answer):
+                raise client.PassingError("the answer was cut short")
+            while answer is None and not client.fetch(self.url, receive, headers=self._rest):
                 pass
         expected = urls.split_sha256(self.url)[1]
         digests = {path: _sha256(path) for path in self._forms(target.name)}
@@ -147,7 +179,7 @@ class _Download:
             except FAILURES:
                 if file.tell() > held and version(response):
                     return False
-                raise
+                raise client.PassingError("the answer was cut short") from None
             if not file.tell():
                 require_data(self.url, b"", response)
             if size is not None and held >= file.tell() < size:

@@ -2,11 +2,11 @@
 
 import hashlib
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from agflux._io.files import kinds, storage
+from agflux._io.files import kinds, storage, urls
 from agflux._io.files.together import together
 from agflux._io.files.web import addresses, client
 
@@ -30,22 +30,31 @@ class WebFile:
 
     @property
     def fingerprint(self) -> str:
-        """In plain words, so that the manifest records the ETag and a worker need not ask."""
-        chosen = addresses.selection(self.url)
-        query = f"query {hashlib.sha256(chosen.encode()).hexdigest()[:16]}, " if chosen else ""
-        return f"{self.size} bytes, {query}{self.version}"
+        """A digest, then the version in words: the manifest records it, and no worker need ask.
+
+        The address counts, since two files may have one ETag. A signature or the mirror does not.
+        """
+        facts = f"{self.size} bytes, {self.version}"
+        named = urls.display(self.url), addresses.selection(self.url), facts
+        return f"{hashlib.sha256(repr(named).encode()).hexdigest()[:32]} ({facts})"
 
     @classmethod
     def of(cls, url: str, fingerprint: str) -> "WebFile | None":
         """The version that has this fingerprint. None if it is the digest of a whole file."""
-        found = re.fullmatch(r"(\d+) bytes, (?:query \w+, )?(.+)", fingerprint)
+        found = re.fullmatch(r"\w+ \((\d+) bytes, (.+)\)", fingerprint)
         return cls(url, int(found[1]), found[2]) if found else None
 
 
-def header(url: str) -> WebFile:
-    """Ask for the first bytes: a signed address allows no HEAD. Once within `listing_once`."""
+def header(url: str, whole: Callable[["Response"], object] | None = None) -> WebFile:
+    """Ask for the first bytes: a signed address allows no HEAD. Once within `listing_once`.
+
+    If the server sends the whole file instead, that is handed to `whole`, or else dropped.
+    """
 
     def read(response: "Response") -> WebFile:
+        if whole and response.status_code == 200:
+            whole(response)
+            return WebFile(url, 0, version(response), ranged=False)
         head = response.raw.read(HEAD_BYTES) if response.status_code != 416 else b""
         require_data(url, head, response)
         part, stated = content_range(response), response.headers.get("Content-Length", "")
