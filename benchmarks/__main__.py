@@ -9,7 +9,7 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from benchmarks import fine, report, runner, targets
+from benchmarks import fine, report, runner, targets, water
 from benchmarks.inputs import static
 from benchmarks.inputs.folder import FIRST_YEAR, Inputs, find_reference
 from benchmarks.trials import Trials
@@ -48,6 +48,8 @@ def _warm_up(trials: Trials) -> None:
     if "canals" in trials.chosen:
         strata = fine.canal_strata(trials, per_line=10)
         catalogs.append(fine.write_catalog(trials, "warm-up canals", strata=strata))
+    if "water-table" in trials.chosen:
+        catalogs.append(fine.write_catalog(trials, "warm-up water", **water.raster_keys(trials)))
     for number, catalog in enumerate(catalogs):
         runner.run(catalog, trials.scratch / f"warm-up-{number}")
 

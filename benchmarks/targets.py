@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from benchmarks import baselines, cases, fine, runner, scale_out
+from benchmarks import baselines, cases, fine, runner, scale_out, water
 from benchmarks.agreement import compare
 from benchmarks.inputs import products, static
 from benchmarks.inputs.aligned import UNASSIGNED
@@ -159,6 +159,7 @@ MEASUREMENTS: dict[str, Callable[[Trials], Iterator[Figure]]] = {
     **cases.MEASUREMENTS,
     "region": region,
     **fine.MEASUREMENTS,
+    **water.MEASUREMENTS,
     "scale-out": lambda trials: scale_out.figures(),
 }
 

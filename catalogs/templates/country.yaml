@@ -53,5 +53,6 @@ zones:
 # To use them, uncomment these lines and set `years: [1990-latest, 2030, 2040, 2050]` above.
 # scenarios:
 #   EU targets:
+#     start: 2028 # the first year in which land is rewetted
 #     rewet: {2030: 0.075, 2040: 0.133, 2050: 0.167}
 #     where: {land_use: [cropland, grassland]}

@@ -39,10 +39,13 @@ livestock: all-grazed
 # strata:
 #   drainage: {path: data/canals.gpkg, within_m: 500, inside: drained, outside: undrained}
 
+# A measured water table replaces Tier 1's averages; see docs/water-table.md. For a raster, give `path`.
+# water_table: {table: data/dipwells.csv, unit: cm, positive: down}
+
 # With two maps or more: which land cover became which.
 # transitions: true
 
 # What rewetting would save; see docs/scenarios.md. `years` must reach past the last map.
 # years: [2020-latest, 2030]
 # scenarios:
-#   half rewetted: {rewet: {2030: 0.5}}
+#   half rewetted: {start: 2028, rewet: {2030: 0.5}}

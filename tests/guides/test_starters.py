@@ -28,10 +28,14 @@ def test_the_country_template_has_no_bounds_and_the_targets_of_the_eu(tmp_path):
 
 
 def test_the_options_of_the_site_template_load(tmp_path):
-    catalog = uncommented("site", tmp_path, "strata", "transitions", "years", "scenarios")
+    catalog = uncommented(
+        "site", tmp_path, "strata", "transitions", "years", "scenarios", "water_table"
+    )
     assert catalog.strata["drainage"].names == ["drained", "undrained"]
     assert catalog.transitions
     (scenario,) = catalog.scenarios.values()
+    assert scenario.start
+    assert catalog.water_table.table
     assert set(scenario.rewet) <= set(catalog.years.resolve(2021))
 
 
@@ -79,4 +83,7 @@ def test_the_site_demo_has_a_folder_and_inputs_of_its_own(tmp_path, cli, monkeyp
     assert hectares.at["cropland", 2020] > hectares.at["cropland", 2015] > 0
     assert hectares.at["forest", 2015] > hectares.at["forest", 2020] > 0
     assert release.table("transitions").query("from_class == 10 and to_class == 40").size
-    assert release.table("scenarios")["avoided_co2eq_kt"].sum() > 0
+    plans = release.table("scenario_totals").query("land_use == 'total' and year == 2050")
+    assert (plans["avoided_co2eq_to_date_kt"] > plans["avoided_co2eq_kt"]).tolist() == [True] * 2
+    assert "SCENARIO 'raise the water to 40 cm' in 2035" in result.out
+    assert re.search(r"CO2eq saved in all, 2028-2035 +[1-9]", result.out)

@@ -13,7 +13,7 @@ import shapely
 import yaml
 
 import agflux
-from agflux._demo import write_demo
+from agflux._demo import site, write_demo
 from agflux._demo.landscape import EAST, NORTH, SOUTH, WEST
 from packs import zipped
 from worlds import write_tif, write_zones
@@ -146,12 +146,21 @@ def test_a_country(follow, island, inline):
 def test_a_site(follow, tmp_path):
     inputs = write_demo(str(tmp_path / "demo"), site=True).parent
     files = {f"data/{file.name}": copy_of(inputs, file.name) for file in inputs.glob("*.gpkg")}
-    first, last = follow("site", files | {"data/land_cover/": copy_of(inputs, "*.tif")})
-
     peat, boundary = (
         shapely.union_all(shapely.from_wkb(pyogrio.raw.read(inputs / name)[2]))
         for name in ("peat.gpkg", "boundary.gpkg")
     )
+    _, _, lines, (names,) = pyogrio.raw.read(inputs / "canals.gpkg")
+    reach = dict(zip(names, shapely.buffer(shapely.from_wkb(lines), 500), strict=True))
+    # All the organic soil near a canal is drained, and the recipes select only such land.
+    drawn = reach["East"].buffer(-100)
+    files |= {
+        "data/land_cover/": copy_of(inputs, "*_Map.tif"),
+        "data/project.geojson": lambda to: write_zones(to, [drawn], site.CRS, name=["drawn"]),
+        "data/water_table.tif": copy_of(inputs, "*_water_table_cm.tif"),
+    }
+    first, last, *plans = follow("site", files)
+
     hectares = peat.intersection(boundary).area / 1e4
     assert last.organic_soils["area_ha"].sum() == pytest.approx(hectares, rel=0.005)
     assert last.table("transitions")["area_ha"].sum() == pytest.approx(hectares, rel=0.005)
@@ -161,3 +170,22 @@ def test_a_site(follow, tmp_path):
     rewetted_ha = last.table("scenarios")["rewetted_ha"].sum()
     assert rewetted_ha == pytest.approx(0.5 * total(last, 2020, "area_ha"))
     assert list(Path("site/maps").glob("*.tif"))
+
+    polygon, canals, raised = (
+        plan.table("scenario_totals").query("land_use == 'total' and year == 2030").iloc[0]
+        for plan in plans
+    )
+    blocked = shapely.union_all([reach.pop(name) for name in ("West 1", "West 2")])
+    freed = blocked.difference(shapely.union_all(list(reach.values())))
+    for plan, land in ((polygon, drawn), (canals, freed)):
+        on_peat_ha = land.intersection(peat).intersection(boundary).area / 1e4
+        assert plan["rewetted_ha"] == pytest.approx(on_peat_ha, rel=0.01)
+        assert plan["avoided_co2eq_to_date_kt"] == pytest.approx(2 * plan["avoided_co2eq_kt"])
+    assert freed.area < 0.9 * blocked.area
+    deep = plans[-1].activity.query("land_cover_year == 2020 and water_table_cm > 40")
+    deep = deep.query(
+        "land_cover_class in (30, 40, 50) or land_cover_class == 10 and drainage == 'drained'"
+    )
+    assert raised["rewetted_ha"] == pytest.approx(deep["area_ha"].sum())
+    saved_t = 0.91 * ((deep["water_table_cm"] - 40) * deep["area_ha"]).sum()
+    assert raised["avoided_co2eq_kt"] == pytest.approx(saved_t / 1000)

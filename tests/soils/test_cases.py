@@ -39,6 +39,16 @@ def test_the_world_on_a_real_cluster(shared, cluster, tmp_path):
 def test_national_case_matches_its_expected_tables(shared, case, name):
     release = case(f"national/{name}")
     files = sorted((shared / "cases/national/expected").glob(f"{name}.*.csv"))
+    assert_matches(release, files)
+
+
+@pytest.mark.parametrize("name", ["water-table", "jambi"])
+def test_site_case_matches_its_expected_tables(shared, case, name):
+    files = sorted((shared / "cases/sites" / name / "expected").glob("*.csv"))
+    assert_matches(case(f"sites/{name}/catalog"), files)
+
+
+def assert_matches(release, files):
     assert files
     for path in files:
         expected = pd.read_csv(path)

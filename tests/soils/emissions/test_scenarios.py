@@ -204,9 +204,10 @@ def test_the_example_in_the_docs_gives_the_table_beside_it(tmp_path, monkeypatch
     names = {}
     exec(blocks["python"], names)
     rows = names["totals"][["rewetted_ha", "avoided_co2eq_kt", "avoided_co2eq_gwp20_kt"]]
+    rows = rows.join(names["totals"]["avoided_co2eq_to_date_kt"])
     assert len(rows) == 3
     for row in rows.itertuples():
-        assert "| {} | {:.0f} | {:.1f} | {:.1f} |".format(*row) in page
+        assert "| {} | {:.0f} | {:.1f} | {:.1f} | {:.1f} |".format(*row) in page
 
 
 def test_another_scenario_reads_no_map_and_runs_no_task(tmp_path, inline, reads):
