@@ -24,6 +24,8 @@ class Sheet:
     # Programs find its columns by name: a header cell holds the name, and shows the words.
     keeps_names: bool = False
     wraps: bool = False
+    # Rows that agree in these columns are a block, whose first row stands out.
+    block_keys: Sequence[str] = ()
 
 
 def groups_sheets(results: Results, groups: pd.DataFrame, **headers: str) -> list[Sheet]:

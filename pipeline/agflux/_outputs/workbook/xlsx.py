@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 import pandas as pd
 import pyarrow as pa
 import xlsxwriter
-from xlsxwriter.utility import xl_rowcol_to_cell
+from xlsxwriter.utility import xl_col_to_name, xl_rowcol_to_cell
 
 from agflux._errors import InputError
 from agflux._outputs.workbook.rows import rows_xml
@@ -80,8 +80,16 @@ def _add_without_rows(book: xlsxwriter.Workbook, sheet: Sheet) -> None:
     page.autofilter(0, 0, len(sheet.table), len(widths) - 1)
     page.set_landscape()
     page.repeat_rows(0)
-    if sheet.wraps:
+    if sheet.wraps or sheet.block_keys:
         page.fit_to_pages(1, 0)
+    if sheet.block_keys:
+        keys = (xl_col_to_name(list(sheet.table).index(name)) for name in sheet.block_keys)
+        starts = {
+            "type": "formula",
+            "criteria": f"=OR({','.join(f'${key}2<>${key}1' for key in keys)})",
+            "format": book.add_format({"top": 1, "bg_color": "#F4F4F0"}),
+        }
+        page.conditional_format(1, 0, len(sheet.table), len(widths) - 1, starts)
 
 
 def _with_rows(xml: str, sheet: Sheet) -> Iterator[bytes | pa.Buffer]:

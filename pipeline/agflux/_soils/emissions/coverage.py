@@ -17,8 +17,7 @@ def partial_countries(
     cut = set(zones.loc[zones["partial"].astype(bool), "iso3"].dropna())
     if area is None and not from_table:
         return cut
-    unnamed = _divided(zones) - set(iso3_of(area or ()))
-    return cut | unnamed | (with_one_province(zones) if from_table else set())
+    return cut | (_divided(zones) - set(iso3_of(area or ())))
 
 
 def with_one_province(zones: pd.DataFrame) -> set[str]:

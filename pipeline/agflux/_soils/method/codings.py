@@ -14,7 +14,7 @@ def one_coding(legend: Legend, maps: Iterable[Collection[int]]) -> dict[int, int
     codes_by_map = [set(codes) for codes in maps]
     classes = legend.shares[legend.shares.index.isin(set().union(*codes_by_map))]
     classes = classes[classes["label"].fillna("") != ""]
-    recoded = {}
+    recoded: dict[int, int] = {}
     for _, alike in classes.groupby(list(classes.columns), dropna=False):
         codes = set(alike.index.tolist())
         if all(len(codes & in_map) < 2 for in_map in codes_by_map):
