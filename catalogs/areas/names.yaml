@@ -60,3 +60,11 @@ names:
   246: [Yemen Arab Rep. (former), North Yemen]
   247: ["Yemen, Dem. (former)", South Yemen]
   248: ["Yugoslavia, SFR (former)", Yugoslavia, Former Yugoslavia]
+
+# The two-letter codes of the countries that Eurostat covers. It writes EL for Greece, and UK.
+two_letters:
+  {"AL": ALB, "AT": AUT, "BA": BIH, "BE": BEL, "BG": BGR, "CH": CHE, "CY": CYP, "CZ": CZE, "DE": DEU,
+   "DK": DNK, "EE": EST, "EL": GRC, "GR": GRC, "ES": ESP, "FI": FIN, "FR": FRA, "GE": GEO, "HR": HRV,
+   "HU": HUN, "IE": IRL, "IS": ISL, "IT": ITA, "LI": LIE, "LT": LTU, "LU": LUX, "LV": LVA, "MD": MDA,
+   "ME": MNE, "MK": MKD, "MT": MLT, "NL": NLD, "NO": NOR, "PL": POL, "PT": PRT, "RO": ROU, "RS": SRB,
+   "SE": SWE, "SI": SVN, "SK": SVK, "TR": TUR, "UA": UKR, "XK": XKX}

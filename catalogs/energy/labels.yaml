@@ -1,17 +1,53 @@
-# What UNdata, AQUASTAT, FAOSTAT, Ember and the World Bank call things. Ours, model-labelled.
+# What UNdata, Eurostat, the IEA, AQUASTAT, FAOSTAT, Ember and the World Bank call things. Ours,
+# model-labelled. Eurostat's and the IEA's codes are second-hand, from programs that read their data.
 # Labels are matched without regard to case, accents, spaces and punctuation.
 
 carriers:
-  gasoline: [Motor gasoline, Petrol]
-  diesel: [Gas Oil/ Diesel Oil, Gas-diesel oil, Gas-diesel oils, Diesel oil, Gas oil]
-  natural_gas: [Natural gas (including LNG)]
-  fuel_oil: [Residual fuel oil, Heavy fuel oil, HFO]
-  lpg: [Liquefied petroleum gas (LPG), Liquefied petroleum gas, Liquefied petroleum gases]
-  coal: [Hard coal]
-  electricity: [Total electricity]
+  gasoline: [Motor gasoline, Petrol, O4652, MOTORGAS]
+  diesel: [Gas Oil/ Diesel Oil, Gas-diesel oil, Gas-diesel oils, Diesel oil, Gas oil, Gas oil and diesel oil, O4671,
+    GASDIES]
+  natural_gas: [Natural gas (including LNG), G3000, NATGAS]
+  fuel_oil: [Residual fuel oil, Heavy fuel oil, HFO, O4680, RESFUEL]
+  lpg: [Liquefied petroleum gas (LPG), Liquefied petroleum gas, Liquefied petroleum gases,
+    Liquefied petroleum gases (LPG), O4630]
+  coal: [Hard coal, Hard coal (if no detail), C0100]
+  electricity: [Total electricity, E7000, ELECTR]
+
+# The same carriers without their blended biofuel. In a file that has both, these are read.
+without_biofuels:
+  gasoline: [Motor gasoline (excluding biofuel portion), Motor gasoline excl. biofuels,
+    Motor gasoline excluding biofuels, O4652XR5210B, NONBIOGASO]
+  diesel: [Gas oil and diesel oil (excluding biofuel portion), Gas/diesel oil excl. biofuels,
+    Gas/diesel oil excluding biofuels, O4671XR5220B, NONBIODIES]
+
+# Energy that the method leaves out, and for which the farm burns nothing. Any other carrier that is
+# left out marks its total incomplete.
+outside_the_method: [Heat, Derived heat, District heat, District heating, H8000, Geothermal, GEOTHERM,
+  RA200, Solar thermal, SOLARTH, RA410, Ambient heat (heat pumps), RA600]
+
+# Sums of carriers, besides those with a word such as "total". They are left out, and mark the total
+# incomplete unless one of their parts is given.
+sums:
+  oil: [Oil products, Petroleum products, Total oil products, Oil and petroleum products,
+    Oil and petroleum products (excluding biofuel portion), O4000, O4000XBIO, O4600, TOTPRODS]
+  solid_fuels: [Solid fossil fuels, Coal and coal products, C0000X0350-0370]
+  fossil_energy: [Fossil fuels, FE]
+parts_of_sums:
+  oil: [gasoline, diesel, fuel_oil, lpg]
+  solid_fuels: [coal]
+  fossil_energy: [gasoline, diesel, fuel_oil, lpg, natural_gas, coal]
+
+# The parts of agriculture in an energy balance. `consumption` adds them up, `fisheries` reads fishing.
+sectors:
+  agriculture_and_forestry: [Agriculture/forestry, Agriculture & forestry, AGRICULT, FC_OTH_AF_E,
+    Final consumption - other sectors - agriculture and forestry - energy use]
+  fishing: [Fisheries, FC_OTH_FISH_E, Final consumption - other sectors - fishing - energy use]
 
 # UNdata lists these beside hard coal, which is their sum. They stand in for it where it is absent.
-parts_of_hard_coal: [Anthracite, Coking coal, Other bituminous coal]
+parts_of_hard_coal:
+  Anthracite: [C0110, ANTCOAL]
+  Coking coal: [C0121, COKCOAL]
+  Other bituminous coal: [C0129, BITCOAL]
 
 # The UNdata transactions that each catalog key reads.
 transactions:
@@ -28,7 +64,8 @@ measures:
      metric tonne: 1.0e-3, kg: 1.0e-6, kilogram: 1.0e-6, g: 1.0e-9}
   tj:
     {TJ: 1, terajoule: 1, PJ: 1000, petajoule: 1000, GJ: 1.0e-3, gigajoule: 1.0e-3, MJ: 1.0e-6, kJ: 1.0e-9,
-     Mtoe: 41868, ktoe: 41.868, toe: 0.041868, # 1 toe = 41.868 GJ by definition
+     Mtoe: 41868, ktoe: 41.868, toe: 0.041868, tonne of oil equivalent: 0.041868,
+     tonnes of oil equivalent: 0.041868, # 1 toe = 41.868 GJ by definition
      kcal: 4.1868e-9, TWh: 3600, GWh: 3.6, gigawatt-hour: 3.6, MWh: 0.0036, kWh: 3.6e-6, kilowatt-hour: 3.6e-6}
   m3:
     {m3: 1, cubic metre: 1, cubic meter: 1, cu m: 1, Sm3: 1, Nm3: 1, scm: 1, bcm: 1.0e+9,
@@ -42,7 +79,7 @@ measures:
 cased_measures: {Ml: megalitre, ML: megalitre, Mg: tonne, Mt: million tonne}
 
 # Words before or after a unit. "1000" and "10^6" are read too.
-multiples: {thousand: 1.0e+3, million: 1.0e+6, mln: 1.0e+6, mio: 1.0e+6, billion: 1.0e+9}
+multiples: {thousand: 1.0e+3, ths: 1.0e+3, million: 1.0e+6, mln: 1.0e+6, mio: 1.0e+6, billion: 1.0e+9}
 
 # What says that energy is at gross, or at net, calorific value.
 bases:
@@ -58,7 +95,7 @@ quantities:
   calorific_value: {names: [NCV, net calorific value, heating value], suspect_times: 2, refused_times: 10}
   density: {names: [], suspect_times: 1.3, refused_times: 5}
 
-# Each unit's size in the unit that heads its block.
+# Each unit's size in the unit that heads its block. Those of `ha` are in ../area-units.yaml.
 units:
   g_co2_per_kwh:
     g/kWh: 1
@@ -75,12 +112,6 @@ units:
     t CO2/MWh: 1000
     t/TJ: 3.6
     t CO2/TJ: 3.6
-  ha:
-    ha: 1
-    hectares: 1
-    1000 ha: 1000
-    kha: 1000
-    km2: 100
   tractors:
     "No": 1
     Number: 1
@@ -138,6 +169,6 @@ suspect_jump: 100
 # FAOSTAT's land and machinery data have no Kosovo, so it takes no share of a split.
 never_a_share: [XKX]
 
-# Sums of countries in tables of factors and weights, besides FAOSTAT's groups. A regular expression.
+# Sums of countries, besides FAOSTAT's groups. A regular expression.
 aggregates: >-
-  \((Ember|EI|EIA|BP|Shift)\)$|income|^(North America|European Union|EU|ASEAN|G7|G20|Middle East|Latin America)\b
+  \((Ember|EI|EIA|BP|Shift)\)$|income|^(North America|European Union|EU|EU\d\d\w*|EA\d\d|Euro area|ASEAN|G7|G20|Middle East|Latin America)\b

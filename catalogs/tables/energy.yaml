@@ -15,7 +15,7 @@ energy:
   implied_ch4_kg_per_tj: {type: number, unit: kg CH4/TJ, label: Implied CH4, meaning: CH4 per unit of the energy whose CH4 is known}
   implied_n2o_kg_per_tj: {type: number, unit: kg N2O/TJ, label: Implied N2O, meaning: N2O per unit of the energy whose N2O is known}
   gwp: {type: text, label: GWP set, meaning: "The set of 100-year global warming potentials: `SAR`, `AR4`, `AR5` or `AR6`"}
-  incomplete: {type: boolean, meaning: "A part could not be estimated: the row is `cut`, some electricity has no CO2 factor, an input row's amount was unusable, or `transport_fuel` could not be worked out"}
+  incomplete: {type: boolean, meaning: "A part could not be estimated: the row is `cut`, some electricity has no CO2 factor, an input row's amount was unusable or its carrier unknown, or `transport_fuel` could not be worked out"}
   cut: {type: boolean, label: Export cut short, meaning: "The row may lack a carrier, or a member of its group, because [an export was cut](energy.md#cut-exports)"}
 
 energy_parts:

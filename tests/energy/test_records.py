@@ -96,8 +96,8 @@ def test_a_column_that_may_change_what_rows_mean_is_never_passed_over(run):
     head = "country,year,carrier,unit,value"
     with pytest.raises(InputError, match="the sectors Farms, Homes"):
         run(f"{head},sector\nKEN,2018,diesel,TJ,1,Farms\nKEN,2018,lpg,TJ,90,Homes\n")
-    with pytest.raises(InputError, match="line 2: multiplier '1000' is not applied"):
-        run(f"{head},multiplier\nKEN,2018,diesel,t,2,1000\n")
+    with pytest.raises(InputError, match="line 2: the multiplier '3' is not clear"):
+        run(f"{head},multiplier\nKEN,2018,diesel,t,2,3\n")
     result = run(f"{head},sector,note,region\nKEN,2018,heavy fuel oil,TJ,1,Farms,new,North\n")
     assert result.tj("fuel_oil") == {("Kenya", 2018): 1}
     assert "not read, so every row counts as it stands: 'region' (1 row)." in result.warnings

@@ -11,7 +11,10 @@ from agflux._energy import places, rows
 from agflux._energy.factors import Method
 from agflux._energy.fuels import Factor
 from agflux._energy.labels import labels, tally
-from agflux._energy.records import ROW, Remarks, open_consumption, read_records
+from agflux._energy.layouts import open_consumption
+from agflux._energy.records import Remarks, read_records
+from agflux._energy.rows import ROW
+from agflux._energy.sectors import with_parts_added
 from agflux._energy.truncation import Export, export_coverage
 from agflux._energy.units import parse_unit
 from agflux._errors import InputError, some
@@ -30,19 +33,22 @@ class Consumption:
     exports: list[Export]
     converted_by: set[Factor]
     warnings: list[RunWarning]
+    unknown: pd.DataFrame  # area_code and year where energy of an unknown carrier is left out
 
 
 def read_consumption(
     files: Sequence[TableFile], catalog_key: str, method: Method, area: Sequence[int]
 ) -> Consumption:
     carriers = _FISHING_FUELS if catalog_key == "fisheries" else list(method.carriers)
-    remarks, inputs, exports, pieces = Remarks(), {}, [], []
+    remarks, inputs, exports, pieces, unknown = Remarks(), {}, [], [], []
     warnings: list[RunWarning] = []
     for number, file in enumerate(files, 1):
         table = open_consumption(file, area)
-        warnings += table.warnings
         inputs[f"{catalog_key}.{number}"] = {"path": table.name, "fingerprint": table.sha256}
-        pieces.append(read_records(table, catalog_key, carriers, remarks))
+        usable, left_out = read_records(table, catalog_key, carriers, remarks)
+        pieces.append(usable)
+        unknown.append(left_out)
+        warnings += table.warnings
         if "transaction" in table.frame:
             exports.append(export_coverage(table, carriers))
     records = pd.concat(pieces, ignore_index=True)
@@ -52,6 +58,7 @@ def read_consumption(
     _remark_on_unknown_amounts(records, remarks)
     warnings += remarks.warnings()
 
+    records = with_parts_added(records)
     known = records["energy_tj"].notna()
     # Fisheries may well lack the chosen area, which is said later.
     if not known.any() and (catalog_key == "consumption" or not area):
@@ -68,7 +75,7 @@ def read_consumption(
     use, coal_warnings = _without_double_counted_coal(unique, catalog_key)
     warnings += coal_warnings
     warnings += _jumps(use[use["area_code"].isin(area)] if area else use, catalog_key)
-    return Consumption(use, inputs, exports, converted_by, warnings)
+    return Consumption(use, inputs, exports, converted_by, warnings, pd.concat(unknown))
 
 
 def _in_terajoules(records: pd.DataFrame, method: Method) -> tuple[pd.DataFrame, set[Factor]]:
@@ -95,7 +102,8 @@ def _remark_on_unknown_amounts(records: pd.DataFrame, remarks: Remarks) -> None:
     unknown_unit = RunWarning(
         "unknown-unit",
         f"units that cannot be converted: {{}}. {result} Use such as TJ, TJ (GCV), GWh, kt, "
-        "million litres or 1000 m3, or give a density or calorific value in `factors`.",
+        "million litres or 1000 m3, or give a density or calorific value in `factors`. "
+        "To translate a unit, write beside the file's path `labels: {{its name: its symbol}}`.",
         Severity.GRAVE,
     )
     no_value = RunWarning("rows-without-value", f"rows with no value: {{}}. {result}")
@@ -124,7 +132,7 @@ def _without_double_counted_coal(
         if len(counts := records.loc[is_part & holds, "kind"].value_counts())
     ]
     used = records[is_part == by_parts]
-    used = used.assign(incomplete=used["energy_tj"].isna(), cut=False)
+    used = used.assign(cut=False)
     return sum_by(used, _USE, rows.ENERGIES, rows.FLAGS).reset_index(), warnings
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from agflux._catalog.energy import EnergyCatalog
 from agflux._catalog.years import spans
-from agflux._energy import emissions, places, ranges, result_warnings, truncation
+from agflux._energy import emissions, left_out, places, ranges, result_warnings, truncation
 from agflux._energy.consumption import Consumption, read_consumption
 from agflux._energy.factors import Method, load_method
 from agflux._energy.fuels import GASES
@@ -49,6 +49,8 @@ def compute(catalog: EnergyCatalog, factor_sets: Sequence[TableSource] = ()) -> 
     parts = pd.concat([parts, emissions.aggregates(carriers, parts)])
     groups = emissions.group_sums(pd.concat([carriers, parts]))
     groups = truncation.with_groups_marked(groups, missing["consumption"])
+    for key, source in sources.items():
+        parts, groups = left_out.marked(parts, groups, source.unknown, key, area)
 
     used = {factor for source in sources.values() for factor in source.converted_by}
     for pair in set(zip(use["area_code"], use["carrier"], strict=True)):

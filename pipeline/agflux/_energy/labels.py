@@ -19,23 +19,29 @@ def keys(cells: pd.Series) -> pd.Series:
     return cells.map({cell: fold(cell) for cell in cells.unique()}).astype("str")
 
 
+def named(cells: pd.Series, block: str) -> pd.Series:
+    """The entry of a block of `labels.yaml` that each cell names, or null."""
+    known = labels()[block]
+    names = {fold(name): ours for ours in known for name in known[ours]}
+    if block != "without_biofuels":  # whose entries are carriers, and so no names of its own
+        names |= {fold(ours): ours for ours in known}
+    return keys(cells).map(names).astype("str")
+
+
 def carriers(cells: pd.Series) -> pd.Series:
     """Our name of each cell's carrier; null for one outside the method."""
-    known = labels()["carriers"]
-    names = {fold(name): ours for ours in known for name in (ours, *known[ours])}
-    return keys(cells).map(names).astype("str").mask(coal_kinds(cells).notna(), "coal")
+    carrier = named(cells, "carriers").fillna(named(cells, "without_biofuels"))
+    return carrier.mask(coal_kinds(cells).notna(), "coal")
 
 
 def coal_kinds(cells: pd.Series) -> pd.Series:
     """The part of hard coal that each cell names; null for anything else."""
-    kinds = {fold(name): name for name in labels()["parts_of_hard_coal"]}
-    return keys(cells).map(kinds).astype("str")
+    return named(cells, "parts_of_hard_coal")
 
 
-def unit_sizes(cells: pd.Series, unit: str) -> pd.Series:
-    """How many of `unit` each cell's unit is; NaN where it is of another kind, or unknown."""
-    sizes = {fold(name): size for name, size in labels()["units"][unit].items()}
-    return keys(cells).map(sizes).astype(float)
+def units(unit: str) -> dict[str, float]:
+    """The units of the same kind as `unit`, each with its size in that."""
+    return read_yaml("area-units.yaml") if unit == "ha" else labels()["units"][unit]
 
 
 def tally(counts: pd.Series) -> str:

@@ -14,7 +14,7 @@ from agflux._energy.fuels import GASES, Factor, Fuel
 from agflux._energy.labels import carriers, coal_kinds, labels
 from agflux._energy.units import G_PER_KT, KWH_PER_TJ, parse_rate
 from agflux._errors import InputError, some, suggest
-from agflux._io.tables import Layout, Table, TableSource, read_table
+from agflux._io.tables import Layout, Table, TableSource, UnknownWordError, read_table
 from agflux._io.tables.layout import header_key
 from agflux._reference.areas import areas
 from agflux._reference.names import fold, locate
@@ -76,7 +76,7 @@ def read_own_factors(source: TableSource, defaults: Mapping[str, Fuel]) -> OwnTa
             if reason := _implausibility(factor, defaults[factor.carrier]):
                 suspects.append(f"{reason} (line {line})")
         except InputError as error:
-            raise table.error(line, str(error)) from None
+            raise table.error(line, error) from None
         # A calorific value may be given both by mass and by volume.
         per = factor.per if factor.quantity == "calorific_value" else None
         key = (factor.area_code, factor.carrier, factor.quantity, per)
@@ -123,15 +123,19 @@ def _cells(table: Table) -> dict[Any, dict[Any, Any]]:
 def _factor(cells: Mapping[str, Any], defaults: Mapping[str, Fuel], path: str) -> Factor:
     everywhere = pd.isna(cells["area_code"])
     if everywhere and fold(cells["country"]) not in ("", "all"):
-        raise InputError(f"country {cells['country']!r:.60} is not known. Give its ISO3 code.")
+        name = cells["country"]
+        raise UnknownWordError(f"country {name!r:.60} is not known. Give its ISO3 code.", name)
     if not cells["fuel"]:
         name = cells["carrier"]
-        raise InputError(f"carrier {name!r:.60} is not known. {suggest(name, defaults)}")
+        raise UnknownWordError(
+            f"carrier {name!r:.60} is not known. {suggest(name, defaults)}", name
+        )
     known = labels()["quantities"]
     names = {fold(name): ours for ours in known for name in (ours, *known[ours]["names"])}
     if not (quantity := names.get(fold(cells["quantity"]))):
         name = cells["quantity"]
-        raise InputError(f"quantity {name!r:.60} is not known. Use one of: {', '.join(known)}.")
+        message = f"quantity {name!r:.60} is not known. Use one of: {', '.join(known)}."
+        raise UnknownWordError(message, name)
     value, low, high = cells["value"], cells["low"], cells["high"]
     if isnan(value) or (value == 0 and quantity not in GASES):
         raise InputError("value is empty or zero. Give one, or remove the row to keep the default.")

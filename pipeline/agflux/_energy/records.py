@@ -1,6 +1,5 @@
-"""One file of consumption, a UNdata export or a plain table, long or wide, as rows of amounts."""
+"""One file of consumption, a download or a plain table, long or wide, as rows of amounts."""
 
-import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -8,35 +7,22 @@ from dataclasses import dataclass, field, replace
 import pandas as pd
 
 from agflux._catalog.years import FIRST_YEAR, LAST_YEAR
-from agflux._energy import rows
-from agflux._energy.labels import carriers, coal_kinds, keys, labels, tally
-from agflux._errors import InputError, some
-from agflux._io.tables import Layout, Table, TableFile, read_table
-from agflux._io.tables.layout import header_key
+from agflux._energy import left_out, places, rows, sectors
+from agflux._energy.labels import carriers, coal_kinds, keys, labels, named, tally
+from agflux._energy.layouts import unread_columns
+from agflux._errors import some
+from agflux._io.tables import Table
+from agflux._io.tables.amounts import UNREAD_YEARS, multipliers, with_notation_keys, year_columns
 from agflux._reference.names import fold, locate
 from agflux._warnings import RunWarning, Severity
 
-ROW = ["area_code", "year", "kind"]  # the kind is the carrier, or a part of hard coal
-
-_PLACE = {"country": rows.COUNTRY_HEADERS, "unit": ("Units",)}
-_NAMES = (
-    {"carrier": ("Item", "Fuel", "Product", "Commodity")},
-    {"label": rows.spellings("Commodity - Transaction")},
+_UNKNOWN_CARRIERS = RunWarning(
+    "unknown-carriers",
+    "left out the energy of carriers that are not known to be one of the method's seven, so its "
+    "totals are marked incomplete: {}. If one is, translate it beside the file's path in the "
+    "catalog, as in `labels: {{its name: diesel}}`. To leave it out on purpose, use `where`.",
+    Severity.GRAVE,
 )
-_OPTIONAL = {
-    "basis": rows.spellings("Calorific basis"),
-    "sector": ("Flow", "End use"),
-    "multiplier": ("Unit multiplier", "UNIT_MULT", "Scale"),
-}
-# Columns that cannot change what a row means.
-_IRRELEVANT_HEADER = re.compile(
-    r"(?i)|x|.*(code|note|flag|source|comment|remark|reference|iso|\d{4}).*"
-)
-_LONG = [
-    Layout({**_PLACE, **name, "year": (), "value": ("Quantity",)}, _OPTIONAL) for name in _NAMES
-]
-_WIDE = [Layout({**_PLACE, **name}, _OPTIONAL, keep=rows.YEAR_COLUMN) for name in _NAMES]
-_LAYOUTS = [*_LONG, rows.without_country(_LONG[0]), *_WIDE, rows.without_country(_WIDE[0])]
 
 
 @dataclass
@@ -63,21 +49,10 @@ class Remarks:
         ]
 
 
-def open_consumption(file: TableFile, area: Sequence[int]) -> Table:
-    """The file's table, with country, carrier and unit columns, and for UNdata a transaction."""
-    table = read_table(file, *_LAYOUTS)
-    if "value" not in table.frame and not any(map(rows.column_year, table.frame)):
-        raise InputError(
-            f"{table.name} has the columns {some(table.headers)}. Beside the carrier and the unit "
-            "it needs the columns year and value, or one column for each year."
-        )
-    return _split_labels(table) if "label" in table.frame else rows.with_country(table, area)
-
-
 def read_records(
     table: Table, catalog_key: str, wanted: Sequence[str], remarks: Remarks
-) -> pd.DataFrame:
-    """The usable rows, with the columns of ROW, carrier, amount and unit.
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The usable rows, with ROW, sector, carrier, amount and unit; and `unknown_energy`.
 
     The columns line, file, country, name and given hold the input as written, for messages.
     """
@@ -90,15 +65,32 @@ def read_records(
         return rows.subset(table, ~unwanted)
 
     if "transaction" in table.frame:
-        names = labels()["transactions"][catalog_key]
-        other = ~keys(table.frame["transaction"]).isin(map(fold, names))
-        what = f"transactions other than '{names[0]}'"
+        ours = labels()["transactions"][catalog_key]
+        other = ~keys(table.frame["transaction"]).isin(map(fold, ours))
+        what = f"transactions other than '{ours[0]}'"
         table = without(other, "transaction", "other-transactions", what, Severity.MINOR)
+        sector = pd.Series("", table.frame.index, "str")
     else:
-        _check_other_columns(table, remarks)
+        text = "these columns are not read, so every row counts as it stands: {}."
+        unread = _row_counts(unread_columns(table), table)
+        remarks.add(table.name, RunWarning("unread-columns", text), unread)
+        sector = sectors.sectors(table, catalog_key)
+        if catalog_key == "fisheries" and "sector" in table.frame:
+            other = (
+                named(table.frame["sector"], "sectors").fillna(sectors.FISHING) != sectors.FISHING
+            )
+            what = "sectors other than fishing"
+            table = without(other, "sector", "other-sectors", what, Severity.MINOR)
+    unknown_energy = left_out.unknown_energy(table)
+    lacking = table.frame.index.isin(unknown_energy["line"])
+    remarks.add(table.name, _UNKNOWN_CARRIERS, table.frame.loc[lacking, "carrier"].value_counts())
+    table = rows.subset(table, pd.Series(~lacking, table.frame.index))
     outside = ~carriers(table.frame["carrier"]).isin(wanted)
     what = f"carriers other than {', '.join(wanted)}"
     table = without(outside, "carrier", "other-carriers", what, Severity.ORDINARY)
+    names = table.frame["country"]
+    is_sum = locate(names).isna() & places.is_aggregate(names)
+    table = without(is_sum, "country", "sums-of-areas", "sums of countries", Severity.ORDINARY)
     unknown = locate(table.frame["country"]).isna()
     what = "names of no known area (write the ISO3 code or FAOSTAT's name)"
     table = without(unknown, "country", "unknown-area", what, Severity.GRAVE)
@@ -113,7 +105,9 @@ def read_records(
         "area_code": locate(frame["country"]).astype("int64"),
         "carrier": carrier,
         "kind": coal_kinds(frame["carrier"]).fillna(carrier),
+        "sector": sector[frame.index],
         "unit": _units(table, remarks),
+        "multiplier": multipliers(table),
         "country": frame["country"],
         "name": frame["carrier"],
         "file": table.name,
@@ -123,30 +117,20 @@ def read_records(
         records = _with_amounts(described, table, "value").assign(year=rows.years(table))
     else:
         records = _from_year_columns(described, table, remarks)
-    records = records.reset_index()
+    records = _without_biofuels(records.reset_index())
     if "transaction" not in frame:
-        _refuse_repeats(table, records[records["amount"].notna()])
-    return records
+        sectors.refuse_repeats(table, records[records["amount"].notna()])
+        table.warnings.extend(sectors.sector_warnings(table, records))
+    return records, unknown_energy[left_out.AREA_YEAR].drop_duplicates()
 
 
-def _check_other_columns(table: Table, remarks: Remarks) -> None:
-    if "sector" in table.frame and len(sectors := set(table.frame["sector"]) - {""}) > 1:
-        raise InputError(
-            f"{table.name} has the sectors {some(sorted(sectors))}, and every row would count as "
-            "agriculture's. Keep only those that should, and remove the column."
-        )
-    if "multiplier" in table.frame:
-        rule = "is not applied. Write it into the unit, as in 1000 t, and remove the column."
-        table.refuse(~table.frame["multiplier"].isin(["", "0"]), rule, quoting="multiplier")
-    names = {**table.layout.required, **table.layout.optional}
-    known = {header_key(name) for column, others in names.items() for name in (column, *others)}
-    unread = [
-        h
-        for h in table.headers
-        if header_key(h) not in known and not _IRRELEVANT_HEADER.fullmatch(h)
-    ]
-    text = "these columns are not read, so every row counts as it stands: {}."
-    remarks.add(table.name, RunWarning("unread-columns", text), _row_counts(unread, table))
+def _without_biofuels(records: pd.DataFrame) -> pd.DataFrame:
+    """Where a fuel is given both with and without its blended biofuel, the latter."""
+    is_fossil = named(records["name"], "without_biofuels").notna() & records["amount"].notna()
+    if not is_fossil.any():
+        return records
+    has_fossil = is_fossil.groupby([records[c] for c in sectors.PART]).transform("any")
+    return records[is_fossil | ~has_fossil]
 
 
 def _row_counts(headers: Sequence[str], table: Table) -> pd.Series:
@@ -169,20 +153,13 @@ def _units(table: Table, remarks: Remarks) -> pd.Series:
 
 def _with_amounts(described: pd.DataFrame, table: Table, column: str) -> pd.DataFrame:
     given = table.frame[column] + " " + described["unit"]
-    return described.assign(amount=rows.amounts(table, column), given=given)
+    amount = rows.in_range(table, with_notation_keys(table, column)[0]) * described["multiplier"]
+    return described.assign(amount=amount, given=given)
 
 
 def _from_year_columns(described: pd.DataFrame, table: Table, remarks: Remarks) -> pd.DataFrame:
-    years = {column: year for column in table.frame if (year := rows.column_year(column))}
-    years = {column: year for column, year in years.items() if FIRST_YEAR <= year <= LAST_YEAR}
-    # FAOSTAT puts a flag and a note beside each year.
-    like_a_year = re.compile(r"(?!Y\d{4}[FN]$).*\d{4}")
-    unread = [cell for cell in table.headers if cell not in years and like_a_year.match(cell)]
-    if not years:
-        raise InputError(f"{table.name} has no column of a year from {FIRST_YEAR} to {LAST_YEAR}.")
-    text = "left out columns that are not headed by a year alone, such as 2018: {}."
-    template = RunWarning("unread-year-columns", text, Severity.GRAVE)
-    remarks.add(table.name, template, _row_counts(unread, table))
+    years, unread = year_columns(table, FIRST_YEAR, LAST_YEAR)
+    remarks.add(table.name, UNREAD_YEARS, _row_counts(unread, table))
     records = pd.concat(
         _with_amounts(described, table, column).assign(year=year) for column, year in years.items()
     )
@@ -191,28 +168,3 @@ def _from_year_columns(described: pd.DataFrame, table: Table, remarks: Remarks) 
         return records[has_amount]  # the empty cells were never rows of the export
     # A year that is empty for all of a country's carriers is one that it does not report.
     return records[records.groupby(["area_code", "year"])["amount"].transform("count") > 0]
-
-
-def _refuse_repeats(table: Table, records: pd.DataFrame) -> None:
-    """Refuse rows with the same country, year and carrier: they may be copies, or parts."""
-    repeated = records.duplicated(ROW)
-    if repeated.any():
-        second = records.loc[repeated.idxmax()]
-        first = records.loc[(records[ROW] == second[ROW]).all(axis="columns").idxmax()]
-        raise table.error(
-            second["line"],
-            f"this has the country, year and carrier of line {first['line']}. If the two are "
-            "parts, add them up in one row; if not, remove one.",
-        )
-
-
-def _split_labels(table: Table) -> Table:
-    """UNdata's rows without its footnotes, and with carrier and transaction apart."""
-    frame = table.frame
-    # R writes the footnotes' empty cells as NA.
-    no_unit = frame["unit"].isin(["", "NA"])
-    frame = frame[~(frame["country"].str.fullmatch(r"(?i)fnSeqID|\d+") & no_unit)]
-    names = frame["label"].drop_duplicates()
-    parts = names.str.extract(r"(?s)^(.*?)(?:\s+[-\u2013]\s+(.*))?$").fillna("").set_axis(names)
-    carrier, transaction = (frame["label"].map(parts[n]).astype("str") for n in parts)
-    return replace(table, frame=frame.assign(carrier=carrier, transaction=transaction))

@@ -10,11 +10,10 @@ import pandas as pd
 from agflux._catalog.years import FIRST_YEAR, LAST_YEAR
 from agflux._errors import InputError
 from agflux._io.tables import Layout, Table
-from agflux._io.tables.layout import YEAR_HEADER, header_year
+from agflux._io.tables.choices import columns_advice
 from agflux._reference.areas import areas
 
-# R puts an X before a header that starts with a digit.
-YEAR_COLUMN = rf"X?(?:{YEAR_HEADER})"
+ROW = ["area_code", "year", "kind"]  # the kind is the carrier, or a part of hard coal
 # The energy, and the parts of it that were converted from a mass and from a volume.
 ENERGIES = ["energy_tj", "tj_from_kt", "tj_from_m3"]
 FLAGS = ["incomplete", "cut"]
@@ -26,11 +25,8 @@ def spellings(*headers: str) -> tuple[str, ...]:
     return tuple(dict.fromkeys([*headers, *(re.sub(r"\W", ".", header) for header in headers)]))
 
 
-COUNTRY_HEADERS = spellings("Country or Area", "Country Name", "Entity", "Area", "iso3")
-
-
-def column_year(header: str) -> int | None:
-    return header_year(re.sub("^[Xx]", "", header))
+COUNTRY_HEADERS = spellings("Country or Area", "Country Name", "Entity", "Area", "iso3", "geo")
+YEAR_HEADERS = ("TIME_PERIOD", "Time")
 
 
 def without_country(layout: Layout) -> Layout:
@@ -43,9 +39,10 @@ def with_country(table: Table, area: Sequence[int]) -> Table:
     if "country" in table.frame:
         return table
     if len(area) != 1:
+        advice = f" {columns_advice(['country'], table.file)}" if table.file else ""
         raise InputError(
             f"{table.name} has no column 'country'. Add one or, if the whole table is about one "
-            "country, name that alone in the catalog, as in `area: Kenya`."
+            f"country, name that alone in the catalog, as in `area: Kenya`.{advice}"
         )
     return replace(table, frame=table.frame.assign(country=areas().at[area[0], "name"]))
 
@@ -66,7 +63,10 @@ def years(table: Table) -> pd.Series:
 
 def amounts(table: Table, column: str) -> pd.Series:
     """A column of quantities, NaN where none is given."""
-    values = table.numbers(column)
+    return in_range(table, table.numbers(column))
+
+
+def in_range(table: Table, values: pd.Series) -> pd.Series:
     wrong = (values < 0) | (values > _LARGEST_AMOUNT)
     if wrong.any():
         line = wrong.idxmax()

@@ -6,23 +6,27 @@ from dataclasses import dataclass
 import pandas as pd
 
 from agflux._energy import places, rows
-from agflux._energy.labels import keys, labels, tally, unit_sizes
+from agflux._energy.labels import keys, labels, tally, units
 from agflux._errors import InputError, some
 from agflux._io.tables import Layout, Table, TableSource, read_table
+from agflux._io.tables.amounts import MULTIPLIER_COLUMNS, multipliers, unit_sizes
+from agflux._io.tables.choices import columns_advice, labels_advice
+from agflux._io.tables.layout import YEAR_COLUMN, column_year
 from agflux._reference.names import fold, locate
 from agflux._warnings import RunWarning
 
-_ROW = {"country": rows.COUNTRY_HEADERS, "year": ()}
+_ROW = {"country": rows.COUNTRY_HEADERS, "year": rows.YEAR_HEADERS}
 _OPTIONAL = {
     "code": rows.spellings("iso3", "iso_code", "ISO 3 code", "Area Code (ISO3)", "Country Code"),
     "unit": ("Units",),
     "item": rows.spellings("Variable Name", "Variable", "Indicator Name", "Series Name"),
     "element": (),
     "indicator": rows.spellings("Indicator Code", "Series Code"),
+    **MULTIPLIER_COLUMNS,
 }
 _AQUASTAT = Layout({**_ROW, "value": (), "variable_id": ()}, _OPTIONAL, unnamed=1)
-_LONG = Layout({**_ROW, "value": ("Factor",)}, _OPTIONAL)
-_WIDE = Layout({"country": rows.COUNTRY_HEADERS}, _OPTIONAL, keep=rows.YEAR_COLUMN)
+_LONG = Layout({**_ROW, "value": ("Factor", "OBS_VALUE")}, _OPTIONAL)
+_WIDE = Layout({"country": rows.COUNTRY_HEADERS}, _OPTIONAL, keep=YEAR_COLUMN)
 
 
 @dataclass(frozen=True)
@@ -40,16 +44,19 @@ def read_series(source: TableSource, catalog_key: str, area: Sequence[int] = ())
     named = Layout({**_ROW, first: rows.spellings(*others)}, _OPTIONAL)
     national = [rows.without_country(layout) for layout in (named, _LONG)]
     table = rows.with_country(read_table(source, named, _AQUASTAT, _LONG, _WIDE, *national), area)
-    columns = [c for c in table.frame if c in (first, "value") or rows.column_year(c)]
+    columns = [c for c in table.frame if c in (first, "value") or column_year(c)]
     if not columns:
+        missing = Layout({"year": rows.YEAR_HEADERS, first: others}).missing(table.headers)
+        advice = f" {columns_advice(missing, table.file)}" if table.file else ""
         raise InputError(
             f"{table.name} has the columns {some(table.headers)}. For `{catalog_key}` it needs "
             f"country, year and {first}; or country, year, unit and value; or one column a year."
+            + advice
         )
     table, item = _wanted_rows(table, spec["items"], spec.get("elements", ()))
     table, codes, warnings = _with_area_codes(table)
     has_unit = first in table.frame or "unit" in table.frame
-    sizes = _unit_sizes(table, spec["unit"], catalog_key, has_unit)
+    sizes = _unit_sizes(table, spec["unit"], catalog_key, has_unit) * multipliers(table)
     records = pd.concat([_column(table, column, codes, sizes) for column in columns])
     if records.empty:
         raise InputError(
@@ -94,7 +101,10 @@ def _first_present(table: Table, column: str, names: list[str]) -> tuple[Table, 
         if (wanted := cells == fold(name)).any():
             return rows.subset(table, wanted), name
     held = some(f"{cell!r:.80}" for cell in table.frame[column].unique() if cell) or "nothing"
-    raise InputError(f"{table.name} has no rows of '{names[0]}', only {held}. Export that one.")
+    advice = labels_advice(["<its word for that>"], table.file, names[0])
+    raise InputError(
+        f"{table.name} has no rows of '{names[0]}', only {held}. Export that one.{advice}"
+    )
 
 
 def _with_area_codes(table: Table) -> tuple[Table, pd.Series, list[RunWarning]]:
@@ -121,14 +131,9 @@ def _with_area_codes(table: Table) -> tuple[Table, pd.Series, list[RunWarning]]:
 
 def _unit_sizes(table: Table, unit: str, catalog_key: str, has_unit: bool) -> pd.Series | float:
     if "unit" in table.frame:
-        sizes = unit_sizes(table.frame["unit"], unit)
-        if sizes.isna().any():
-            line = sizes.isna().idxmax()
-            cell, known = table.frame.at[line, "unit"], some(labels()["units"][unit])
-            raise table.error(line, f"the unit {cell!r:.60} is unknown here. Use one of: {known}.")
-        return sizes
+        return unit_sizes(table, units(unit))
     if table.layout is _AQUASTAT:
-        return labels()["units"]["ha"]["1000 ha"]
+        return units("ha")["1000 ha"]
     if catalog_key == "irrigation" and not has_unit:
         raise InputError(
             f"{table.name} does not say whether its areas are in ha or 1000 ha. "
@@ -143,7 +148,7 @@ def _column(table: Table, column: str, codes: pd.Series, sizes: pd.Series | floa
     given = table.frame[[column]].set_axis(["given"], axis="columns")
     return given.assign(
         area_code=codes[given.index],
-        year=rows.column_year(column) or rows.years(table),
+        year=column_year(column) or rows.years(table),
         value=values[given.index],
         file=table.name,
     )

@@ -9,11 +9,11 @@ from typing import Any
 
 import pandas as pd
 
-from agflux._energy import rows
 from agflux._energy.emissions import AGGREGATES
 from agflux._energy.labels import carriers, coal_kinds, keys
 from agflux._errors import some
 from agflux._io.tables import Table
+from agflux._io.tables.layout import column_year
 from agflux._reference.areas import areas
 from agflux._reference.groups import memberships
 from agflux._reference.names import fold, locate
@@ -55,7 +55,7 @@ def export_coverage(table: Table, wanted: Sequence[str]) -> Export:
     if "year" in frame:
         first = last = pd.to_numeric(frame["year"], errors="coerce")
     else:
-        years = list(filter(None, map(rows.column_year, frame)))
+        years = list(filter(None, map(column_year, frame)))
         first, last = pd.Series(min(years), frame.index), pd.Series(max(years), frame.index)
     spans = frame[["country", "carrier"]].assign(first=first, last=last).dropna()
     coverage = (

@@ -31,6 +31,7 @@ class Unit:
 def parse_unit(written: str) -> Unit | None:
     """A unit such as 'million litres', '1000 m3' or 'TJ (GCV)'; None unless all of it is known."""
     text = unicodedata.normalize("NFKC", re.sub("10(?=[\u00b3\u2074\u2076\u2079])", "10^", written))
+    text = text.replace("_", " ")
     bases = set()
     for basis, words in labels()["bases"].items():
         text, count = re.subn(rf"\b({'|'.join(words)})\b", " ", text, flags=re.I)
@@ -55,6 +56,9 @@ def parse_unit(written: str) -> Unit | None:
 def parse_rate(written: str, quantity: str) -> tuple[Unit, Unit] | None:
     """The numerator and denominator of a unit such as 'kg CO2/GJ' or 'MJ per litre'."""
     text = unicodedata.normalize("NFKC", written)
+    # Typeset tables write t TJ-1, with any kind of dash.
+    text = re.sub(r"[\s\u00b7]+(\S+?)\^?[-\u2010-\u2015\u2212]1\s*$", r"/\1", text)
+    text = re.sub(r"[\s\u00b7]+m\^?[-\u2010-\u2015\u2212]3\s*$", "/m3", text)
     parts = re.split(r"/|\bper\b", text)
     if len(parts) != 2:
         return None

@@ -48,7 +48,7 @@ def _faostat_rows(results: EnergyResults) -> pd.DataFrame:
 def _row_notes(rows: pd.DataFrame, measure: str, manifest: Manifest) -> pd.Series:
     no_amount = rows["incomplete"] & ~rows["no_factor"] & ~rows["cut"]
     texts = [
-        text_where(no_amount, "Incomplete: an input row has no amount"),
+        text_where(no_amount, "Incomplete: an input row has no amount, or no known carrier"),
         text_where(rows["cut"], _TRUNCATED),
     ]
     if measure in ("co2_kt", "co2eq_kt"):

@@ -91,6 +91,13 @@ class EnergyResults(Results):
             self.rows_of_year["co2_kt"].isna() & (self.rows_of_year["energy_tj"] > 0)
         ]
 
+    @cached_property
+    def with_unknown_carriers(self) -> list[str]:
+        """The countries whose total is incomplete though none of their carriers is."""
+        explained = self.rows_of_year.loc[self.rows_of_year["incomplete"], "area"]
+        marked = self.countries.loc[self.countries["incomplete"], "area"]
+        return marked[~marked.isin(explained)].tolist()
+
     def input_gaps(self) -> list[str]:
         """A sentence on the areas that a truncated export may lack, if there are any."""
         areas = sorted({area for export in self.manifest.details.cut for area in export.areas})
@@ -106,6 +113,11 @@ class EnergyResults(Results):
                 "The total may be too low: a UNdata export was cut short, so "
                 f"{count(len(lacking), 'country', 'countries')} may lack a carrier, "
                 f"{'among them ' * (len(lacking) > 3)}{listed(lacking[:3])}."
+            )
+        if lacking := self.with_unknown_carriers:
+            sentences.append(
+                "The total is too low: energy of an unknown carrier is left out for "
+                f"{listed(lacking)}."
             )
         share = figures.ratio(
             self.no_factor["energy_tj"].sum(), self.rows_of_year["energy_tj"].sum()

@@ -89,7 +89,7 @@ def _table(
     cells, warnings = choices.apply(cells, header.cells, positions, given)
     frame = cells[list(positions.values())].set_axis(list(positions), axis="columns")
     # A column that serves `where` alone is accounted for.
-    selecting -= set(positions.values())
+    only_selecting = selecting - set(positions.values())
     repeats = None
     if sheet.repeats is not None:
         repeats = {
@@ -100,12 +100,13 @@ def _table(
         layout,
         name,
         sha256,
-        tuple("" if position in selecting else cell for position, cell in enumerate(headers)),
+        tuple("" if n in only_selecting else cell for n, cell in enumerate(headers)),
         sheet=sheet.title,
         delimiter=header.delimiter,
         repeats=repeats,
         code_page_assumed=sheet.code_page_assumed,
         file=file,
+        selected=[column for column, position in positions.items() if position in selecting],
         warnings=[*warnings, *_hidden_rows(frame.index, sheet, name)],
         title=" ".join(
             cell for row in sheet.headers if row.line < header.line for cell in row.cells

@@ -1,6 +1,6 @@
 """A table as read: text cells indexed by line number, with methods that parse them."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
@@ -38,6 +38,7 @@ class Table:
     # From reading it. Parsing numbers may add to them, so a caller takes them last.
     warnings: list[RunWarning] = field(default_factory=list)
     title: str = ""  # the text above the header
+    selected: Collection[str] = ()  # the columns of `frame` that `where` names
 
     def error(self, line: int, message: str | InputError) -> InputError:
         """An error that names the file and the line, and for an unknown word shows `labels`."""

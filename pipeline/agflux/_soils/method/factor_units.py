@@ -42,7 +42,9 @@ def conversion(name: str, unit: str) -> float | None:
 
 def _with_slashes(unit: str) -> str:
     """'Mg CO2-C ha-1 yr-1' as 'tco2c/ha/yr'."""
-    text = unicodedata.normalize("NFKC", unit).replace("\u2212", "-").replace("^", "")
+    # Typeset exponents come with any kind of dash, and those copied from TeX with braces.
+    text = re.sub(r"[\u2010-\u2015\u2212]", "-", unicodedata.normalize("NFKC", unit))
+    text = re.sub(r"[\^{}]", "", text)
     # Only case tells a megagram from a milligram.
     text = re.sub(r"^Mg", "t", text).lower()
     text = re.sub(rf"(ha|{_YEAR})-1", r"/\1", text).replace("m-2", "/m2")

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from agflux._errors import InputError
-from agflux._io.tables import Table
+from agflux._io.tables import Table, UnknownWordError
 from agflux._reference.files import read_yaml
 from agflux._soils.method.factor_units import conversion, parse_quantity
 from agflux._soils.method.factors import UNITS
@@ -57,12 +57,14 @@ def factor_fields(cells: Mapping[str, Any]) -> dict[str, Any]:
     name, unit = cells["quantity"], cells["unit"]
     quantity = parse_quantity(name)
     if quantity is None:
-        raise InputError(f"quantity {name!r:.60} is not known. Use one of: {', '.join(UNITS)}.")
+        message = f"quantity {name!r:.60} is not known. Use one of: {', '.join(UNITS)}."
+        raise UnknownWordError(message, name)
     scale = conversion(name, unit)
     if scale is None:
-        raise InputError(
+        raise UnknownWordError(
             f"unit {unit!r:.60} does not fit {name}. Give the mass, what is weighed and the area, "
-            f"as in '{UNITS[quantity]}'."
+            f"as in '{UNITS[quantity]}'.",
+            unit,
         )
     value, low, high = cells["value"], cells["low"], cells["high"]
     if isnan(value):

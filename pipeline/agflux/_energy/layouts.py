@@ -1,0 +1,85 @@
+"""The headers under which tables of consumption come: plain, UNdata's, Eurostat's and the IEA's."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from agflux._energy import rows
+from agflux._errors import InputError, some
+from agflux._io.tables import Layout, Table, TableFile, read_table
+from agflux._io.tables.amounts import MULTIPLIER_COLUMNS
+from agflux._io.tables.choices import columns_advice
+from agflux._io.tables.layout import YEAR_COLUMN, column_year
+
+# Where a code and its name each have a column, the first header that is listed is read.
+_PLACE = {
+    "country": (*rows.COUNTRY_HEADERS, "Geopolitical entity (reporting)"),
+    "unit": ("Units", "Unit of measure"),
+}
+_SIEC = "Standard international energy product classification (SIEC)"
+_NAMES = (
+    {"carrier": ("Item", "Fuel", "Product", "Commodity", "siec", _SIEC)},
+    {"label": rows.spellings("Commodity - Transaction")},
+)
+_AMOUNT = {"year": rows.YEAR_HEADERS, "value": ("Quantity", "OBS_VALUE", "Observation value")}
+_OPTIONAL = {
+    "basis": rows.spellings("Calorific basis"),
+    "sector": ("Flow", "End use", "nrg_bal", "Energy balance"),
+    **MULTIPLIER_COLUMNS,
+}
+_CODED = ("country", "unit", "carrier", "sector", "year")
+_LONG = [Layout({**_PLACE, **name, **_AMOUNT}, _OPTIONAL, coded=_CODED) for name in _NAMES]
+_WIDE = [Layout({**_PLACE, **name}, _OPTIONAL, keep=YEAR_COLUMN, coded=_CODED) for name in _NAMES]
+_LAYOUTS = [*_LONG, rows.without_country(_LONG[0]), *_WIDE, rows.without_country(_WIDE[0])]
+
+# Columns that cannot change what a row means.
+_IRRELEVANT_HEADER = re.compile(
+    r"(?i)|x|dataflow|last update|structure(_id|_name)?|freq|(time )?frequency|(obs|conf)_status"
+    r"|.*(code|note|flag|source|comment|remark|reference|iso|\d{4}).*"
+)
+# SDMX can give both in one cell, as in "G3000:Natural gas".
+_CODE_AND_NAME = r"^([A-Z][A-Z0-9_-]*): ?\S.*$"
+
+
+def open_consumption(file: TableFile, area: Sequence[int]) -> Table:
+    """The file's table, with country, carrier and unit columns, and for UNdata a transaction."""
+    table = read_table(file, *_LAYOUTS)
+    if "value" not in table.frame and not any(map(column_year, table.frame)):
+        advice = columns_advice(Layout(_AMOUNT).missing(table.headers), file)
+        raise InputError(
+            f"{table.name} has the columns {some(table.headers)}. Beside the carrier and the unit "
+            f"it needs the columns year and value, or one column for each year. {advice}"
+        )
+    if "label" in table.frame:
+        return _split_labels(table)
+    return rows.with_country(_codes_alone(table), area)
+
+
+def unread_columns(table: Table) -> list[str]:
+    """The headers that are not read, though they might change what a row means."""
+    return [
+        header
+        for header in table.headers
+        if not table.layout.knows(header) and not _IRRELEVANT_HEADER.fullmatch(header)
+    ]
+
+
+def _codes_alone(table: Table) -> Table:
+    codes = {
+        column: cells.str.replace(_CODE_AND_NAME, r"\1", regex=True)
+        for column, cells in table.frame.items()
+        if column in _CODED and cells.drop_duplicates().str.fullmatch(_CODE_AND_NAME).all()
+    }
+    return replace(table, frame=table.frame.assign(**codes))
+
+
+def _split_labels(table: Table) -> Table:
+    """UNdata's rows without its footnotes, and with carrier and transaction apart."""
+    frame = table.frame
+    # R writes the footnotes' empty cells as NA.
+    no_unit = frame["unit"].isin(["", "NA"])
+    frame = frame[~(frame["country"].str.fullmatch(r"(?i)fnSeqID|\d+") & no_unit)]
+    names = frame["label"].drop_duplicates()
+    parts = names.str.extract(r"(?s)^(.*?)(?:\s+[-\u2013]\s+(.*))?$").fillna("").set_axis(names)
+    carrier, transaction = (frame["label"].map(parts[n]).astype("str") for n in parts)
+    return replace(table, frame=frame.assign(carrier=carrier, transaction=transaction))
