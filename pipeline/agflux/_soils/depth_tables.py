@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from agflux._catalog.depths import Depth
+from agflux._catalog.soils import MethodKeys
 from agflux._catalog.years import FIRST_YEAR, LAST_YEAR, spans
 from agflux._errors import InputError, some, suggest
 from agflux._io.tables import Layout, Table, read_table
@@ -18,6 +19,7 @@ from agflux._soils.method.depths import (
     WATER_TABLE,
     catalog_key,
     depth_settings,
+    keys_to_check,
     limits_cm,
     whole_cm,
 )
@@ -41,20 +43,22 @@ class ZoneDepths:
     warnings: list[RunWarning]
 
     @property
+    def input(self) -> dict[str, str]:
+        return {"path": self.table.name, "fingerprint": self.table.sha256}
+
+    @property
     def years(self) -> list[int]:
-        """The years in which a zone's depth changes, after the first year with any reading."""
+        """The years that have readings, unless the depths are the same in all years."""
         years = sorted(set(self.means["year"].tolist()))
         return years if len(years) > 1 else []
 
-    def for_run(self, zones: pd.DataFrame, years: list[int]) -> "ZoneDepths":
+    def for_run(self, zones: pd.DataFrame, years: list[int], catalog: MethodKeys) -> "ZoneDepths":
         """Under the names of the run's `zones`, with warnings of the readings that do not fit."""
-        known = {
-            comparable(n): z
-            for key in ("name", "zone")
-            for n, z in zip(zones[key], zones["zone"], strict=True)
-        }
+        named = zones.drop_duplicates("name", keep=False)
+        known = dict(zip(named["name"].map(comparable), named["zone"], strict=True))
+        known |= {comparable(zone): zone for zone in zones["zone"]}
         zone = self.means["zone"].map(lambda name: known.get(comparable(name)))
-        warnings, key = [*self.warnings], catalog_key(self.column)
+        warnings = [*self.warnings]
         if unknown := self.means.loc[zone.isna(), "zone"].unique().tolist():
             text = (
                 f"has depths for {some(unknown)}, but this run has no such zone. "
@@ -70,15 +74,7 @@ class ZoneDepths:
                 f"{self.table.name} has the zone {means['zone'][twice].iloc[0]} under both its "
                 "code and its name. Use one of them."
             )
-        read = means[means["year"] > 0].groupby("zone")["year"].agg(set)
-        if lacking := [
-            f"{z} ({spans(set(years) - has)})" for z, has in read.items() if set(years) - has
-        ]:
-            text = (
-                f"{key}: years with no reading take the depth of the zone's last year before "
-                f"them, or else of its first: {some(lacking, 4)}."
-            )
-            warnings.append(RunWarning("depth-years-carried", text, Severity.MINOR))
+        warnings += _years_warnings(self.table, means, years, years_chosen=bool(catalog.years))
         return ZoneDepths(self.column, self.table, means, warnings)
 
     def added_to(self, rows: pd.DataFrame, year: str) -> pd.DataFrame:
@@ -117,7 +113,7 @@ def _read(column: str, block: Depth) -> ZoneDepths:
     key = catalog_key(column)
     table = read_table(block.table, _layout(column))
     _check_unit(table, key, block)
-    keys = f"{key}.unit and {key}.positive" if column == WATER_TABLE else f"{key}.unit"
+    keys = keys_to_check(column)
     depth_cm = depths_in(table, "depth", column, block.cm_per_value, f"check {keys}")
     if depth_cm.isna().all():
         raise InputError(f"{table.name} has no depths. Add a row for each zone or reading.")
@@ -191,3 +187,19 @@ def _seasons_warnings(
             "holds in every year. If they are dated, name that column under water_table.columns."
         )
         yield RunWarning("dipwells-undated", text, file=table.name)
+
+
+def _years_warnings(
+    table: Table, means: pd.DataFrame, years: list[int], *, years_chosen: bool
+) -> Iterator[RunWarning]:
+    read_in = means[means["year"] > 0].groupby("zone")["year"].agg(set)
+    lacking = {zone: set(years) - has for zone, has in read_in.items()}
+    if listed := [f"{zone} ({spans(gaps)})" for zone, gaps in lacking.items() if gaps]:
+        text = (
+            f"has no reading for {some(listed, 4)}. Such a year takes the depth of the zone's last "
+            "year before it, or else of its first."
+        )
+        yield RunWarning("depth-years-carried", text, Severity.MINOR, table.name)
+    if not years_chosen and (unreported := set().union(*read_in) - set(years)):
+        text = f"has readings of {spans(unreported)}, which the run does not report. Set `years`."
+        yield RunWarning("depth-years-unreported", text, file=table.name)

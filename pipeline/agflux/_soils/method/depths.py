@@ -18,6 +18,12 @@ def catalog_key(column: str) -> str:
     return column.removesuffix("_cm")
 
 
+def keys_to_check(column: str) -> str:
+    """The catalog's keys that say how the depths are written, for a message."""
+    key = catalog_key(column)
+    return f"{key}.unit and {key}.positive" if column == WATER_TABLE else f"{key}.unit"
+
+
 def depth_settings() -> dict[str, Any]:
     return read_yaml("water-table.yaml")
 

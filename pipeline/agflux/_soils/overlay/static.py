@@ -222,11 +222,19 @@ def _stratify_pieces(
         )
 
     strata = [
-        (name, s.source.identity, s.names, s.numbers, s.inside, s.outside)
+        (
+            name,
+            s.source.identity,
+            s.names,
+            s.numbers,
+            s.inside,
+            s.outside,
+            *filter(None, [s.cm_per_value]),
+        )
         for name, s in survey.strata.items()
     ]
     facts = {
-        "strata": [(name, stratum.names) for name, stratum in survey.strata.items()],
+        "strata": [(name, list(stratum.names)) for name, stratum in survey.strata.items()],
         "tile": static.tile,
     }
     recipe = Recipe(StoreLayer.keyed(static.store, "ground", *made_from, strata), task, facts=facts)

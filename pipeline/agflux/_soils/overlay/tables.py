@@ -23,7 +23,8 @@ class Names:
     zones: Sequence[str]
     iso3: Sequence[str | None]
     climate_legend: str | None
-    strata: Mapping[str, Sequence[str]]
+    # The values of a depth are its centimetres.
+    strata: Mapping[str, Sequence[str] | Sequence[int]]
 
     @classmethod
     def of(cls, survey: Survey) -> "Names":
@@ -45,8 +46,9 @@ class Names:
         }
         rest = keys // kernel.KEYS
         for name, values in self.strata.items():
+            dtype = "Int32" if isinstance(values[0], int) else "str"
             rest, number = np.divmod(rest, len(values) + 1)
-            columns[name] = pd.array([None, *values], "str").take(number)
+            columns[name] = pd.array([None, *values], dtype).take(number)
         return pd.DataFrame(columns)
 
 

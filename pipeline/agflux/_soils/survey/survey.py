@@ -1,5 +1,6 @@
 """What is known of a run's inputs before any pixel is read."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from itertools import compress
@@ -27,11 +28,13 @@ DEFAULT_CLIMATE_LEGEND = "jrc-2010"
 class StratumMap:
     source: Source
     # A stratum's values are numbered from 1 in this order; 0 is unmapped.
-    names: list[str]
+    names: Sequence[str] | range
     # The number for each class or label. With none, the numbers for inside and outside count.
     numbers: dict[int, int] | None
     inside: int
     outside: int
+    # For a map of depths, whose `names` are whole centimetres: what turns its values into those.
+    cm_per_value: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
