@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
+from agflux._catalog.fire import Fire
 from agflux._catalog.schema import (
     Block,
     FillKm,
@@ -131,7 +132,7 @@ class MapKeys(Block):
     area: Places | None = None
     overlay: Annotated[Literal["cells", "exact"], Lower] | None = None
     strata: dict[Name, Stratum] = Field(default_factory=dict)
-    fire: Series | None = None
+    fire: Fire | None = None
     transitions: bool = False
 
     def files(self) -> list[str]:

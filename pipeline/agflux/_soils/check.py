@@ -17,16 +17,18 @@ from agflux._io.files.together import together
 from agflux._soils.emissions.scenario_checks import check_scenarios
 from agflux._soils.inventory import method_of
 from agflux._soils.layers import climate, livestock, samples, soil
+from agflux._soils.layers.fire import FireValues
 from agflux._soils.method.legends import Legend, climate_zones, load_legend
 from agflux._soils.method.methods import load_method
 from agflux._soils.overlay import findings
+from agflux._soils.overlay.lines import _numbers as stratum_numbers
 from agflux._soils.overlay.tables import zones_table
 from agflux._soils.survey import meanings
 from agflux._soils.survey.gaps import gap_warnings
-from agflux._soils.survey.opening import MapRole, open_inputs
+from agflux._soils.survey.opening import MapRole, Meaning, open_inputs
 from agflux._soils.survey.shapes import ShapeMap
 from agflux._soils.survey.sources import Source
-from agflux._soils.survey.survey import Survey
+from agflux._soils.survey.survey import StratumMap, Survey
 from agflux._warnings import RunWarning
 
 _ANY_PRESET = "faostat-2020"
@@ -47,7 +49,9 @@ def check(catalog: SoilsCatalog, factors: Sequence[str]) -> tuple[list[str], lis
         problems.append(str(error))
     try:
         examine = partial(_examine, catalog, legend)
-        survey = open_inputs(catalog, method.grazing, store=None, tile=TILE, examine=examine)
+        survey = open_inputs(
+            catalog, method.grazing, store=None, tile=TILE, legend=legend, examine=examine
+        )
     except InputError as error:
         problems.append(str(error))
     if problems or legend is None:
@@ -87,7 +91,7 @@ def _examine(
     role: MapRole,
     source: Source,
     region: Window,
-    soil_meaning: str | dict[int, float] | None,
+    meaning: Meaning,
 ) -> None:
     """Put a sample of a map through the checks that a run applies to what it reads."""
     if isinstance(source, ShapeMap):
@@ -98,10 +102,14 @@ def _examine(
         return
     for raster in source.tiles[:: -(-len(source.tiles) // _MOST_TILES_SAMPLED)]:
         values = samples.sample(raster, region)[0]
-        if role == "soil" and soil_meaning:
-            soil.decoder(
-                raster, soil_meaning, catalog.soil.table.name if catalog.soil.table else None
-            )(values)
+        if isinstance(meaning, FireValues):
+            meaning.of_pixels(raster, values)
+        elif isinstance(meaning, StratumMap):
+            stratum_numbers(meaning, raster, values)
+        elif role == "soil" and meaning:
+            soil.decoder(raster, meaning, catalog.soil.table.name if catalog.soil.table else None)(
+                values
+            )
         elif role == "climate" and catalog.climate.legend:
             climate.decoder(raster, climate_zones(catalog.climate.legend))(values)
         elif role == "livestock":
@@ -129,7 +137,7 @@ def _inputs(survey: Survey) -> list[str]:
     legend = f"legend {given if isinstance(given, str) else urls.basename(given.path)}"
     for title, maps, meaning in (
         ("land cover", survey.maps, legend),
-        ("fire", survey.fire, "burned above 0"),
+        ("fire", survey.fire, f"values: {(catalog.fire and catalog.fire.values) or 'burned'}"),
     ):
         previous = None
         for year, yearly in maps.items():

@@ -63,7 +63,7 @@ def test_labels_are_optional(tmp_path):
         ("1,a,1,0\n1,b,0,1\n", "line 3: class '1' is listed twice"),
         ("65535,a,1,0\n", "from 0 to 65534"),
         ("-1,a,1,0\n", "from 0 to 65534"),
-        ("1.5,a,1,0\n", "whole number"),
+        ("Pt,a,1,0\npt,b,0,1\n", "line 3: class 'pt' is listed twice"),
         (",a,1,0\n", "is missing"),
         ("1,no data,1,0\n", "labelled as no data"),
         ("1,a,0,0\n", "no class any cropland"),

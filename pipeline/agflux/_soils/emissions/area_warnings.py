@@ -16,7 +16,7 @@ from agflux._warnings import RunWarning, Severity
 
 # A gap is grave from the first share of the organic soil, and minor below the second.
 _GRAVE_SHARE, _MINOR_SHARE = 0.05, 0.001
-# A gap that is minor and under this is a sliver between outlines, as is any under a hundredth of it.
+# A sliver between outlines is a minor gap under this, or any gap under a hundredth of it.
 _SLIVER_HA = 0.5
 
 

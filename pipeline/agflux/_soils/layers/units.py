@@ -7,6 +7,7 @@ from agflux._geo.rasters.raster import Raster
 
 HECTARES_PER = {"m2": 1e-4, "ha": 1.0, "km2": 100.0, "acre": 0.40468564224}
 WHOLE = {"percent": 100.0, "fraction": 1.0}
+OF_LIVESTOCK = ("head/km2", "head/ha", "head/pixel")
 
 _SQUARE = r"(?:{0} ?2|sq(?:uare)? ?{0})"
 _M2, _KM2 = (_SQUARE.format(rf"(?:{a}m|{b}met(?:er|re)s?)") for a, b in (("", ""), ("k", "kilo")))

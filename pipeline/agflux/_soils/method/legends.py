@@ -1,7 +1,10 @@
 """What the codes of land-cover and climate maps mean."""
 
 import hashlib
-from dataclasses import dataclass
+import re
+import zlib
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 
 import pandas as pd
@@ -10,6 +13,7 @@ from agflux._builtin import CATALOGS
 from agflux._errors import InputError
 from agflux._io.tables import Layout, Table, TableFile, read_table
 from agflux._io.tables.layout import header_key
+from agflux._io.where import comparable
 from agflux._reference.files import builtin_table, is_builtin, read_csv, read_entry
 from agflux._release.record import LegendRecord, SoilsManifest
 from agflux._soils.method.land_uses import LandUses, fao_land_uses, known_land_uses, parse_land_use
@@ -17,7 +21,12 @@ from agflux._warnings import RunWarning
 
 LARGEST_CLASS = 65_534
 
+# A class that is a word gets a number from here on, well above those of usual legends.
+_FIRST_WORD_CLASS = 10_000
 _ROUNDING = 1e-9
+_MOST_WORDS = 10_000
+# Also an empty cell, and a number as a spreadsheet may write it: 10,0 or 1 100.
+_WHOLE = r"|-?[0-9]+(?:,0+|(?:[ ,'][0-9]{3})+)?"
 _NO_DATA = r"(?i)no[\s_-]*data"
 _CLASS = {"class": ("code", "class code", "value")}
 _LABEL = {"label": ("name", "description")}
@@ -35,6 +44,8 @@ class Legend:
     warnings: tuple[RunWarning, ...] = ()
     # The run is from an activity table, whose rows have a land_use, so there are no classes.
     for_activity_table: bool = False
+    # The number of each class that is a word, by the word as it is compared.
+    words: dict[str, int] = field(default_factory=dict)
 
     @property
     def land_uses(self) -> list[str]:
@@ -44,6 +55,9 @@ class Legend:
     def describe(self) -> LegendRecord:
         """The legend for a manifest."""
         classes = self.shares.reset_index().to_dict("records")
+        codes = {number: word for word, number in self.words.items()}
+        for entry in classes if codes else ():
+            entry["code"] = codes.get(entry["class"], str(entry["class"]))
         return LegendRecord(
             name=self.name, sha256=self.sha256, nodata=list(self.nodata), classes=classes
         )
@@ -55,10 +69,12 @@ def load_legend(source: str | TableFile, land_uses: LandUses | None = None) -> L
     if is_builtin(source):
         return _builtin(source.strip().lower(), land_uses)
     table = read_table(source, *_layouts())
-    classes = _checked_classes(table)
+    numbers, words = _class_numbers(table)
+    classes = _checked_classes(table, numbers, words)
     lacking = [use for use in classes.columns[2:] if use not in land_uses and classes[use].any()]
     classes = classes[["class", "label", *land_uses, *lacking]]
-    return _legend(table.name, classes, table.sha256, (*_unread_columns(table), *table.notes))
+    legend = _legend(table.name, classes, table.sha256, (*_unread_columns(table), *table.notes))
+    return replace(legend, words=words)
 
 
 def legend_of_release(manifest: SoilsManifest) -> Legend:
@@ -66,6 +82,7 @@ def legend_of_release(manifest: SoilsManifest) -> Legend:
         return no_legend()
     described = manifest.method.legend
     shares = pd.DataFrame(described.classes).set_index("class")
+    shares = shares.drop(columns="code", errors="ignore")
     return Legend(described.name, shares, tuple(described.nodata), described.sha256)
 
 
@@ -141,9 +158,34 @@ def _unread_columns(table: Table) -> list[RunWarning]:
     return warnings
 
 
-def _checked_classes(table: Table) -> pd.DataFrame:
+def _class_numbers(table: Table) -> tuple[pd.Series, dict[str, int]]:
+    """Each row's class, and the numbers that were given to those that are not whole numbers."""
+    texts = table.frame["class"].map(comparable)
+    is_word = ~texts.map(lambda text: bool(re.fullmatch(_WHOLE, text))).astype(bool)
+    codes = replace(table, frame=table.frame[~is_word]).integers("class")
+    words = _word_numbers(texts[is_word], set(codes.dropna()), table.name)
+    return texts.map(words).astype("Int64").fillna(codes), words
+
+
+def _word_numbers(words: Iterable[str], taken: set[int], name: str) -> dict[str, int]:
+    """A number from each word's checksum, which therefore stays when rows are added or moved."""
+    numbers, count = {}, LARGEST_CLASS + 1 - _FIRST_WORD_CLASS
+    distinct = sorted(set(words))
+    if len(distinct) > _MOST_WORDS:
+        raise InputError(
+            f"{name} is past the limit of {_MOST_WORDS:,} classes that are words. Merge some."
+        )
+    for word in distinct:
+        start = zlib.crc32(word.encode())
+        candidates = (_FIRST_WORD_CLASS + (start + step) % count for step in range(count))
+        # With no number free, the word is refused as listed twice.
+        numbers[word] = next((n for n in candidates if n not in taken), LARGEST_CLASS)
+        taken.add(numbers[word])
+    return numbers
+
+
+def _checked_classes(table: Table, codes: pd.Series, words: dict[str, int]) -> pd.DataFrame:
     """Class, label and the share of every known land use."""
-    codes = table.integers("class")
     table.refuse(
         codes.isna(), "is missing. Give each row the code that the map uses.", quoting="class"
     )
@@ -152,6 +194,8 @@ def _checked_classes(table: Table) -> pd.DataFrame:
     )
     table.refuse(codes.duplicated(), "is listed twice. Keep one row for it.", quoting="class")
     classes = pd.DataFrame({"class": codes.astype("int64"), "label": table.frame.get("label", "")})
+    unlabelled = codes.isin(list(words.values())) & (classes["label"] == "")
+    classes["label"] = classes["label"].mask(unlabelled, table.frame["class"])
     uses = list(known_land_uses())
     classes[uses] = 0.0
     if "land_use" in table.layout.required:

@@ -31,7 +31,8 @@ def soil_meaning(surveyor: Surveyor, block: Soil, source: Source) -> str | dict[
     if isinstance(source, ShapeMap):
         return dict(enumerate(_polygon_shares(block, source, shares)))
     # A map of shares may state its own unit.
-    unit = block.unit or (None if shares else units.parse_unit(source.tiles[0].stated.unit))
+    stated = (units.parse_unit(tile.stated.unit) for tile in source.tiles)
+    unit = block.unit or (None if shares else next(stated, None))
     if unit in units.WHOLE:
         for tile in source.tiles:
             units.require_unit(tile, unit, "soil.unit", tuple(units.WHOLE))

@@ -119,6 +119,7 @@ def refuse_versions(source: Mosaic, year: int, *, dates_required: bool) -> None:
 
 def month_warnings(maps: Mapping[int, Mosaic]) -> list[RunWarning]:
     """Warn of years that seem to lack months, whose fires would count as none."""
+    maps = {year: source for year, source in maps.items() if source.tiles}
     counts = {year: [len(group) for group in by_ground(m.tiles)] for year, m in maps.items()}
     by_month = any(max(own) > 1 for own in counts.values())
     warnings = []

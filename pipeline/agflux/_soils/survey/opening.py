@@ -13,13 +13,16 @@ from agflux._geo.mosaic import Mosaic
 from agflux._geo.scan.pixels import pixels_across
 from agflux._geo.vectors import Features, NoPolygonsError
 from agflux._io.files import inputs, storage
-from agflux._soils.layers import samples
+from agflux._soils.layers import samples, units
 from agflux._soils.layers.area import Area
+from agflux._soils.layers.fire import FireValues
 from agflux._soils.layers.zones import ZONE_TOO_SMALL, read_zones
 from agflux._soils.method.grazing import Grazing
-from agflux._soils.method.legends import climate_zones
+from agflux._soils.method.legends import Legend, climate_zones
 from agflux._soils.method.years import map_year
 from agflux._soils.survey import coverage, meanings
+from agflux._soils.survey.classes import require_climate_names, under_legend
+from agflux._soils.survey.fire import list_fire, open_fire, values_of
 from agflux._soils.survey.outlines import ZoneSet, prepare_zones
 from agflux._soils.survey.region import open_area, region_of
 from agflux._soils.survey.series import list_series
@@ -29,7 +32,9 @@ from agflux._soils.survey.survey import DEFAULT_CLIMATE_LEGEND, StratumMap, Surv
 from agflux._soils.survey.surveyor import Surveyor
 from agflux._warnings import RunWarning
 
-MapRole = Literal["soil", "climate", "livestock", "land_cover"]
+MapRole = Literal["soil", "climate", "livestock", "land_cover", "strata", "fire"]
+# What a map's values stand for, where the catalog alone does not say.
+Meaning = str | dict[int, float] | StratumMap | FireValues | None
 
 
 @storage.listing_once()
@@ -39,9 +44,13 @@ def open_inputs(
     *,
     store: str | None,
     tile: int,
-    examine: Callable[[MapRole, Source, Window, str | dict[int, float] | None], None] | None = None,
+    legend: Legend | None = None,
+    examine: Callable[[MapRole, Source, Window, Meaning], None] | None = None,
 ) -> Survey:
-    """With no store, nothing is written. `examine` may look for more problems in each map."""
+    """With no store, nothing is written. `examine` may look for more problems in each map.
+
+    The land-cover maps' words and category tables are matched with `legend`, if it is given.
+    """
     surveyor = Surveyor(store, tile)
     features = cache(partial(read_zones, catalog.zones))
     area = surveyor.attempt(partial(open_area, surveyor, catalog, features))
@@ -56,6 +65,10 @@ def open_inputs(
     view = region if catalog.bounds or area else extent
 
     years, last_map_year, maps, fire = _series(surveyor, catalog, extent)
+    steps = [partial(under_legend, surveyor, legend, source) for source in maps.values()]
+    maps = {
+        y: source for y, source in zip(maps, surveyor.attempt_all(steps), strict=True) if source
+    }
     climate = surveyor.attempt(partial(_climate, surveyor, catalog, extent))
     livestock = _livestock(surveyor, catalog, grazing, extent)
     strata = {
@@ -73,6 +86,11 @@ def open_inputs(
         for role, sources in by_role.items():
             for source in filter(None, sources):
                 surveyor.attempt(partial(examine, role, source, region, meaning))
+        for stratum in filter(None, strata.values()):
+            surveyor.attempt(partial(examine, "strata", stratum.source, extent, stratum))
+        for year, source in fire.items():
+            values = catalog.fire and values_of(catalog.fire, year)
+            surveyor.attempt(partial(examine, "fire", source, extent, values))
     if surveyor.problems or not (soil and zones and meaning):
         raise InputError("\n".join(dict.fromkeys(surveyor.problems)))
 
@@ -108,13 +126,15 @@ def _series(
     cover = surveyor.attempt(
         partial(list_series, surveyor, "land_cover", catalog.land_cover, extent, catalog.files())
     )
+    mapped = sorted(cover.entries) if cover else []
+    years = catalog.years.resolve(max(mapped)) if catalog.years and mapped else mapped
     fire = catalog.fire and surveyor.attempt(
-        partial(list_series, surveyor, "fire", catalog.fire, extent, catalog.files())
+        partial(list_fire, surveyor, catalog.fire, extent, catalog.files(), years)
     )
     if cover is None:
         return [], 0, {}, {}
-    mapped, fire_years = sorted(cover.entries), set(fire.entries if fire else ())
-    years = catalog.years.resolve(max(mapped)) if catalog.years else sorted({*mapped, *fire_years})
+    fire_years = set(fire.entries if fire else ())
+    years = years if catalog.years else sorted({*mapped, *fire_years})
     absent = [year for year in years if mapped[0] < year < mapped[-1] and year not in mapped]
     if cover.pattern and absent:
         text = f"no file for {spans(absent)}, so a map is carried."
@@ -126,26 +146,20 @@ def _series(
     if catalog.transitions and len(maps) == 1:
         text = "transitions: the run has one map, so there are none."
         surveyor.warn("land_cover", RunWarning("no-transitions", text))
-    # A year may have had no fire here.
     burn_years = sorted(fire_years.intersection(years))
-    burns = fire.open(surveyor, burn_years, extent, may_be_empty=True) if fire else {}
-    for sources, check in ((maps, meanings.polygon_classes), (burns, meanings.polygon_burns)):
-        surveyor.attempt_all(
-            [partial(check, source) for source in sources.values() if isinstance(source, ShapeMap)]
-        )
+    burns = {}
+    if catalog.fire and fire:
+        burns = open_fire(surveyor, catalog.fire, fire, burn_years, extent)
     return years, mapped[-1], maps, burns
 
 
 def _climate(surveyor: Surveyor, catalog: MapKeys, extent: Window) -> Mosaic | None:
     block, known = catalog.climate, climate_zones(DEFAULT_CLIMATE_LEGEND).values()
     if block.legend:
-        return open_rasters(
-            surveyor,
-            "climate",
-            block,
-            extent,
-            partial(samples.climate_warnings, legend=block.legend),
-        )
+        sample_check = partial(samples.climate_warnings, legend=block.legend)
+        source = open_rasters(surveyor, "climate", block, extent, sample_check)
+        require_climate_names(source, block.legend)
+        return source
     if block.zone not in known:
         raise InputError(
             f"climate.zone: '{block.zone}' is no climate zone. {suggest(block.zone, known)}"
@@ -170,11 +184,16 @@ def _livestock(
             surveyor.warn("livestock", RunWarning("species-missing", text))
         else:
             surveyor.problems.append(f"{message} Add one, or write `livestock: all-grazed`.")
-    sample_check = partial(samples.livestock_warnings, unit=catalog.livestock.unit)
-    steps = [
-        partial(open_rasters, surveyor, f"livestock.{species}", file, extent, sample_check)
-        for species, file in files.items()
-    ]
+    unit = catalog.livestock.unit
+
+    def open_herd(species: str) -> Mosaic:
+        sample_check = partial(samples.livestock_warnings, unit=unit)
+        herd = open_rasters(surveyor, f"livestock.{species}", files[species], extent, sample_check)
+        for tile in herd.tiles:
+            units.require_unit(tile, unit, "livestock.unit", units.OF_LIVESTOCK)
+        return herd
+
+    steps = [partial(open_herd, species) for species in files]
     return {
         species: herd
         for species, herd in zip(files, surveyor.attempt_all(steps), strict=True)

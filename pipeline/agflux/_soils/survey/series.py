@@ -23,32 +23,28 @@ class Listing:
     pattern: str | None
     entries: dict[int, YearFile] | dict[int, Mosaic]
 
-    def open(
-        self,
-        surveyor: Surveyor,
-        years: Collection[int],
-        region: Window,
-        *,
-        may_be_empty: bool = False,
-    ) -> dict[int, Source]:
+    def open(self, surveyor: Surveyor, years: Collection[int], region: Window) -> dict[int, Source]:
         """The maps of those years, without any that had a problem."""
-        steps = [partial(self._open, surveyor, year, region, may_be_empty) for year in years]
+        steps = [partial(self._open, surveyor, year, region) for year in years]
         sources = zip(years, surveyor.attempt_all(steps), strict=True)
         return {year: source for year, source in sources if source}
 
-    def _open(self, surveyor: Surveyor, year: int, region: Window, may_be_empty: bool) -> Source:
+    def _open(self, surveyor: Surveyor, year: int, region: Window) -> Source:
         entry, key = self.entries[year], f"{self.key}.maps.{year}"
         if isinstance(entry, Mosaic):
             return entry
-        source = open_map(surveyor, key, entry.of_year(year), region, may_be_empty=may_be_empty)
-        tiles = source.tiles if isinstance(source, Mosaic) else ()
-        for tile in tiles:
-            if tile.years not in ((), (year,)):
-                text = f"is dated {tile.years[0]}, but given as {year}."
-                surveyor.warn(key, RunWarning("map-year-differs", text, file=tile.name))
+        source = open_map(surveyor, key, entry.of_year(year), region)
+        warn_of_other_years(surveyor, key, source, year)
         if self.pattern:
             _refuse_versions(self, year, source)
         return source
+
+
+def warn_of_other_years(surveyor: Surveyor, key: str, source: Source, year: int) -> None:
+    for tile in source.tiles if isinstance(source, Mosaic) else ():
+        if tile.years not in ((), (year,)):
+            text = f"is dated {tile.years[0]}, but given as {year}."
+            surveyor.warn(key, RunWarning("map-year-differs", text, file=tile.name))
 
 
 def list_series(
@@ -64,7 +60,9 @@ def list_series(
             key, None, {year: file.inheriting(block) for year, file in (block.maps or {}).items()}
         )
     try:
-        matches, warnings = patterns.maps_by_year(block.maps, SUFFIXES, used=used)
+        matches, warnings = patterns.maps_by_year(
+            block.maps, SUFFIXES, used=used, by_month=key == "fire"
+        )
     except InputError as error:
         raise InputError(f"{error} ({key}.maps)") from None
     surveyor.warn(key, *warnings)
