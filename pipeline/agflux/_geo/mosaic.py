@@ -10,10 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from agflux._geo.grid import CELL_TOLERANCE, COLUMNS, Window
+from agflux._geo.overlaps import any_overlap, first_with_data
 from agflux._geo.rasters import formats
 from agflux._geo.rasters.raster import Raster, Read
 from agflux._geo.scan import pixels
-from agflux._geo.scan.runs import Runs, Scanlines, overlaid
+from agflux._geo.scan.corners import has_seam
+from agflux._geo.scan.runs import Runs, Scanlines
 
 # The fields that the keys of the first stores were made from. Others count only when they are set.
 _FIRST_FIELDS = {
@@ -25,12 +27,16 @@ _SCAN_CACHE_BYTES = 96 << 20
 
 Reader = Callable[[Raster], Read]
 TileValues = Callable[[Raster, Read, Window], NDArray[np.float64]]
+# Scanlines, each with runs that are true where tiles have different data.
+Disputes = list[tuple[Scanlines, Runs]]
 
 
 @dataclass(frozen=True)
 class Mosaic:
     name: str
     tiles: tuple[Raster, ...]
+    # Classes that a legend calls no data. Another tile's data shows through them.
+    blank: tuple[int, ...] = ()
 
     @property
     def plain(self) -> Raster | None:
@@ -49,10 +55,17 @@ class Mosaic:
     def extent(self) -> Window:
         return Window.spanning(self.extents)
 
+    @cached_property
+    def overlaps(self) -> bool:
+        return any_overlap(self.tiles)
+
     @property
     def identity(self) -> Any:
         """The map's part of a layer's key: its content and how it is read, but not its location."""
         tiles = [_identity(tile) for tile in self.tiles]
+        if self.overlaps:
+            # Earlier versions merged such tiles otherwise, and did not record where they differ.
+            return {"overlapping": tiles, "blank": self.blank}
         return tiles[0] if len(tiles) == 1 else tiles
 
     def near(self, window: Window) -> "Mosaic":
@@ -61,7 +74,7 @@ class Mosaic:
         start = (window.left - left) % COLUMNS
         across = (start < right - left) | (start + window.shape[1] > COLUMNS)
         touching = np.flatnonzero(across & (top < window.bottom) & (window.top < bottom))
-        return Mosaic(self.name, tuple(self.tiles[index] for index in touching))
+        return replace(self, tiles=tuple(self.tiles[index] for index in touching))
 
     @cached_property
     def _edges(self) -> NDArray[np.int64]:
@@ -69,11 +82,16 @@ class Mosaic:
 
     @contextmanager
     def by_window(
-        self, cache_bytes: int, values: TileValues, covered: TileValues | None = None
+        self,
+        cache_bytes: int,
+        values: TileValues,
+        covered: TileValues | None = None,
+        disputes: dict[Window, NDArray[np.bool_]] | None = None,
     ) -> Iterator[Callable[[Window], NDArray[np.float64]]]:
         """A function that gives a window's cells, from one that gives them for a tile.
 
         If a tile's values are sums over the `covered` share of each cell, the next adds the rest.
+        `disputes` gets the cells of each window in which tiles have different data.
         """
         with readers(cache_bytes) as reader:
 
@@ -85,6 +103,10 @@ class Mosaic:
                 for tile in tiles:
                     more = values(tile, reader(tile), window)
                     share = covered(tile, reader(tile), window) if covered else 1.0
+                    hidden = (rest <= CELL_TOLERANCE) & (share >= 1 - CELL_TOLERANCE)
+                    differs = hidden & ~np.isnan(more) & ~np.isclose(more, result)
+                    if disputes is not None and differs.any():
+                        disputes[window] = differs | disputes.get(window, False)
                     taken = np.where(np.isnan(more), 0, np.minimum(share, rest))
                     new = taken > CELL_TOLERANCE
                     result[new] = np.nan_to_num(result[new]) + (more * (taken / share))[new]
@@ -98,24 +120,25 @@ class Mosaic:
         reader: Reader,
         decoder: Callable[[Raster], Callable[[NDArray], NDArray]],
         missing: np.generic,
+        disputes: Disputes | None = None,
     ) -> Callable[[Scanlines], Runs]:
-        """A function that reads the map along scanlines. Tiles are opened only when needed."""
+        """A function that reads the map along scanlines. Tiles are opened only when needed.
+
+        Each scan on which tiles have different data adds an entry to `disputes`.
+        """
         decoder = cache(decoder)
 
+        def of_tile(tile: Raster, scanlines: Scanlines) -> Runs | None:
+            read = partial(_native, reader, replace(tile, warp=None, band=0))
+            parts = pixels.scan(tile, read, decoder(tile), missing, scanlines)
+            return first_with_data(parts, missing)[0]
+
         def scan(scanlines: Scanlines) -> Runs:
-            result = None
-            for tile in self.near(scanlines.window).tiles:
-                read = partial(_native, reader, replace(tile, warp=None, band=0))
-                for runs in pixels.scan(tile, read, decoder(tile), missing, scanlines):
-                    if result is not None:
-                        lengths, (first, second) = overlaid([result, runs])
-                        runs = Runs(lengths, np.where(first == missing, second, first))
-                    result = runs
-            return (
-                scanlines.by_cell(np.full(scanlines.cell_count, missing))
-                if result is None
-                else result
-            )
+            scanned = (of_tile(tile, scanlines) for tile in self.near(scanlines.window).tiles)
+            runs, disputed = first_with_data(filter(None, scanned), missing, self.blank)
+            if disputed and disputes is not None:
+                disputes.append((scanlines, disputed))
+            return runs or scanlines.by_cell(np.full(scanlines.cell_count, missing))
 
         return scan
 
@@ -134,4 +157,6 @@ def _native(reader: Reader, file: Raster, *window: Any) -> NDArray:
 def _identity(raster: Raster) -> dict[str, Any]:
     unset = {field.name for field in fields(raster) if getattr(raster, field.name) == field.default}
     described = asdict(replace(raster, url="", key="", notes=()))
+    # Earlier versions misplaced the cells on a projection's seam.
+    described |= {"seam": True} if has_seam(raster) else {}
     return {name: value for name, value in described.items() if name not in unset - _FIRST_FIELDS}

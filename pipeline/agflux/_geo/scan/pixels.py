@@ -7,10 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from agflux._compiled import compiled
-from agflux._geo.grid import CELL_TOLERANCE, COLUMNS, latitude, longitude
-from agflux._geo.rasters import projection
-from agflux._geo.rasters.axis import Axis
-from agflux._geo.rasters.raster import Raster, Read, Warp
+from agflux._geo.grid import COLUMNS
+from agflux._geo.rasters.raster import Raster, Read
+from agflux._geo.scan.corners import cell_corners
 from agflux._geo.scan.runs import STEPS, Runs, Scanlines, factorize
 
 # Cells are read in groups, by the square of about one file block in which they start.
@@ -19,8 +18,6 @@ _PIXEL_TOLERANCE = 1e-9
 _OUTSIDE = -1
 # By a pixel's size in bytes, a type that holds both its bits and _OUTSIDE.
 _WIDER = {1: np.int16, 2: np.int32, 4: np.int64, 8: np.int64}
-# The corners of a cell: north-west, north-east, south-west, south-east.
-_DOWN, _ACROSS = np.array([0, 0, 1, 1]), np.array([0, 1, 0, 1])
 
 
 def scan(
@@ -30,7 +27,7 @@ def scan(
     missing: np.generic,
     scanlines: Scanlines,
 ) -> Iterator[Runs]:
-    """Runs of decoded pixels, once for each shift (0 or 360 degrees) at which the file overlaps.
+    """Runs of decoded pixels, once for each turn of the globe, or side of a seam, that has any.
 
     `read` gives the file's own pixels. Steps off the map are `missing`.
     """
@@ -39,7 +36,7 @@ def scan(
         spans = np.broadcast_to(
             np.array([0, STEPS], np.uint16), (scanlines.cell_count, scanlines.lines, 2)
         )
-    for y, x in _corners(raster, scanlines.rows, scanlines.columns):
+    for y, x in cell_corners(raster, scanlines.rows, scanlines.columns):
         # The offset and number of each cell's runs in the buffers. A cell off the map has none.
         first, counts = (
             np.zeros(scanlines.cell_count, np.int64),
@@ -77,43 +74,11 @@ def pixels_across(raster: Raster) -> tuple[float, float]:
         return 1 / raster.rows.step, 1 / raster.columns.step
     extent = raster.extent
     row, column = (extent.top + extent.bottom) // 2, (extent.left + extent.right) // 2 % COLUMNS
-    y, x = (corners[0] for corners in next(_corners(raster, np.array([row]), np.array([column]))))
+    y, x = (
+        corners[0] for corners in next(cell_corners(raster, np.array([row]), np.array([column])))
+    )
     down, across = np.nan_to_num(np.hypot(y[[2, 1]] - y[0], x[[2, 1]] - x[0]), nan=1)
     return float(down), float(across)
-
-
-def _corners(raster: Raster, rows: NDArray, columns: NDArray) -> Iterator[tuple[NDArray, NDArray]]:
-    """The pixel row and column of each cell's corners, as fractions; NaN where there is none."""
-    if raster.warp:
-        yield _projected(raster.warp, rows, columns, raster.extent.holds_columns(columns))
-        return
-    y = _along(raster.rows, rows[:, None] + _DOWN)
-    for shift in (0, -COLUMNS, COLUMNS):
-        yield y, _along(raster.columns, columns[:, None] + _ACROSS + shift)
-
-
-def _along(axis: Axis, cells: NDArray) -> NDArray[np.float64]:
-    pixels = (cells - axis.start) / axis.step
-    return axis.size - pixels if axis.flipped else pixels
-
-
-def _projected(
-    warp: Warp, rows: NDArray, columns: NDArray, near: NDArray
-) -> tuple[NDArray, NDArray]:
-    # Neighbours share their corners, and transforming is the costly part.
-    corner = (rows[:, None] + _DOWN) * (COLUMNS + 1) + columns[:, None] % COLUMNS + _ACROSS
-    corners, which = np.unique(corner, return_inverse=True)
-    row, column = np.divmod(corners, COLUMNS + 1)
-    east = longitude(np.minimum(column, COLUMNS - CELL_TOLERANCE))
-    placed = np.array(projection.to_pixels(warp, east, latitude(row)))
-    placed[~np.isfinite(placed)] = np.nan
-    x, y = placed[:, which.reshape(corner.shape)]
-    x[~near] = np.nan
-    # A cell on a world map's seam has corners on both sides. It takes its first corner's pixel.
-    width, height = (np.hypot(x[:, other] - x[:, 0], y[:, other] - y[:, 0]) for other in (1, 2))
-    on_seam = width > 100 * height
-    x[on_seam], y[on_seam] = x[on_seam, :1], y[on_seam, :1]
-    return y, x
 
 
 def _groups(raster: Raster, y: NDArray, x: NDArray) -> Iterator[tuple[NDArray, slice, slice]]:

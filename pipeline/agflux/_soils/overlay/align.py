@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from agflux._geo import fill, polygons
-from agflux._geo.grid import Belt, Window
+from agflux._geo.grid import Belt, Window, cell_area_ha
 from agflux._geo.mosaic import Mosaic
 from agflux._geo.rasters import resample
 from agflux._geo.rasters.raster import Raster, Read
@@ -35,10 +35,10 @@ def climate_belt(
     def zones(tile: Raster, read: Read, window: Window) -> NDArray[np.float64]:
         return resample.centre(tile, read, climate.decoder(tile, codes), window)
 
-    with mosaic.by_window(_cache_bytes(mosaic, belt, fill_km), zones) as values:
-        return layer.write(
-            str(belt.index), _shard(contents.CLIMATE, belt, soil, values, fill_km), {}
-        )
+    disputes: dict[Window, NDArray[np.bool_]] = {}
+    with mosaic.by_window(_cache_bytes(mosaic, belt, fill_km), zones, None, disputes) as values:
+        shard = _shard(contents.CLIMATE, belt, soil, values, fill_km)
+        return layer.write(str(belt.index), shard, _dispute_facts(belt, soil, disputes))
 
 
 def one_climate_belt(layer: StoreLayer, belt: Belt, *, soil: Part, code: int) -> Part:
@@ -52,8 +52,11 @@ def livestock_belt(layer: StoreLayer, belt: Belt, *, soil: Part, mosaic: Mosaic,
     def density(tile: Raster, read: Read, window: Window) -> NDArray[np.float64]:
         return livestock.head_per_km2(tile, read, unit, window)
 
-    with mosaic.by_window(_cache_bytes(mosaic, belt, 0), density, livestock.covered) as values:
-        return layer.write(str(belt.index), _shard(contents.DENSITY, belt, soil, values, 0), {})
+    disputes: dict[Window, NDArray[np.bool_]] = {}
+    cache_bytes = _cache_bytes(mosaic, belt, 0)
+    with mosaic.by_window(cache_bytes, density, livestock.covered, disputes) as values:
+        shard = _shard(contents.DENSITY, belt, soil, values, 0)
+        return layer.write(str(belt.index), shard, _dispute_facts(belt, soil, disputes))
 
 
 def zones_belt(layer: StoreLayer, belt: Belt, *, soil: Part, stored: Part, fill_km: float) -> Part:
@@ -102,6 +105,16 @@ def _shard(
         np.copyto(values, array.fill, where=np.isnan(values))
         chunks[position] = _encoded(array, belt, inner, values)
     return array.shard(belt, chunks)
+
+
+def _dispute_facts(belt: Belt, soil: Part, disputes: dict[Window, NDArray]) -> dict[str, float]:
+    """The area of the organic cells in which tiles differ. These layers know no soil shares."""
+    areas = [
+        float((cell_area_ha()[box.rows, None] * (disputes[box] & organic)).sum())
+        for _, box, _, organic in (_boxes(belt, soil) if disputes else ())
+        if box in disputes
+    ]
+    return {"disputed_ha": sum(areas)} if areas else {}
 
 
 def _boxes(belt: Belt, soil: Part) -> Iterator[tuple[int, Window, tuple[slice, slice], NDArray]]:

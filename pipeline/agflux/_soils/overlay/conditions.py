@@ -75,6 +75,11 @@ def edge_facts(zone: NDArray, nearest: NDArray | None, area_ha: NDArray) -> dict
         ("moved_ha", outside[zone[outside] > 0]),
         ("near_ha", outside[zone[outside] == 0]),
     ):
-        sums = np.bincount(nearest[members], area_ha[members])
-        facts[name] = [(number, sums[number]) for number in np.flatnonzero(sums).tolist()]
+        facts[name] = by_zone(nearest[members], area_ha[members])
     return facts
+
+
+def by_zone(zone: NDArray, area_ha: NDArray) -> list[tuple[int, float]]:
+    """Each zone number that has any hectares, with their sum."""
+    sums = np.bincount(zone, area_ha)
+    return [(number, sums[number]) for number in np.flatnonzero(sums).tolist()]

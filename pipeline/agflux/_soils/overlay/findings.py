@@ -9,6 +9,7 @@ from agflux._geo.mosaic import Mosaic
 from agflux._soils.method.legends import Legend
 from agflux._soils.overlay.align import NEAR_ZONE_KM
 from agflux._soils.overlay.building import facts_of
+from agflux._soils.overlay.disputes import dispute_warnings
 from agflux._soils.overlay.static import Static
 from agflux._soils.overlay.stratified import NO_CLASS
 from agflux._soils.overlay.tables import in_area
@@ -78,6 +79,7 @@ def layer_warnings(
 ) -> list[RunWarning]:
     """Warnings from the facts that the overlay recorded in its layers."""
     warnings = [*_soil_warnings(survey, static, activity), *_zone_warnings(survey, static)]
+    warnings += dispute_warnings(survey, static, yearly)
     if survey.covers_part_of_globe and not survey.area:
         text = (
             "The bounds or the maps cover part of the globe, so the totals of World and of the "

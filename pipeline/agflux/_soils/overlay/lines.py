@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from agflux._errors import some
 from agflux._geo.grid import CELL_TOLERANCE, Window
-from agflux._geo.mosaic import Mosaic, Reader, readers
+from agflux._geo.mosaic import Disputes, Mosaic, Reader, readers
 from agflux._geo.rasters.classes import WIDE, WIDE_MISSING, as_classes
 from agflux._geo.rasters.raster import Raster
 from agflux._geo.scan import distance, rings
@@ -29,6 +29,8 @@ MOST_LINES = 4800
 NO_SOIL_DATA = np.float64(-1)
 NO_COVER = np.uint16(WIDE_MISSING)
 _NONE = np.uint16(0)
+# Where a stratum's tile has no data. Its 0 may be data: ground outside, if that has no name.
+_UNMAPPED = np.uint16(WIDE_MISSING)
 
 
 def lines_for(sources: Sequence[Source], *, outlines: bool) -> int:
@@ -68,6 +70,7 @@ def soil_shares(
     patch: Window,
     meaning: str | dict[int, float],
     table: str | None,
+    disputes: Disputes | None = None,
 ) -> Callable[[Scanlines], Runs]:
     """A function that gives the share of organic soil, or NO_SOIL_DATA."""
     if isinstance(source, ShapeMap):
@@ -85,18 +88,24 @@ def soil_shares(
         decode = soil.decoder(tile, meaning, table)
         return lambda pixels: np.nan_to_num(decode(pixels), nan=NO_SOIL_DATA)
 
-    return source.scanner(reader, decoder, NO_SOIL_DATA)
+    return source.scanner(reader, decoder, NO_SOIL_DATA, disputes)
 
 
 def classes(
-    reader: Reader, source: Source, patch: Window, scanlines: Scanlines
+    reader: Reader,
+    source: Source,
+    patch: Window,
+    scanlines: Scanlines,
+    disputes: Disputes | None = None,
 ) -> tuple[Runs, float]:
     """Land-cover classes or NO_COVER, and the hectares on which polygons of two classes overlap."""
     if isinstance(source, ShapeMap):
         return _labelled(
             source, patch, scanlines, [*meanings.polygon_classes(source), WIDE_MISSING]
         )
-    scan = source.scanner(reader, lambda tile: partial(as_classes, tile, coding=WIDE), NO_COVER)
+    scan = source.scanner(
+        reader, lambda tile: partial(as_classes, tile, coding=WIDE), NO_COVER, disputes
+    )
     return scan(scanlines), 0.0
 
 
@@ -112,13 +121,18 @@ def burns(
     return scan(scanlines), 0.0
 
 
-def stratum(stratum_map: StratumMap, patch: Window, scanlines: Scanlines) -> tuple[Runs, float]:
+def stratum(
+    stratum_map: StratumMap, patch: Window, scanlines: Scanlines, disputes: Disputes | None = None
+) -> tuple[Runs, float]:
     """A stratum's value numbers, and the hectares on which polygons of two values overlap."""
     source, numbers = stratum_map.source, stratum_map.numbers
     if isinstance(source, Mosaic):
         with readers() as reader:
-            scan = source.scanner(reader, lambda tile: partial(_numbers, stratum_map, tile), _NONE)
-            return scan(scanlines), 0.0
+            scan = source.scanner(
+                reader, lambda tile: partial(_numbers, stratum_map, tile), _UNMAPPED, disputes
+            )
+            lengths, values = scan(scanlines)
+        return Runs(lengths, np.where(values == _UNMAPPED, _NONE, values)), 0.0
     if numbers is not None:
         return _labelled(source, patch, scanlines, [*numbers.values(), 0])
     shapes = source.read(patch)
@@ -147,7 +161,9 @@ def _labelled(
 def _numbers(stratum_map: StratumMap, tile: Raster, pixels: NDArray) -> NDArray:
     values = tile.quantities(pixels)
     if stratum_map.numbers is None:
-        return np.select([values > 0, values <= 0], [stratum_map.inside, stratum_map.outside], 0)
+        return np.select(
+            [values > 0, values <= 0], [stratum_map.inside, stratum_map.outside], int(_UNMAPPED)
+        )
     # An unlisted 0 is the background, as on a soil map.
     numbers = {0: 0} | stratum_map.numbers
     codes, which = np.unique(np.nan_to_num(values, nan=np.inf), return_inverse=True)
@@ -158,4 +174,4 @@ def _numbers(stratum_map: StratumMap, tile: Raster, pixels: NDArray) -> NDArray:
             f"holds {some(unlisted)}, which {tile.key}.values lacks. List every value, with null "
             "for unmapped ground."
         )
-    return np.array([numbers.get(code, 0) for code in codes.tolist()], np.uint16)[which]
+    return np.array([numbers.get(code) or _UNMAPPED for code in codes.tolist()], np.uint16)[which]

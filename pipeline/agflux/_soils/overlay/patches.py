@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from agflux._geo.grid import Belt, Window
-from agflux._geo.mosaic import Mosaic, readers
+from agflux._geo.grid import Belt, Window, cell_area_ha
+from agflux._geo.mosaic import Disputes, Mosaic, readers
 from agflux._geo.rasters import resample
 from agflux._geo.scan.pixels import pixels_across
 from agflux._geo.scan.runs import Runs, Scanlines, pack, unpack
@@ -39,14 +39,21 @@ def soil_patches(
     """
     source, objects, facts = soil_map.source, {}, no_facts()
     facts["pieces"] = []
+    disputes: Disputes = []
     with readers() as reader:
-        scan = lines.soil_shares(reader, source, patches[0], soil_map.meaning, soil_map.table)
+        scan = lines.soil_shares(
+            reader, source, patches[0], soil_map.meaning, soil_map.table, disputes
+        )
         mean: Mean = partial(_mean_along, scan, source, soil_lines)
         if isinstance(source, Mosaic) and (raster := source.plain):
             decode = soil.decoder(raster, soil_map.meaning, soil_map.table)
             mean = partial(resample.mean, raster, reader(raster), decode)
         for patch in patches:
+            disputes.clear()
             rows, columns, shares = organic_cells(soil_map, mean, patch, facts)
+            if disputes:
+                disputed_ha = _disputed_ha(disputes, patch, soil_map.region)
+                facts["disputed_ha"] = facts.get("disputed_ha", 0) + disputed_ha
             name = f"{patch.top}-{patch.left}"
             for number, cells in enumerate(
                 _pieces(rows, columns, piece_lines) if piece_lines else ()
@@ -103,6 +110,19 @@ def _mean_along(
         mean = np.bincount(cell, lengths * np.maximum(shares, 0)) / scanlines.cell_length
         slabs.append(np.where(np.bincount(cell, shares >= 0) > 0, mean, np.nan))
     return np.concatenate(slabs).reshape(window.shape)
+
+
+def _disputed_ha(disputes: Disputes, *windows: Window) -> float:
+    """The ground on which tiles differ, as far as it lies in all the windows."""
+    total = 0.0
+    for scanlines, runs in disputes:
+        rows, area_ha = scanlines.rows, scanlines.mean(runs) * cell_area_ha()[scanlines.rows]
+        inside = [
+            (window.top <= rows) & (rows < window.bottom) & window.holds_columns(scanlines.columns)
+            for window in windows
+        ]
+        total += float(area_ha[np.all(inside, axis=0)].sum())
+    return total
 
 
 def _with_filled(scanlines: Scanlines, runs: Runs, shares: NDArray[np.float64]) -> Runs:

@@ -11,13 +11,16 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from agflux._geo.grid import Window
-from agflux._geo.mosaic import Mosaic, Reader, readers
+from agflux._geo.mosaic import Disputes, Mosaic, Reader, readers
 from agflux._geo.scan.pixels import pixels_across
 from agflux._geo.scan.runs import Runs, Scanlines, crosstab, factorize, overlaid, pack, unpack
 from agflux._soils.overlay import lines
 from agflux._soils.overlay.stratified import NO_CLASS, Cover, CoverPair, PairTask, Sums, SumTask
 from agflux._soils.survey.sources import Source
 from agflux._store.layers import DamageError, Part, StoreLayer
+
+# Added to a class where the map's tiles disagree, so that one cross-tabulation gives both sums.
+_DISPUTED = np.uint32(1 << 16)
 
 
 @dataclass(frozen=True)
@@ -134,26 +137,43 @@ def _sum_piece(piece: Piece, stratified: Part, covers: Sequence[Cover]) -> list[
     for group in [covers] if covers[0].is_stack else [[cover] for cover in covers]:
         with readers() as reader:
             scanned = [_stored_or_scanned(reader, piece, scanlines, cover) for cover in group]
-        for cover, (part, runs, clash_ha) in zip(group, scanned, strict=True):
-            objects = {} if part else {f"pieces/{piece.name}": pack(*runs)}
-            part = part or cover.layer.write(piece.name, objects, {"clash_ha": clash_ha})
-            number, values, area_ha = soil.hectares(soil.runs.values, runs)
-            results.append((part, (soil.keys[number], class_codes(values), area_ha)))
+        for cover, (part, maps, clash_ha) in zip(group, scanned, strict=True):
+            if part is None:
+                objects = {f"{kind}/{piece.name}": pack(*runs) for kind, runs in maps.items()}
+                part = cover.layer.write(piece.name, objects, {"clash_ha": clash_ha})
+            results.append((part, _sums(soil, maps["pieces"], maps.get("disputed"))))
     return results
+
+
+def _sums(soil: SoilRuns, runs: Runs, disputed: Runs | None) -> Sums:
+    if disputed is None:
+        number, values, area_ha = soil.hectares(soil.runs.values, runs)
+        return soil.keys[number], class_codes(values), area_ha, np.zeros(len(area_ha))
+    lengths, (values, differs) = overlaid([runs, disputed])
+    marked = Runs(lengths, values + differs * _DISPUTED)
+    number, values, area_ha = soil.hectares(soil.runs.values, marked)
+    differs, values = np.divmod(values, _DISPUTED)
+    return soil.keys[number], class_codes(values), area_ha, area_ha * differs
 
 
 def _stored_or_scanned(
     reader: Reader, piece: Piece, scanlines: Scanlines, cover: Cover
-) -> tuple[Part | None, Runs, float]:
-    """The stored part if there is one, the map's runs, and the hectares of overlapping polygons.
+) -> tuple[Part | None, dict[str, Runs], float]:
+    """The stored part if there is one, its runs, and the hectares of overlapping polygons.
 
+    The map's runs are under "pieces". If its tiles disagree, "disputed" says where.
     The caller stores new runs only after closing the file, which checks that it has not changed.
     """
     with suppress(DamageError):
         if part := cover.layer.part(piece.name):
-            return part, read_cover(part), 0.0
-    scan = lines.burns if cover.fire else lines.classes
-    return None, *scan(reader, cover.source, piece.patch, scanlines)
+            stored = {p.partition("/")[0]: Runs(*unpack(part.read(p))) for p in part.objects}
+            return part, stored, 0.0
+    disputes: Disputes = []
+    if cover.fire:
+        runs, clash_ha = lines.burns(reader, cover.source, piece.patch, scanlines)
+    else:
+        runs, clash_ha = lines.classes(reader, cover.source, piece.patch, scanlines, disputes)
+    return None, {"pieces": runs} | ({"disputed": disputes[0][1]} if disputes else {}), clash_ha
 
 
 def _pair_piece(stratified: Part, pairs: Sequence[tuple[Part, Part]]) -> list[Sums]:

@@ -1,6 +1,7 @@
 """From maps to hectares: survey them, align those that all years share, and sum each year's."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 
@@ -8,6 +9,7 @@ import pandas as pd
 
 from agflux._catalog.soils import SoilsCatalog
 from agflux._cluster.cluster import Cluster
+from agflux._geo.mosaic import Mosaic
 from agflux._io.files import urls
 from agflux._io.files.together import together
 from agflux._release.record import HectaresDetails, Manifest, SoilsManifest
@@ -21,6 +23,7 @@ from agflux._soils.overlay.yearly import K, Summed, Summing
 from agflux._soils.survey.gaps import gap_warnings
 from agflux._soils.survey.opening import open_inputs
 from agflux._soils.survey.shapes import ShapeMap
+from agflux._soils.survey.sources import Source
 from agflux._soils.survey.survey import Survey
 from agflux._store import root
 from agflux._store.layers import StoreLayer
@@ -43,7 +46,9 @@ def overlay_maps(
 
     organic_ha = sum(static.facts("soil", "area_ha"))
     summing = Summing(stratified=stratified, organic_ha=organic_ha, store=store, cluster=cluster)
-    covers = {year: stratified.cover(source) for year, source in survey.maps.items()}
+    covers = {
+        year: stratified.cover(_with_blanks(source, legend)) for year, source in survey.maps.items()
+    }
     yearly = summing.maps(
         "land-cover", covers, partial(findings.require_known_classes, survey, legend)
     )
@@ -99,6 +104,12 @@ def has_layers(store: str, manifest: Manifest) -> bool:
     """Whether the store still has the layers from which a release's maps are made."""
     keys = list(manifest.details.layers.values()) if isinstance(manifest, SoilsManifest) else []
     return all(together(lambda key: StoreLayer(urls.join(store, key)).parts(), keys))
+
+
+def _with_blanks(source: Source, legend: Legend) -> Source:
+    if isinstance(source, Mosaic) and source.overlaps:
+        return replace(source, blank=legend.nodata)
+    return source
 
 
 def _tables(sums: Mapping[K, Summed]) -> dict[K, pd.DataFrame]:

@@ -13,7 +13,8 @@ from agflux._store.layers import Part, StoreLayer
 NO_CLASS = -1
 
 # Columns of a table: stratum key, the class in each of one or two maps, and hectares.
-# A key and class may occur in several rows.
+# A key and class may occur in several rows. A last column may give those of the hectares on
+# which a map's tiles disagree.
 Sums = tuple[NDArray, ...]
 # Gives, for each map of its batch, the part that it stored and the sums.
 SumTask = Callable[[], list[tuple[Part, Sums]]]

@@ -10,10 +10,11 @@ from scipy import sparse
 
 from agflux._geo import polygons
 from agflux._geo.grid import Belt
+from agflux._geo.mosaic import Disputes
 from agflux._geo.scan import rings
 from agflux._geo.scan.runs import Runs, Scanlines, coalesced, overlaid, pack, unpack
 from agflux._soils.overlay import kernel, lines
-from agflux._soils.overlay.conditions import Conditions, edge_facts
+from agflux._soils.overlay.conditions import Conditions, by_zone, edge_facts
 from agflux._soils.overlay.pieces import Piece
 from agflux._soils.survey import outlines
 from agflux._soils.survey.survey import StratumMap
@@ -44,10 +45,13 @@ def stratify_piece(
     ]
     centre, nearest = conditions.zone(places), conditions.nearest_zone(places)
     zones = _zones(zone_outlines, belt, scanlines) if zone_outlines else scanlines.by_cell(centre)
+    disputes: dict[str, Disputes] = {name: [] for name in strata}
     scanned = {
-        name: lines.stratum(stratum, piece.patch, scanlines) for name, stratum in strata.items()
+        name: lines.stratum(stratum, piece.patch, scanlines, disputes[name])
+        for name, stratum in strata.items()
     }
-    layers = [runs for runs, _ in scanned.values()]
+    disputed = {name: runs for name, found in disputes.items() for _, runs in found}
+    layers = [*(runs for runs, _ in scanned.values()), *disputed.values()]
 
     if zone_outlines:
         lengths, (share, zone, *values) = overlaid([Runs(*soil_runs), zones, *layers])
@@ -68,9 +72,11 @@ def stratify_piece(
         )
         zone = np.where(zone == 0, centre[cell], zone) if fill_zones else zone
     key, radix = conditions.keys(places, zone, cell).astype(np.int64), kernel.KEYS
-    for stratum, value in zip(strata.values(), values, strict=True):
+    for stratum, value in zip(strata.values(), values[: len(strata)], strict=True):
         key, radix = key + value.astype(np.int64) * radix, radix * (len(stratum.names) + 1)
     facts: dict[str, Any] = edge_facts(zone, nearest, lengths * step_ha)
+    for name, differs in zip(disputed, values[len(strata) :], strict=True):
+        facts.setdefault("disputed_ha", {})[name] = by_zone(zone, lengths * step_ha * differs)
 
     # Mineral soil adds no hectares, so it borrows a key instead of adding one.
     key[share == 0] = key[share.argmax()]

@@ -152,6 +152,8 @@ class Summing:
         self, layer: StoreLayer, name: str, sums: list[Sums], keys: list[str]
     ) -> pd.DataFrame:
         types = dict.fromkeys(keys, np.int32) | {"stratum": np.int64, "area_ha": np.float64}
+        if any(column.any() for part in sums for column in part[len(types) :]):
+            types["disputed_ha"] = np.float64
         columns = {
             column: np.concatenate([np.zeros(0, kind), *(part[position] for part in sums)]).astype(
                 kind
