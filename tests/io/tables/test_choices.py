@@ -3,9 +3,10 @@
 import pytest
 import yaml
 
+from agflux._catalog.document import from_yaml
 from agflux._catalog.load import load_catalog
 from agflux._errors import InputError
-from agflux._io.tables import Layout, UnknownWordError, read_table
+from agflux._io.tables import Layout, TableFile, UnknownWordError, read_table
 
 LAYOUT = Layout({"year": (), "land_use": (), "area_ha": ("ha",)}, {"zone": ()})
 FINNISH = """Vuosi;Maankäyttö;Ala;Tila
@@ -100,6 +101,14 @@ def test_the_lines_shown_for_unknown_words_list_them_all(read):
     with pytest.raises(InputError, match="line 2: croppland is not known") as error:
         table.mapped("land_use", parse)
     assert advised(error) == {"labels": {"Pelto": "<our word>", "NURMI": "<our word>"}}
+
+
+@pytest.mark.parametrize("word", ["NO", "1.10", "a: {b}, #c", "two\nlines", "it's"])
+def test_the_lines_shown_are_one_line_of_yaml_whatever_the_word(word):
+    text = TableFile("t.csv", written="t.csv").advice("So", "where", {"zone": [word]})
+    assert "\n" not in text
+    entry = from_yaml(text.partition("catalog: ")[2], "catalog")
+    assert entry == {"path": "t.csv", "where": {"zone": [word]}}
 
 
 def test_the_keys_may_stand_beside_a_legend_or_a_soil_table():

@@ -54,6 +54,7 @@ def test_years_with_no_unit_are_hectares_and_say_so(from_table):
         (f"Organic soils (kha)\n{KEYS},2020", ["FIN,boreal,rice,1"], "says 'kha' above its header"),
         (f"{KEYS},unit,2020", ["FIN,boreal,rice,acres,1"], "unit 'acres' is unknown"),
         (f"{KEYS},2020", ["FIN,boreal,rice,1", "FIN,boreal,sago,"], "line 3: 2020 '' is missing"),
+        (f"{KEYS},2020", ["FIN,boreal,rice,1", "SWE,boreal,rice,"], "line 3: the area of every"),
         (f"{KEYS},2020,Y2020", ["FIN,boreal,rice,1,1"], "one year in the columns 2020, Y2020"),
         (f"{KEYS},year,Ala", ["FIN,boreal,rice,2020,1"], "<its header for area_ha>: area_ha"),
         (HEADER, ["FIN,2020,boreal,Pelto,1"], "labels: {Pelto: <our word>}"),

@@ -90,6 +90,18 @@ def test_a_sum_with_an_ordinary_name_is_counted_with_a_warning(read):
     assert read(rows, entry=advised(warnings["row-equals-sum"])) == (1346, {})
 
 
+def test_a_blank_that_is_a_sum_only_now_and_then_is_counted_with_a_warning(read):
+    rows = [
+        f"FIN,A,{year},boreal,rice,{ha},{owner}"
+        for year, unknown in ((2018, 3), (2019, 4), (2020, 5))
+        for owner, ha in (("state", 1), ("firm", 2), ("", unknown))
+    ]
+    area_ha, warnings = read(rows)
+    assert area_ha == 21
+    assert warnings["row-equals-sum"].startswith("the row with no owner (line 4) equals")
+    assert "where:" not in warnings["row-equals-sum"]
+
+
 def test_a_total_that_exceeds_its_listed_parts_gets_a_warning(read):
     _, warnings = read([*PARTS, "FIN,Finland,2020,boreal,cropland,1500,state"])
     assert list(warnings) == ["row-labelled-as-total"]

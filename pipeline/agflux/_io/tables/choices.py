@@ -13,6 +13,7 @@ from agflux._warnings import RunWarning
 
 MOST_WORDS = 30
 _MOST_VALUES = 300
+_LONGEST_WORD = 100
 
 
 def renamed(headers: Sequence[str], file: TableFile) -> tuple[str, ...]:
@@ -77,7 +78,7 @@ def apply(
 
 def labels_advice(words: Sequence[str], file: TableFile | None, ours: str = "<our word>") -> str:
     """A sentence to append: the catalog's lines that would translate these unknown words."""
-    if not file or not (words := [word for word in words if word]):
+    if not file or not (words := [word for word in words if 0 < len(word) <= _LONGEST_WORD]):
         return ""
     # A word that `labels` itself put there is to be corrected in its own entry.
     theirs = {put: word for word, put in file.labels.items() if isinstance(put, str)}

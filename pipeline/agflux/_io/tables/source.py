@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import yaml
@@ -53,6 +54,9 @@ class UnknownWordError(InputError):
 
 
 def _flow(block: Mapping[str, Any]) -> str:
-    return yaml.safe_dump(
-        block, default_flow_style=True, sort_keys=False, allow_unicode=True, width=math.inf
-    ).strip()
+    """As YAML on one line."""
+    dump = partial(
+        yaml.safe_dump, block, default_flow_style=True, sort_keys=False, allow_unicode=True
+    )
+    text = dump(width=math.inf).strip()
+    return dump(width=math.inf, default_style='"').strip() if "\n" in text else text

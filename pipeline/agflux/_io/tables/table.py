@@ -43,11 +43,11 @@ class Table:
     def error(self, line: int, message: str | InputError) -> InputError:
         """An error that names the file and the line, and for an unknown word shows `labels`."""
         if isinstance(message, UnknownWordError):
-            message = f"{message}{self._advice([message.word])}"
+            message = f"{message}{self.labels_advice([message.word])}"
         place = f"line {line}" if self.sheet is None else f"'{self.sheet}' row {line}"
         return InputError(f"{self.name}, {place}: {message}")
 
-    def _advice(self, words: Sequence[str], ours: str = "<our word>") -> str:
+    def labels_advice(self, words: Sequence[str], ours: str = "<our word>") -> str:
         """What to add to the catalog for unknown words. Translated, a total would count twice."""
         if not says_all(words[0]):
             return choices.labels_advice([w for w in words if not says_all(w)], self.file, ours)
@@ -77,7 +77,7 @@ class Table:
             except InputError as error:
                 raise self.error(line, error) from None
         if unknown:
-            advice = self._advice([error.word for _, error in unknown])
+            advice = self.labels_advice([error.word for _, error in unknown])
             raise self.error(unknown[0][0], f"{unknown[0][1]}{advice}")
         return cells.astype(object).map(values)
 
@@ -137,7 +137,7 @@ class Table:
                 line = self.frame.index[np.argmax(codes == code)]
                 text = _not_a_number_message(column, cell, error)
                 if not any(map(str.isdigit, cell)):
-                    text += self._advice([cell], "<a number>")
+                    text += self.labels_advice([cell], "<a number>")
                 raise self.error(line, text) from None
             if percent_shift and cell != written[code]:
                 value = float(Decimal(repr(value)).scaleb(percent_shift))

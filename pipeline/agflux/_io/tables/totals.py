@@ -48,6 +48,12 @@ class _Verdicts:
         none = pd.Series(False, self.labels.index)
         self.equal, self.tested, self.largest, self.covered = (none.copy() for _ in range(4))
 
+    @property
+    def recurs(self) -> pd.Series:
+        """A total is one wherever it has siblings, and a coincidence seldom recurs."""
+        equal, tested = (f.groupby(self.labels).transform("sum") for f in (self.equal, self.tested))
+        return 2 * equal >= tested
+
 
 def check_totals(
     table: Table, rows: pd.DataFrame, amounts: pd.Series, keys: Sequence[Key]
@@ -71,9 +77,10 @@ def check_totals(
     for columns, whole in _combinations(verdicts):
         derived = {other for key in keys if key.column in columns for other in key.beside}
         groups = _groups(codes, [*columns, *(derived - {key.column for key in keys})])
-        equal = _against_the_rest(amounts, groups, whole, step)["equal"] & whole
+        found = _against_the_rest(amounts, groups, whole, step)
         for column in columns:
-            verdicts[column].equal |= equal
+            verdicts[column].equal |= found["equal"] & whole
+            verdicts[column].tested |= found["tested"] & whole
     _refuse(table, lines, amounts, verdicts)
     return [w for column, of in verdicts.items() for w in _warnings(table, lines, column, of)]
 
@@ -144,7 +151,11 @@ def _combinations(verdicts: Mapping[str, _Verdicts]) -> Iterator[tuple[list[str]
 def _refuse(
     table: Table, lines: pd.Series, amounts: pd.Series, verdicts: Mapping[str, _Verdicts]
 ) -> None:
-    totals = {column: of.equal & of.whole for column, of in verdicts.items()}
+    # A blank may also mean unknown, so it takes more to show that it is a total.
+    totals = {
+        column: of.equal & of.whole & (of.recurs | (of.labels != ""))
+        for column, of in verdicts.items()
+    }
     totals = {column: found for column, found in totals.items() if found.any()}
     if not totals:
         return
@@ -174,11 +185,6 @@ def _error(table: Table, line: int, text: str, unwanted: Mapping[str, set[str]])
 
 
 def _warnings(table: Table, lines: pd.Series, column: str, of: _Verdicts) -> Iterator[RunWarning]:
-    by_label = of.labels
-    # A total is one wherever it has siblings, and a coincidence seldom recurs.
-    usually = 2 * of.equal.groupby(by_label).transform("sum") >= of.tested.groupby(
-        by_label
-    ).transform("sum")
     cases = [
         (
             "row-labelled-as-total",
@@ -186,13 +192,18 @@ def _warnings(table: Table, lines: pd.Series, column: str, of: _Verdicts) -> Ite
             "is labelled like a total, and is at least the sum of the rows beside it",
             Severity.GRAVE,
         ),
-        ("row-equals-sum", of.equal & usually, "equals the sum of other rows", Severity.ORDINARY),
+        (
+            "row-equals-sum",
+            of.equal & (of.recurs | of.whole),
+            "equals the sum of other rows",
+            Severity.ORDINARY,
+        ),
     ]
     for kind, found, what, severity in cases:
         if found.any():
             labels = list(of.labels[found].unique())
             text = (
-                f"the row with {column} {some((f'{label!r:.60}' for label in labels), 5)} (line "
+                f"the row with {some((_named(column, label) for label in labels), 5)} (line "
                 f"{some(sorted(set(lines[found])), 5)}) {what}. It is counted: if it is a total, "
                 "remove it."
             )

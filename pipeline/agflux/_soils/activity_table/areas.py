@@ -31,6 +31,7 @@ _OTHER_UNIT = re.compile(
     r"|\bsquare kilomet|\bacres?\b",
     re.I,
 )
+_MISSING = "is missing. Give the area, 0 or NO for none, or NE if it is not estimated."
 _NOT_COUNTED = {
     UNKNOWN: (
         "area-not-estimated",
@@ -79,6 +80,8 @@ def read_areas(table: Table, zones: pd.Series) -> tuple[pd.DataFrame, list[RunWa
         _cells(table, column, ha_per_unit, zones).assign(land_cover_year=year)
         for column, year in years.items()
     ).reset_index()
+    says_nothing = (cells["area_ha"].isna() & cells["key"].isna()).groupby(cells["line"]).all()
+    table.refuse(says_nothing, f"the area of every year {_MISSING}")
     warnings += _not_counted(table, cells)
     cells = cells.dropna(subset="area_ha").reset_index(drop=True)
     if cells.empty:
@@ -115,8 +118,7 @@ def _cells(table: Table, column: str, ha_per_unit: pd.Series, zones: pd.Series) 
     if table.layout.by_year:
         # A zone with nothing under a year does not report that year.
         missing &= ~missing.groupby(zones).transform("all")
-    rule = "is missing. Give the area, 0 or NO for none, or NE if it is not estimated."
-    table.refuse(missing, rule, quoting=column)
+    table.refuse(missing, _MISSING, quoting=column)
     area_ha = numbers * ha_per_unit
     rule = f"must be from 0 to {MAX_AREA_HA:,.0f} ha. Check its sign and its unit."
     table.refuse(~area_ha.fillna(0).between(0, MAX_AREA_HA), rule, quoting=column)
