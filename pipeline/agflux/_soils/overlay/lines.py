@@ -16,6 +16,7 @@ from agflux._geo.scan import distance, rings
 from agflux._geo.scan.pixels import pixels_across
 from agflux._geo.scan.runs import Runs, Scanlines, overlaid
 from agflux._soils.layers import soil
+from agflux._soils.method.depths import whole_cm
 from agflux._soils.survey import meanings
 from agflux._soils.survey.shapes import ShapeMap
 from agflux._soils.survey.sources import Source
@@ -160,6 +161,10 @@ def _labelled(
 
 def _numbers(stratum_map: StratumMap, tile: Raster, pixels: NDArray) -> NDArray:
     values = tile.quantities(pixels)
+    if stratum_map.cm_per_value is not None:
+        least, most = int(stratum_map.names[0]), int(stratum_map.names[-1])
+        depth_cm = whole_cm((values * stratum_map.cm_per_value).clip(least, most))
+        return np.nan_to_num(depth_cm - least + 1, nan=int(_UNMAPPED)).astype(np.uint16)
     if stratum_map.numbers is None:
         return np.select(
             [values > 0, values <= 0], [stratum_map.inside, stratum_map.outside], int(_UNMAPPED)

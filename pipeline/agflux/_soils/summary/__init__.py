@@ -43,6 +43,16 @@ def _method(results: SoilsResults) -> MethodSummary:
         overlay=details.overlay,
         bounds=details.bounds,
         items=list(results.land_uses),
-        choices={"grazing rule": method.grazing_rule, "legend": method.legend},
-        factors=[*method.factor_table, *method.rewetting_factors, *method.fire_factors],
+        choices={
+            "grazing rule": method.grazing_rule,
+            "legend": method.legend,
+            "water-table curves": method.curves,
+            "area error": method.area_error_percent,
+        },
+        factors=[
+            *method.factor_table,
+            *method.curves,
+            *method.rewetting_factors,
+            *method.fire_factors,
+        ],
     )
