@@ -61,7 +61,8 @@ names:
   247: ["Yemen, Dem. (former)", South Yemen]
   248: ["Yugoslavia, SFR (former)", Yugoslavia, Former Yugoslavia]
 
-# The two-letter codes of the countries that Eurostat covers. It writes EL for Greece, and UK.
+# The two-letter codes of the countries that Eurostat covers; it writes EL for Greece. They are read in
+# energy's tables alone, since elsewhere BE or MT may be a province.
 two_letters:
   {"AL": ALB, "AT": AUT, "BA": BIH, "BE": BEL, "BG": BGR, "CH": CHE, "CY": CYP, "CZ": CZE, "DE": DEU,
    "DK": DNK, "EE": EST, "EL": GRC, "GR": GRC, "ES": ESP, "FI": FIN, "FR": FRA, "GE": GEO, "HR": HRV,

@@ -44,8 +44,8 @@ def test_eurostats_layouts(run, layout):
 
 def test_a_code_beside_its_name_and_a_power_of_ten(run):
     result = run(
-        "unit,COUNTRY,Country,PRODUCT,Product,FLOW,Flow,TIME,Time,PowerCode Code,PowerCode,Value\n"
-        "t,NETHLAND,Netherlands,X,Gas/diesel oil excl. biofuels,AGRICULT,Agriculture/forestry,"
+        "unit,Country,COUNTRY,PRODUCT,Product,FLOW,Flow,TIME,Time,PowerCode Code,PowerCode,Value\n"
+        "t,Netherlands,NETHLAND,X,Gas/diesel oil excl. biofuels,AGRICULT,Agriculture/forestry,"
         "2020,2020,3,Thousands,2\n"
     )
     assert (list(result.tj("diesel").values()), result.warnings) == ([approx(86)], "")

@@ -18,6 +18,8 @@ MAX_VALUES = 100_000
 _TAG = "tag:yaml.org,2002:"
 _WHOLE = re.compile(r"([-+]?)0*([0-9][0-9_]*)(?:\.0*)?")
 _OTHER_BASE = re.compile(r"[-+]?0(x[0-9a-fA-F]+|o[0-7]+|b[01]+)")
+# A key with the blanks round it. Text that is copied from a web page has no-break spaces there.
+_KEY = re.compile(r"^[ \u00a0-]*\w+:[ \u00a0]*", re.M)
 _NOT_FINITE = re.compile(r"[-+]?\.(inf|nan)", re.I)
 
 
@@ -46,7 +48,7 @@ for _kind in ("int", "float"):
 
 def from_yaml(text: str, name: str) -> Any:
     try:
-        loader = _Loader(text)
+        loader = _Loader(_KEY.sub(lambda key: key[0].replace("\u00a0", " "), text))
         root = loader.get_single_node()
         _inspect(root, name)
         return root and loader.construct_document(root)

@@ -12,6 +12,7 @@ from agflux._errors import InputError
 from agflux._io.tables import Layout, Table
 from agflux._io.tables.choices import columns_advice
 from agflux._reference.areas import areas
+from agflux._reference.files import read_yaml
 
 ROW = ["area_code", "year", "kind"]  # the kind is the carrier, or a part of hard coal
 # The energy, and the parts of it that were converted from a mass and from a volume.
@@ -35,9 +36,11 @@ def without_country(layout: Layout) -> Layout:
 
 
 def with_country(table: Table, area: Sequence[int]) -> Table:
-    """A table with no country column is about the catalog's one `area`."""
+    """With Eurostat's codes as ISO3. A table with no country column is about the one `area`."""
     if "country" in table.frame:
-        return table
+        codes = table.frame["country"].map(read_yaml("areas/names.yaml")["two_letters"])
+        country = codes.astype("str").fillna(table.frame["country"])
+        return replace(table, frame=table.frame.assign(country=country))
     if len(area) != 1:
         advice = f" {columns_advice(['country'], table.file)}" if table.file else ""
         raise InputError(

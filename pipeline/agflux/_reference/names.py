@@ -45,7 +45,4 @@ def _codes_by_name() -> dict[str, int]:
     others = read_yaml("areas/names.yaml")["names"]
     names = {name: code for code, name in areas()["name"].items()} | codes
     names |= {name: codes.get(area, area) for area in others for name in others[area]}
-    names |= {
-        name: codes[iso3] for name, iso3 in read_yaml("areas/names.yaml")["two_letters"].items()
-    }
     return {_name_key(name): int(code) for name, code in names.items()}

@@ -111,6 +111,11 @@ def test_the_lines_shown_are_one_line_of_yaml_whatever_the_word(word):
     assert entry == {"path": "t.csv", "where": {"zone": [word]}}
 
 
+def test_lines_that_were_copied_with_no_break_spaces_are_read():
+    text = "activity:\n\u00a0\u00a0path:\u00a0a\u00a0b.csv\n"
+    assert from_yaml(text, "catalog") == {"activity": {"path": "a\u00a0b.csv"}}
+
+
 def test_the_keys_may_stand_beside_a_legend_or_a_soil_table():
     catalog = load_catalog(
         {

@@ -35,12 +35,18 @@ def test_years_as_columns_give_what_rows_give(from_table):
         ("Area (kha)", "1.5", 1500),
         ("area_km2", "1.5", 150),
         ("area,unit", "1.5,1000 ha", 1500),
+        ("area_ha,Scale", "1.5,Thousands", 1500),
         ("value,unit,UNIT_MULT", "1.5,ha,3", 1500),
     ],
 )
 def test_units_of_area(from_table, header, cells, area_ha):
     draft = from_table([f"FIN,boreal,cropland,2020,{cells}"], f"{KEYS},year,{header}")
     assert (areas(draft), draft.warnings) == ({"cropland": area_ha}, [])
+
+
+def test_columns_that_only_look_like_ours_stay_strata(from_table):
+    draft = from_table(["FIN,2020,boreal,rice,1,small,4.B"], f"{HEADER},Scale,Land-use category")
+    assert draft.details["strata"] == ["scale", "land-use category"]
 
 
 def test_years_with_no_unit_are_hectares_and_say_so(from_table):

@@ -67,6 +67,14 @@ def multipliers(table: Table) -> pd.Series:
     return sizes
 
 
+def are_multipliers(cells: pd.Series) -> bool:
+    """Whether a column holds multipliers alone, such as "thousands"."""
+    try:
+        return bool({_multiplier(cell) for cell in cells.unique() if cell} - {1})
+    except UnknownWordError:
+        return False
+
+
 def unit_sizes(table: Table, sizes: Mapping[str, float]) -> pd.Series:
     """The size of each row's `unit`, which must be one of `sizes`."""
     known = {_unit_key(name): size for name, size in sizes.items()}

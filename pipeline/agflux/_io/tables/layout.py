@@ -3,7 +3,6 @@
 import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
 
 from agflux._errors import InputError
 
@@ -37,7 +36,7 @@ class Layout:
     keep: str | None = None  # a pattern for further whole headers, kept under their own name
     unnamed: int = 0  # fields that the product writes past its last header
     by_year: bool = False  # it must have a column that is headed by a year
-    # Columns that may come as a code followed by its name, as in COUNTRY,Country. The name is read.
+    # Columns that may come as a code and as a name, as in COUNTRY,Country. The name is read.
     coded: Collection[str] = ()
 
     @property
@@ -63,8 +62,9 @@ class Layout:
         """The position of each wanted column that is present."""
         keys = [header_key(header) for header in headers]
         coded = {header_key(name) for c in self.coded for name in (c, *self.columns.get(c, ()))}
-        for position, (code, label) in enumerate(pairwise(headers)):
-            if keys[position] in coded and code != label and code == label.upper():
+        codes = {header.upper() for header in headers if not header.isupper()}
+        for position, header in enumerate(headers):
+            if keys[position] in coded and header in codes:
                 keys[position] = ""
         positions: dict[str, int] = {}
         for column, others in self.columns.items():
@@ -79,6 +79,7 @@ class Layout:
             if keys.count(keys[position]) > 1:
                 raise InputError(
                     f"{name} has more than one column '{headers[position]}'. "
-                    "Remove or rename all but the one that is meant."
+                    "Remove or rename all but the one that is meant. If they are spelt "
+                    "differently, the catalog's `columns: {HEADER: null}` leaves one unread."
                 )
         return positions

@@ -4,7 +4,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-Floats, Flags, Groups = NDArray[np.float64], NDArray[np.bool_], NDArray[np.int64]
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+Groups = NDArray[np.int64]
 
 # Ours. Published totals are rounded apart from their parts, but never by more than this share.
 MOST_ROUNDING = 0.005
@@ -22,7 +24,7 @@ def rounding_step(amounts: Floats) -> float:
     return 0.0
 
 
-def tolerance(amounts: Floats, parts: NDArray, step: float) -> Floats:
+def tolerance(amounts: Floats, parts: NDArray, step: float | Floats) -> Floats:
     """How far a total may lie from the sum of that many parts, if all are rounded to `step`."""
     return np.minimum(step * (parts + 1) / 2, amounts * MOST_ROUNDING) + amounts * _EXACT
 

@@ -9,6 +9,7 @@ import pandas as pd
 from agflux._catalog.years import FIRST_YEAR, LAST_YEAR
 from agflux._errors import InputError, some
 from agflux._io.tables import Layout, Table, amounts
+from agflux._io.tables.layout import header_key
 from agflux._io.tables.words import ELSEWHERE, UNKNOWN
 from agflux._reference.files import read_yaml
 from agflux._warnings import RunWarning, Severity
@@ -50,13 +51,22 @@ _NOT_COUNTED = {
 
 def layouts(keys: Columns, optional: Columns) -> list[Layout]:
     """A row's hectares are under a header with the unit, or beside a unit, or under years."""
-    optional = {**optional, **amounts.MULTIPLIER_COLUMNS}
+    optional = {**optional, **amounts.MULTIPLIER_COLUMNS, "multiplier": ("Unit multiplier",)}
     values: list[Columns] = [{column: others} for column, others in _AREAS.items()]
     values.append({"value": ("area",), **_UNIT})
     return [
         *(Layout({**_YEAR, **keys, **value}, optional, keep=".+") for value in values),
         Layout(keys, {**optional, **_UNIT}, keep=".+", by_year=True),
     ]
+
+
+def with_scale_read(table: Table) -> Table:
+    """A column `scale` is a multiplier if it holds those. Else it is a stratum."""
+    for column, cells in table.frame.items():
+        if header_key(str(column)) == "scale" and amounts.are_multipliers(cells):
+            frame = table.frame.drop(columns=column)
+            return replace(table, frame=frame.assign(multiplier=frame.get("multiplier", cells)))
+    return table
 
 
 def is_year(table: Table, column: str) -> bool:

@@ -23,7 +23,8 @@ from agflux._warnings import RunWarning
 
 MAX_STRATA = 20
 
-_KEYS = {"climate": ("climate zone",), "land_use": ("land-use category",)}
+_CATEGORY = "land-use category"
+_KEYS = {"climate": ("climate zone",), "land_use": (_CATEGORY,)}
 _OPTIONAL = {
     "country": ("iso3",),
     "zone": (),
@@ -48,6 +49,7 @@ def read_rows(catalog: ActivityCatalog) -> tuple[pd.DataFrame, Table, list[RunWa
     table = read_table(catalog.activity, *areas.layouts(_KEYS, _OPTIONAL | depth_headers))
     if table.frame.empty:
         raise InputError(f"{table.name} has no hectares. Add a row for each land use and year.")
+    table = areas.with_scale_read(table)
     columns = _strata_columns(table)
     strata = {
         name: table.mapped(column, partial(_stratum, name)).astype("str")
@@ -169,7 +171,8 @@ def _strata_columns(table: Table) -> dict[str, str]:
     columns = {
         name.lower(): name
         for name in table.frame
-        if name in (DRAINAGE, NUTRIENTS)
+        # Beside a column land_use, the IPCC's header for it is a stratum like any other.
+        if header_key(name) in (DRAINAGE, NUTRIENTS, header_key(_CATEGORY))
         or not (
             table.layout.knows(name) or header_key(name) in remarks or areas.is_year(table, name)
         )
