@@ -26,7 +26,9 @@ _OPTIONAL = {
 }
 _AQUASTAT = Layout({**_ROW, "value": (), "variable_id": ()}, _OPTIONAL, unnamed=1)
 _LONG = Layout({**_ROW, "value": ("Factor", "OBS_VALUE")}, _OPTIONAL)
-_WIDE = Layout({"country": rows.COUNTRY_HEADERS}, _OPTIONAL, keep=YEAR_COLUMN)
+_WIDE = Layout({"country": rows.COUNTRY_HEADERS}, _OPTIONAL, keep=YEAR_COLUMN, by_year=True)
+# Read only to say what it lacks.
+_PLACES = Layout({"country": rows.COUNTRY_HEADERS})
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,8 @@ def read_series(source: TableSource, catalog_key: str, area: Sequence[int] = ())
     first, *others = spec["headers"]
     named = Layout({**_ROW, first: rows.spellings(*others)}, _OPTIONAL)
     national = [rows.without_country(layout) for layout in (named, _LONG)]
-    table = rows.with_country(read_table(source, named, _AQUASTAT, _LONG, _WIDE, *national), area)
+    table = read_table(source, named, _AQUASTAT, _LONG, _WIDE, _PLACES, *national)
+    table = rows.with_country(table, area)
     columns = [c for c in table.frame if c in (first, "value") or column_year(c)]
     if not columns:
         missing = Layout({"year": rows.YEAR_HEADERS, first: others}).missing(table.headers)
