@@ -16,7 +16,7 @@ emissions:
   zone: {type: text, meaning: "The value of `zones.field`. `unassigned` is organic soil outside every polygon"}
   iso3: {type: text, label: Country code, meaning: "The zone's country; null if it is in no known country. A country's provinces share its code"}
   land_use: {type: text, meaning: "`cropland`, `grassland`, or [another land use of `peatlands`](peatlands.md#land-uses-and-what-is-drained)"}
-  land_cover_year: {type: integer, label: Land-cover year, meaning: "The year of the land-cover map, or of the activity data, that was used"}
+  land_cover_year: {type: integer, label: Land-cover year, meaning: "The year of the land-cover map, or of the activity data, that was used. In an interpolated year, the earlier of the two"}
   area_ha: {type: number, unit: ha, range: true, label: Drained area, meaning: "Organic soil that counts as drained; for the land use `rewetted`, rewetted soil"}
   c_kt: {type: number, unit: kt C/yr, label: On-site carbon, meaning: Carbon lost on site}
   doc_kt: {type: number, unit: kt C/yr, label: Dissolved carbon, meaning: Dissolved organic carbon lost; null if the factor set has none}
@@ -36,6 +36,7 @@ emissions:
   tier1_co2eq_kt: {type: number, unit: kt CO2eq/yr, optional: true, label: "On a curve, all gases by Tier 1", meaning: "What `area_water_table_ha` would emit with Tier 1's factors in place of the curves. It is in no total"}
   gwp: {type: text, label: GWP set, meaning: "The set of 100-year global warming potentials: `SAR`, `AR4`, `AR5` or `AR6`"}
   partial: {type: boolean, label: Partly covered, meaning: "The bounds, or [the edge of a map](overlay.md#area), cut the zone"}
+  interpolated: {type: boolean, meaning: "The year lies between two maps, or two years of an activity table, and its hectares are [interpolated](series.md#years-between-maps)"}
 
 countries:
   iso3: {as: emissions, meaning: The country's code}
@@ -63,6 +64,7 @@ countries:
     water_table_co2eq_kt: {as: emissions}
     tier1_co2eq_kt: {as: emissions}
     gwp: {as: emissions}
+    interpolated: {as: emissions}
 
 groups:
   group_code: {type: integer, label: FAOSTAT code, meaning: FAOSTAT's code for the group; World is 5000}
@@ -74,6 +76,9 @@ groups:
 by_climate:
   climate_zone: {type: text, meaning: "An IPCC climate zone, such as `tropical_wet` or `boreal_dry`; null where the map has none"}
   land_cover_year: {as: emissions}
+  <<: &dated
+    year: {as: emissions, optional: true, meaning: "Only where [strata or own factors differ by year](series.md#tables-by-map-and-by-year). The rows are then by year, and not by map"}
+    interpolated: {as: emissions, optional: true, meaning: "Only beside `year`"}
   zone: {as: emissions}
   iso3: {as: emissions}
   land_use: {as: emissions}
@@ -85,6 +90,7 @@ by_climate:
 
 drainage:
   land_cover_year: {as: emissions}
+  <<: *dated
   zone: {as: emissions}
   iso3: {as: emissions}
   land_use: {as: emissions, meaning: A land use; `other` for mapped land that has none; null for soil with no land cover}
@@ -95,6 +101,7 @@ drainage:
 
 activity:
   land_cover_year: {as: emissions}
+  strata_year: {type: integer, optional: true, meaning: "Only where [the strata differ by year](series.md#strata-by-year): the year from which these hold. A map then has its rows once for each `strata_year` that it is used with"}
   zone: {as: emissions}
   iso3: {as: emissions}
   climate_zone: {as: by_climate}
@@ -113,6 +120,7 @@ organic_soils:
   area_ha: {as: emissions, meaning: "Organic soil, drained or not. From an activity table, that of the run's last year"}
 
 factors:
+  year: {as: emissions, optional: true, meaning: Only where own factors differ by year}
   iso3: {as: emissions}
   climate_zone: {as: by_climate}
   land_use: {as: emissions}
@@ -142,6 +150,32 @@ transitions:
   to_class: {type: integer, meaning: The class in the later map; null where it has no data}
   area_ha: {as: emissions, meaning: "Organic soil, drained or not"}
 
+land_categories:
+  year: {as: emissions}
+  zone: {as: emissions}
+  iso3: {as: emissions}
+  category: {type: text, meaning: "`forest`, `cropland`, `grassland`, `wetlands`, `settlements` or `other`"}
+  from_category: {type: text, meaning: "The category that converted land left. For land remaining, the same as `category`"}
+  crt_code: {type: text, label: CRT code, meaning: "The row of the UNFCCC's common reporting tables, such as `4.B.2.a`. Among wetlands it sets peat extraction apart"}
+  interpolated: {as: emissions}
+  area_ha: {as: emissions, label: Organic soil, meaning: "Organic soil, drained or not. Each year's rows add up to all of it"}
+  drained_ha: {as: drainage}
+  rewetted_ha: {as: drainage}
+  not_estimated_ha: {type: number, unit: ha, label: Not estimated, meaning: "Organic soil whose land cover, grazing or drainage is unknown, or that has no factor. What is not drained, rewetted or this is undrained"}
+  area_no_climate_ha: {as: emissions, meaning: "The part of `drained_ha` and `rewetted_ha` that has no climate zone, and so no emissions"}
+  rewetted_no_climate_ha: {type: number, unit: ha, label: "Rewetted, with no climate zone", meaning: "The part of `area_no_climate_ha` that is rewetted"}
+  c_kt: {as: emissions}
+  doc_kt: {as: emissions}
+  co2_kt: {as: emissions}
+  n2o_kt: {as: emissions}
+  ch4_kt: {as: emissions}
+  co2eq_kt: {as: emissions}
+  rewetted_c_kt: {type: number, unit: kt C/yr, label: "On-site carbon, of which rewetted", meaning: "The part of `c_kt` that is from rewetted land"}
+  rewetted_doc_kt: {type: number, unit: kt C/yr, label: "Dissolved carbon, of which rewetted", meaning: "The part of `doc_kt` that is from rewetted land"}
+  rewetted_n2o_kt: {type: number, unit: kt N2O/yr, label: "N2O, of which rewetted", meaning: "The part of `n2o_kt` that is from rewetted land"}
+  rewetted_ch4_kt: {type: number, unit: kt CH4/yr, label: "CH4, of which rewetted", meaning: "The part of `ch4_kt` that is from rewetted land"}
+  gwp: {as: emissions}
+
 fire:
   year: {as: emissions}
   zone: {as: emissions}
@@ -154,6 +188,7 @@ fire:
   co_kt: {type: number, unit: kt CO/yr, range: true, label: CO, meaning: "Carbon monoxide, which is not in CO2eq"}
   co2eq_kt: {as: emissions, range: true, meaning: "CO2 and CH4, weighted by the set in `gwp`"}
   gwp: {as: emissions}
+  interpolated: {as: emissions, optional: true, meaning: "Only with `between_maps: interpolate`. The land cover that burned is interpolated; the burned area never is"}
 
 fire_totals:
   year: {as: emissions}
@@ -164,6 +199,7 @@ fire_totals:
   co_kt: {as: fire, range: true}
   co2eq_kt: {as: fire, range: true}
   gwp: {as: emissions}
+  interpolated: {as: fire}
 
 scenarios:
   scenario: {type: text, meaning: The scenario's name in the catalog}

@@ -32,6 +32,7 @@ class MethodKeys(Catalog):
     area_error: Annotated[float, BeforeValidator(_percent)] | None = None
     water_table: WaterTable | None = None
     peat_depth: Depth | None = None
+    between_maps: Annotated[Literal["repeat", "interpolate"], Lower] = "repeat"
     scenarios: dict[str, Scenario] = Field(default_factory=dict)
 
     @property

@@ -1,6 +1,7 @@
 """From a soils catalog to the tables of a release, step by step."""
 
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from agflux._catalog.soils import ActivityCatalog, MethodKeys, SoilsCatalog
@@ -13,13 +14,16 @@ from agflux._release.record import SoilsDetails, SoilsMethod
 from agflux._soils.activity_table import read_hectares
 from agflux._soils.emissions import estimate, factors_table
 from agflux._soils.emissions.fire import estimate_fire, fire_factors
+from agflux._soils.emissions.land_categories import history_warnings, land_categories_table
 from agflux._soils.emissions.scenario_checks import check_scenarios
 from agflux._soils.emissions.scenarios import estimate_scenarios
 from agflux._soils.emissions.tables import own_factors_share
 from agflux._soils.hectares import Hectares
+from agflux._soils.method.factor_table import factor_years
 from agflux._soils.method.legends import Legend, load_legend, no_legend
 from agflux._soils.method.methods import Method, load_method
 from agflux._soils.method.strata import check_strata, values_in
+from agflux._soils.method.years import timeline_of
 from agflux._warnings import RunWarning
 
 if TYPE_CHECKING:
@@ -73,6 +77,9 @@ def _draft(
     # The area of a land use that the inputs never name is unknown, so it gets no rows of zero.
     method = method.with_land_uses_in(legend, activity)
 
+    # Each year takes one map's hectares, or lies between those of two.
+    timeline = timeline_of(hectares.details)
+
     # Hectares x share x factor, with ranges, by zone, country and group.
     tables, warnings = estimate(
         activity,
@@ -84,16 +91,32 @@ def _draft(
         countries=hectares.in_countries,
         area=hectares.details.area,
         rewetting=bool(catalog.scenarios),
+        timeline=timeline,
     )
-    tables |= {"activity": activity, "zones": zones, "factors": factors_table(activity, method)}
+    tables |= {
+        "activity": activity,
+        "zones": zones,
+        "factors": factors_table(activity, method, years),
+    }
     if hectares.transitions is not None:
         tables["transitions"] = hectares.transitions
+
+    # The same for all organic soil, by land remaining in its category and land converted to it.
+    if hectares.history is not None and (followed := hectares.details.land_history):
+        tables["land_categories"] = land_categories_table(
+            hectares.history, zones, timeline, legend, method
+        )
+        warnings += history_warnings(followed, years)
 
     # Burned hectares x fuel x factor, in tables of their own.
     if hectares.burned is not None:
         fire_tables, fire_warnings = estimate_fire(
             hectares.burned, hectares.fire_years, tables["organic_soils"], legend, method
         )
+        if timeline.between_maps == "interpolate":
+            interpolated = list(filter(timeline.is_interpolated, years))
+            for table in fire_tables.values():
+                table["interpolated"] = table["year"].isin(interpolated)
         tables |= fire_tables
         warnings += fire_warnings
 
@@ -108,9 +131,22 @@ def _draft(
         last_map_year=base_year,
         years=years,
     )
+    # They start from the strata and the own factors of the run's last year.
+    land = timeline.activity_in(activity, [max(years)]).assign(land_cover_year=base_year)
+    latest = replace(method, factors=replace(method.factors, year=max(years)))
     rewetting = estimate_scenarios(
-        catalog.scenarios, activity, zones, legend, method, base_year=base_year, years=years
+        catalog.scenarios, land, zones, legend, latest, base_year=base_year, years=years
     )
+    if rewetting.tables:
+        planned = timeline.periods(
+            [year for year in years if year > base_year], factor_years(method.factors.records)
+        )
+        if len(set(planned.values())) > 1:
+            text = (
+                f"scenarios: own factors or depths differ between the years after {base_year}, "
+                f"but the savings of every year are worked out with those of {max(years)}."
+            )
+            warnings.append(RunWarning("scenario-of-one-year", text))
 
     if method.own_curves:
         warnings += method.own_curves.warnings

@@ -57,7 +57,10 @@ def run(frames):
         manifest = SoilsManifest.model_construct(
             years=list(years),
             method=SoilsMethod.model_validate_json(recorded),
-            details=SoilsDetails.model_construct(land_uses=method.describe_land_uses()),
+            details=SoilsDetails.model_construct(
+                land_uses=method.describe_land_uses(),
+                map_years=activity["land_cover_year"].unique().tolist() or years,
+            ),
         )
         inputs = {"activity": activity, "zones": zones, "manifest": manifest}
         return {**tables, **inputs, "warnings": warnings}

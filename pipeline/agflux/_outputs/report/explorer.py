@@ -41,7 +41,9 @@ class ExplorerData:
     series_heading: str
     columns: Sequence[Column]
     digits: int
+    # The years that are drawn pale, and why.
     faded: Collection[int] = ()
+    faded_as: str = "Fewer countries"
     shows_change: bool = False
 
 

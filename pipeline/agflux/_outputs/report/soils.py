@@ -83,7 +83,7 @@ def _base_map(
 
 
 def _explorer_data(results: SoilsResults, columns: list[Column], digits: int) -> ExplorerData:
-    shown = list(results.year_of_map.values())
+    shown = sorted(set(results.shown_year.values()))
     emissions = results.tables["emissions"]
     rows = emissions[emissions["year"].isin(shown)]
     whole = results.run_totals[results.run_totals["year"].isin(shown)].assign(zone=WHOLE)
@@ -91,7 +91,6 @@ def _explorer_data(results: SoilsResults, columns: list[Column], digits: int) ->
     records = records[["year", "zone", "land_use", *_SUMMED, *_RANGE]]
     is_partial = records["zone"].isin(results.partial_zones) & (records["land_use"] == TOTAL)
     records = _with_rate(records).assign(tag=is_partial.map({True: "part", False: ""}))
-    source = "figures" if results.details.from_table else "map"
     names = results.zone_names[results.zone_names.index.isin(rows["zone"])]
     whole_name = results.place.removeprefix("the ")
     if not results.area:
@@ -101,10 +100,9 @@ def _explorer_data(results: SoilsResults, columns: list[Column], digits: int) ->
     return ExplorerData(
         records=records.rename(columns={"zone": "place", "land_use": "series"}),
         year=results.year,
-        years={
-            year: (results.year_of_map[of], f"repeats the {source} of {of}" * (of != year))
-            for year, of in results.map_of_year.items()
-        },
+        years={year: (of, _year_note(results, year)) for year, of in results.shown_year.items()},
+        faded=list(results.interpolated),
+        faded_as="Interpolated",
         whole=whole_name,
         places=names.sort_values(key=lambda name: name.str.casefold()).to_dict(),
         series={name: use.label for name, use in results.land_uses.items()},
@@ -114,6 +112,13 @@ def _explorer_data(results: SoilsResults, columns: list[Column], digits: int) ->
         digits=digits,
         shows_change=True,
     )
+
+
+def _year_note(results: SoilsResults, year: int) -> str:
+    if year in results.interpolated:
+        return f"interpolated between {results.interpolated[year]}"
+    source, of = "figures" if results.details.from_table else "map", results.map_of_year[year]
+    return f"repeats the {source} of {of}" * (of != year)
 
 
 def _zone_totals(results: SoilsResults, rows: pd.DataFrame) -> pd.DataFrame:
@@ -179,10 +184,7 @@ def _omitted_uses(results: SoilsResults) -> list[str]:
 
 
 def _by_climate(results: SoilsResults, columns: list[Column], digits: int) -> Table | None:
-    rows = results.tables["by_climate"]
-    rows = rows[
-        (rows["land_cover_year"] == results.map_of_year[results.year]) & (rows["area_ha"] > 0)
-    ]
+    rows = results.by_year("by_climate", [results.year]).query("area_ha > 0")
     rows = rows.assign(name=rows["climate_zone"].astype(object).fillna("no climate zone"))
     if rows["name"].nunique() < 2:
         return None

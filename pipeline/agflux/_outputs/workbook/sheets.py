@@ -14,6 +14,10 @@ def sheets(summary: Summary) -> tuple[list[Sheet], list[str]]:
             results.append(sheet)
         else:
             omissions.append(f"The table {name} is too long for a sheet. Read it in Python.")
+    for table in (sheet.table for sheet in results):
+        # In a sheet, imputed is headed as a repeat, which an interpolated year is not.
+        if "imputed" in table and "interpolated" in table:
+            table["imputed"] &= ~table["interpolated"]
     if summary.manifest.synthetic:
         # A sheet that is copied out of the workbook must still say so.
         for sheet in results:

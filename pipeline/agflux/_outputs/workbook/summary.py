@@ -91,6 +91,7 @@ def _chart(book: xlsxwriter.Workbook, summary: Summary, block: Block, top: int) 
     colours = summary.overview.colours
     map_years = summary.with_map_years(pd.DataFrame({"year": years}))
     imputed = set(map_years.loc[map_years["imputed"], "year"])
+    is_interpolated = "interpolated" in map_years
     title = block.title + ", synthetic data" * manifest.synthetic
     numbers = {"num_format": "#,##0" if block.rows.max(axis=None) >= 10 else "General"}
 
@@ -108,7 +109,10 @@ def _chart(book: xlsxwriter.Workbook, summary: Summary, block: Block, top: int) 
         chart.set_x_axis({"label_position": "high", "major_gridlines": _GRID} | numbers)
     else:
         chart = book.add_chart({"type": "column", "subtype": "stacked"})
-        title += "\nPale years repeat another year" * bool(imputed)
+        title += (
+            f"\nPale years {'are interpolated, or ' * is_interpolated}repeat another year"
+            * bool(imputed)
+        )
         for row, label in enumerate(block.rows.index, start=top + 1):
             cells = {
                 "name": [TITLE, row, 0],

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from agflux._catalog.soils import ActivityCatalog
+from agflux._catalog.years import spans
 from agflux._errors import InputError, some
 from agflux._io.tables import Table
 from agflux._reference.areas import UNASSIGNED, country_names
@@ -11,7 +12,7 @@ from agflux._release.record import HectaresDetails
 from agflux._soils.activity_table.rows import read_rows
 from agflux._soils.hectares import Hectares
 from agflux._soils.method.strata import canonical, strata_of
-from agflux._soils.method.years import map_year
+from agflux._soils.method.years import Timeline
 
 
 def read_hectares(catalog: ActivityCatalog) -> Hectares:
@@ -19,13 +20,16 @@ def read_hectares(catalog: ActivityCatalog) -> Hectares:
     rows, table, warnings = read_rows(catalog)
     strata = strata_of(rows)
     rows, area = _within(rows, catalog.area, table)
-    rows = pd.concat([rows, _lacking_years(rows)])
+    lacking = _lacking_years(rows)
+    rows = pd.concat([rows, lacking])
     keys = [column for column in rows if column != "area_ha"]
     activity = rows.groupby(keys, dropna=False, as_index=False)["area_ha"].sum()
 
     table_years = sorted(set(activity["land_cover_year"].tolist()))
-    years = catalog.years.resolve(table_years[-1]) if catalog.years else table_years
-    used = sorted({map_year(year, table_years) for year in years})
+    timeline = Timeline(table_years, catalog.between_maps)
+    years = catalog.years.resolve(table_years[-1]) if catalog.years else timeline.usual_years()
+    used = list(timeline.used_by(years).map_years)
+    _require_both_ends(lacking, timeline.used_by(filter(timeline.is_interpolated, years)), table)
     zones = activity[["zone", "iso3"]].drop_duplicates().sort_values("zone", ignore_index=True)
     names = zones["zone"].map(country_names()).where(zones["zone"] == zones["iso3"], zones["zone"])
     return Hectares(
@@ -42,6 +46,7 @@ def read_hectares(catalog: ActivityCatalog) -> Hectares:
             area=area,
             strata=strata,
             map_years=used,
+            between_maps=catalog.between_maps,
             partial=True,
             # The rest describes maps.
             bounds=None,
@@ -83,6 +88,17 @@ def _within(
         kept |= in_country or zone
         names.append(countries[iso3] if iso3 and in_country else min(zone))
     return rows[rows["zone"].isin(kept)], names
+
+
+def _require_both_ends(lacking: pd.DataFrame, ends: Timeline, table: Table) -> None:
+    """A line towards a year that a zone lacks would make its emissions fade away."""
+    lacking = lacking[lacking["land_cover_year"].isin(ends.map_years)]
+    if gaps := [f"{zone} in {spans(y)}" for zone, y in lacking.groupby("zone")["land_cover_year"]]:
+        raise InputError(
+            f"{table.name}: has no rows for {some(gaps, 4)}, so the years around cannot be "
+            "interpolated. Give every zone the same years, or use `area` to run together only "
+            "the zones that have."
+        )
 
 
 def _lacking_years(rows: pd.DataFrame) -> pd.DataFrame:

@@ -56,7 +56,8 @@ def area_matrix_of(
     rows: pd.DataFrame, keys: Sequence[str], legend: Legend, method: Method
 ) -> AreaMatrix:
     """`rows` are like those of the activity table, and `keys` are the columns of a place."""
-    attributes = {"climate_zone", "land_cover_class", "land_use", "grazed", *strata_of(rows)}
+    strata = [name for name in strata_of(rows) if name not in keys]
+    attributes = {"climate_zone", "land_cover_class", "land_use", "grazed", *strata}
     combination, combinations = distinct(
         rows, [key for key in rows if key in attributes | method.factors.keys]
     )
@@ -70,7 +71,7 @@ def area_matrix_of(
 
 
 def drainage_table(matrix: AreaMatrix, method: Method) -> pd.DataFrame:
-    """All of each map's organic soil, by zone and land use, in four states."""
+    """All of each year's organic soil, by zone and land use, in four states."""
     split = matrix.split
     states: dict[str | None, dict[str, np.ndarray | pd.Series]] = {
         name: {
@@ -87,7 +88,7 @@ def drainage_table(matrix: AreaMatrix, method: Method) -> pd.DataFrame:
     }
     states[None] = {"unknown_ha": split.no_land_cover}
 
-    zone, zones = distinct(matrix.places, ["land_cover_year", "zone", "iso3"])
+    zone, zones = distinct(matrix.places, ["year", "land_cover_year", "zone", "iso3"])
     by_use = []
     for name, shares in states.items():
         rows = zones.assign(land_use=name, **dict.fromkeys(_STATES, 0.0))

@@ -21,13 +21,14 @@ _SLIVER_HA = 0.5
 
 
 def area_warnings(matrix: AreaMatrix, legend: Legend, method: Method) -> list[RunWarning]:
-    years = matrix.places["land_cover_year"]
+    years = matrix.places["year"]
+    mapped = () if legend.for_activity_table else set(matrix.places["land_cover_year"].unique())
     soil_ha = pd.Series(matrix.hectares(1.0)).groupby(years).sum()
     warnings = []
     for kind, text, share in _gaps(matrix, legend, method):
         by_map = pd.Series(matrix.hectares(share)).groupby(years).sum()
         if by_map.any() and is_notable(by_map.max(), soil_ha[year := by_map.idxmax()]):
-            source = f"{year}" if legend.for_activity_table else f"the {year} map"
+            source = f"the {year} map" if year in mapped else f"{year}"
             which = f" (in {source}, which has the most)" if len(by_map) > 1 else ""
             severity = _severity(by_map[year] / soil_ha[year])
             warnings.append(RunWarning(kind, f"{format_ha(by_map[year])}{which} {text}", severity))

@@ -1,9 +1,12 @@
 """Warnings about a user's own factors: rows that have no effect, and values that look wrong."""
 
+from collections import defaultdict
+from collections.abc import Collection
 from difflib import get_close_matches
 
 import pandas as pd
 
+from agflux._catalog.years import spans
 from agflux._errors import InputError, some
 from agflux._reference.files import read_yaml
 from agflux._soils.emissions.area_matrix import AreaMatrix
@@ -37,6 +40,30 @@ def factor_warnings(
         if method.uncertainty == "published" and no_interval < len(table.records):
             text = "its intervals are not used. Set uncertainty: monte-carlo."
             warnings.append(RunWarning("factor-intervals-unused", text, file=table.path))
+    return warnings
+
+
+def dated_factor_warnings(factors: FactorSet, years: Collection[int]) -> list[RunWarning]:
+    """Warn where a series of own factors leaves out years of the run, which makes a step."""
+    warnings = []
+    for table in (table for table in factors.own if "year" in table.keys):
+        series = defaultdict(list)
+        for row in table.distinct_rows:
+            for land in row.lands:
+                series[row.factor.quantity, land, frozenset(row.conditions.items())].append(row)
+        lines, missing = set(), set()
+        for rows in series.values():
+            lacking = {year for year in years if not any(year in row.years for row in rows)}
+            if 0 < len(lacking) < len(years):
+                lines.add(rows[0].line)
+                missing |= lacking
+        if lines:
+            text = (
+                f"the factors by year that start on line {some(sorted(lines))} have none for "
+                f"{spans(missing)}. Those years take a more general row or the default, which "
+                "may put a step in the series. To carry a factor on, write a span: 2020-latest."
+            )
+            warnings.append(RunWarning("factor-years-missing", text, file=table.path))
     return warnings
 
 
@@ -76,8 +103,8 @@ def _unused_rows(table: FactorTable, matched: set[Row], zones: pd.DataFrame) -> 
         lines = f"line {unused[0]} matches" if len(unused) == 1 else f"lines {some(unused)} match"
         texts["factor-rows-unused"] = (
             f"{lines} no drained or rewetted hectare of this run, and had no "
-            "effect. Check the climate, land use, zone, class and strata against the activity "
-            "table."
+            "effect. Check the climate, land use, zone, class, year and strata against the "
+            "activity table."
         )
     severity = Severity.ORDINARY if matched.intersection(table.rows) else Severity.GRAVE
     return [RunWarning(kind, text, severity, table.path) for kind, text in texts.items()]

@@ -21,14 +21,14 @@ from agflux._soils.emissions.totals import (
 )
 from agflux._soils.method.legends import legend_of_release
 from agflux._soils.method.methods import Method, method_of_release
-from agflux._soils.method.years import map_year
+from agflux._soils.method.years import timeline_of
 
 
 def rates_by_use(rows: pd.DataFrame, manifest: SoilsManifest) -> dict[str, pd.DataFrame]:
     """Each land use's share and emissions per hectare, on rows like the activity table's.
 
     `share` is the part of the row's soil that emits as the land use, and NaN if that is unknown.
-    co2_t, n2o_t, ch4_t and co2eq_t are for one such hectare.
+    co2_t, n2o_t, ch4_t and co2eq_t are for one such hectare. Own factors by year need `year`.
     """
     method = method_of_release(manifest)
     split = split_soil(rows, legend_of_release(manifest), method)
@@ -58,10 +58,10 @@ def change_between(
             raise InputError(
                 f"The release has no year {year}. Give two of {spans(manifest.years)}."
             )
-    method, years = method_of_release(manifest), activity["land_cover_year"]
-    maps = [map_year(year, years.unique().tolist() or [year]) for year in (year_a, year_b)]
-    keys = ["land_cover_year", "zone"]
-    matrix = area_matrix_of(activity[years.isin(maps)], keys, legend_of_release(manifest), method)
+    method, timeline = method_of_release(manifest), timeline_of(manifest.details)
+    maps = [min(timeline.weights(year)) for year in (year_a, year_b)]
+    rows, keys = timeline.activity_in(activity, {year_a, year_b}), ["year", "zone"]
+    matrix = area_matrix_of(rows, keys, legend_of_release(manifest), method)
     totals, parts = totals_of(matrix, method), matrix.by_land_use()
 
     names, uses = sorted(matrix.places["zone"].unique()), list(method.land_uses)
@@ -74,7 +74,7 @@ def change_between(
                 pd.MultiIndex.from_product([[year], names, uses], names=[*keys, "land_use"]), parts
             )
         )
-        for year in maps
+        for year in (year_a, year_b)
     )
     table = places.merge(pd.DataFrame({"land_use": [*uses, "total"]}), how="cross")
     table = table.assign(from_land_cover_year=maps[0], to_land_cover_year=maps[1])

@@ -33,7 +33,9 @@ def per_hectare(method: Method, rows: pd.DataFrame, land_use: str) -> pd.DataFra
     return pd.DataFrame({f"{gas}_t": t[which] for gas, t in tonnes.items()}, index=rows.index)
 
 
-def factors_table(activity: pd.DataFrame, method: Method) -> pd.DataFrame:
+def factors_table(
+    activity: pd.DataFrame, method: Method, years: Sequence[int] = ()
+) -> pd.DataFrame:
     """What a hectare emits by country, climate zone and any other key of the factors."""
     keys = ["iso3", "climate_zone"]
     keys += [key for key in activity if key in method.factors.keys - {"iso3"}]
@@ -45,6 +47,8 @@ def factors_table(activity: pd.DataFrame, method: Method) -> pd.DataFrame:
         if is_thin.any():
             places[PEAT_DEPTH] = activity[PEAT_DEPTH].where(is_thin)
     places = places.drop_duplicates().dropna(subset="climate_zone")
+    if "year" in method.factors.keys:
+        places = pd.DataFrame({"year": years}, dtype="int64").merge(places, how="cross")
     places = places.sort_values(list(places), ignore_index=True)
     tables = [
         places.assign(land_use=use).join(per_hectare(method, places, use).add_suffix("_per_ha"))

@@ -1,6 +1,6 @@
-"""The result tables of a run. Each map is estimated once, however many years use it."""
+"""The result tables of a run. Years that have the same maps and factors are estimated once."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,7 @@ from agflux._soils.emissions.area_matrix import AreaMatrix, area_matrix_of, drai
 from agflux._soils.emissions.area_warnings import area_warnings, zone_warnings
 from agflux._soils.emissions.coverage import partial_countries
 from agflux._soils.emissions.depth_warnings import depth_warnings
-from agflux._soils.emissions.factor_warnings import factor_warnings
+from agflux._soils.emissions.factor_warnings import dated_factor_warnings, factor_warnings
 from agflux._soils.emissions.monte_carlo import Draws
 from agflux._soils.emissions.ranges import draws_for, ranges
 from agflux._soils.emissions.totals import (
@@ -23,9 +23,10 @@ from agflux._soils.emissions.totals import (
     expand_by_land_use,
     totals_of,
 )
+from agflux._soils.method.factor_table import factor_years
 from agflux._soils.method.legends import Legend
 from agflux._soils.method.methods import Method
-from agflux._soils.method.years import map_year
+from agflux._soils.method.years import Timeline
 from agflux._warnings import RunWarning
 
 # With more of the organic soil than this in no known country, regions cannot be called whole.
@@ -43,34 +44,36 @@ def estimate(
     countries: bool = True,
     area: Collection[str] | None = None,
     rewetting: bool = False,
+    timeline: Timeline | None = None,
 ) -> tuple[dict[str, pd.DataFrame], list[RunWarning]]:
     """The tables emissions, countries, groups, by_climate, drainage, organic_soils, and warnings.
 
     `partial`: the run covers part of the globe. `countries`: zones are meant to be in countries.
     `area`: the names of what the run is about. `rewetting`: scenarios use the rewetted factors.
+    With no `timeline`, each year repeats a map of `activity`.
     """
     # With no organic soil there is no activity, and any map will do.
-    maps = activity["land_cover_year"].unique().tolist() or [min(years)]
-    map_of_year = pd.DataFrame({"year": sorted(set(years))})
-    map_of_year["land_cover_year"] = [map_year(year, maps) for year in map_of_year["year"]]
-    map_years = map_of_year["land_cover_year"].unique()
+    timeline = timeline or Timeline(activity["land_cover_year"].unique().tolist() or [min(years)])
+    dated_factors = factor_years(method.factors.records)
+    # by_climate and drainage are given by map, unless a map's figures differ from year to year.
+    by_map = not (timeline.strata_years or dated_factors)
+    maps = timeline.used_by(years).map_years if by_map else ()
+    period_of = timeline.periods({*years, *maps}, dated_factors)
+    periods, calendar = sorted(set(period_of.values())), _calendar(timeline, years, period_of)
     zones, land_uses = zones.set_index("zone"), list(method.land_uses)
 
-    if len(map_years) < len(maps):
-        activity = activity[activity["land_cover_year"].isin(map_years)]
-    matrix = area_matrix_of(activity, ["land_cover_year", "zone", "climate_zone"], legend, method)
-    matrix.places["land_cover_year"] = matrix.places["land_cover_year"].astype("int64")
-    matrix.places.insert(2, "iso3", zones["iso3"].loc[matrix.places["zone"]].array)
+    keys = ["year", "land_cover_year", "zone", "climate_zone"]
+    matrix = area_matrix_of(timeline.activity_in(activity, periods), keys, legend, method)
+    matrix.places.insert(3, "iso3", zones["iso3"].loc[matrix.places["zone"]].array)
     by_place, place_keys = totals_of(matrix, method), matrix.by_land_use()
-    organic_soils, draws = (
-        _organic_soils(matrix, from_table=legend.for_activity_table),
-        draws_for(by_place, method),
-    )
+    # It is the same under every map. In an activity table it may vary, so the last year is used.
+    soil_year = period_of[max(years)] if legend.for_activity_table else periods[0]
+    organic_soils, draws = _organic_soils(matrix, soil_year), draws_for(by_place, method)
 
     with_soil = zones.loc[sorted(matrix.places["zone"].unique())]
-    zone_rows = _rows(land_cover_year=map_years, zone=with_soil.index, land_use=land_uses)
+    zone_rows = _rows(year=periods, zone=with_soil.index, land_use=land_uses)
     by_zone = by_place.summed(aggregation_matrix(zone_rows, place_keys))
-    emissions = _table(zone_rows, by_zone, method, draws, map_of_year)
+    emissions = _table(zone_rows, by_zone, method, draws, calendar)
     of_row = zones.iloc[zones.index.get_indexer(emissions["zone"])]
     emissions.insert(2, "iso3", of_row["iso3"].array)
     emissions["partial"] = of_row["partial"].to_numpy(dtype=bool)
@@ -80,10 +83,14 @@ def estimate(
         levels = {key: list(members), "land_use": [*land_uses, "total"]}
         in_set = np.array(list(members.values())).reshape(len(members), len(with_soil))
         one_map = expand_by_land_use(in_set.astype(np.float64), len(land_uses))
-        totals = by_zone.summed(sparse.block_diag([one_map] * len(map_years), format="csr"))
-        return _table(
-            _rows(land_cover_year=map_years, **levels), totals, method, draws, map_of_year
-        )
+        totals = by_zone.summed(sparse.block_diag([one_map] * len(periods), format="csr"))
+        return _table(_rows(year=periods, **levels), totals, method, draws, calendar)
+
+    def by_map_or_year(rows: pd.DataFrame) -> pd.DataFrame:
+        if by_map:
+            return rows[rows["year"].isin(maps)].drop(columns="year").reset_index(drop=True)
+        rows = rows.drop(columns="land_cover_year").rename(columns={"year": "period"})
+        return calendar.merge(rows, on="period").drop(columns="period")
 
     by_country = sums("iso3", _country_members(with_soil["iso3"])).astype({"iso3": "str"})
     by_country.insert(2, "country", by_country["iso3"].map(country_names()).astype("str"))
@@ -101,11 +108,14 @@ def estimate(
         "countries": by_country,
         "groups": by_group.drop(columns="land_cover_year"),
         "organic_soils": organic_soils,
-        "by_climate": place_keys.join(central_values(by_place, method)[SOIL_MEASURES]),
-        "drainage": drainage_table(matrix, method),
+        "by_climate": by_map_or_year(
+            place_keys.join(central_values(by_place, method)[SOIL_MEASURES])
+        ),
+        "drainage": by_map_or_year(drainage_table(matrix, method)),
     }
     warnings = area_warnings(matrix, legend, method) + zone_warnings(organic_soils, countries)
-    period = matrix.places["land_cover_year"]
+    warnings += dated_factor_warnings(method.factors, years)
+    period = matrix.places["year"]
     warnings += depth_warnings(matrix, period, method, from_table=legend.for_activity_table)
     return tables, warnings + factor_warnings(method, zones, matrix, rewetting=rewetting)
 
@@ -140,26 +150,31 @@ def _table(
     totals: Totals,
     method: Method,
     draws: Draws | None,
-    map_of_year: pd.DataFrame,
+    calendar: pd.DataFrame,
 ) -> pd.DataFrame:
-    """Keys, values and ranges of each map's rows, repeated for each year that uses the map."""
-    keys = rows.to_frame(index=False)
-    keys["land_cover_year"] = keys.pop("land_cover_year")
+    """Keys, values and ranges of each period's rows, repeated for each of its years."""
+    keys = rows.to_frame(index=False).rename(columns={"year": "period"})
     values = central_values(totals, method)
-    by_map = pd.concat([keys, values, ranges(values, totals, draws, method)], axis=1)
-    table = map_of_year.merge(by_map, on="land_cover_year")[["year", *by_map.columns]]
-    return table.assign(gwp=method.gwp.name)
+    values = values.join(ranges(values, totals, draws, method))
+    table = calendar.merge(keys.join(values), on="period")
+    columns = ["year", *keys.columns[1:], "land_cover_year", *values.columns, "gwp", "interpolated"]
+    return table.assign(gwp=method.gwp.name)[columns]
 
 
-def _organic_soils(matrix: AreaMatrix, *, from_table: bool) -> pd.DataFrame:
-    """The area of organic soil by zone and climate zone.
+def _calendar(
+    timeline: Timeline, years: Collection[int], period_of: Mapping[int, int]
+) -> pd.DataFrame:
+    rows = [
+        (year, min(timeline.weights(year)), timeline.is_interpolated(year), period_of[year])
+        for year in sorted(set(years))
+    ]
+    return pd.DataFrame(rows, columns=["year", "land_cover_year", "interpolated", "period"])
 
-    It is the same in every map. In an activity table it may vary, so the last year is used.
-    """
-    years = matrix.places["land_cover_year"]
-    year = years.max() if from_table else years.min()
+
+def _organic_soils(matrix: AreaMatrix, year: int) -> pd.DataFrame:
+    """The area of organic soil by zone and climate zone."""
     soil = matrix.places[["zone", "iso3", "climate_zone"]].assign(area_ha=matrix.hectares(1.0))
-    return soil[years == year].reset_index(drop=True)
+    return soil[matrix.places["year"] == year].reset_index(drop=True)
 
 
 def _much_has_no_country(organic_soils: pd.DataFrame) -> bool:

@@ -40,7 +40,7 @@ def write_maps(release: Release, year: int, to: str, store: str | None = None) -
                 (*place, maps.values(name, squares))
                 for place, squares in zip(places, by_belt, strict=True)
             )
-            description = _label(release) + variable.description
+            description = _description(release, maps, name)
             cog.write(
                 written[-1], extent, cells, description, variable.units, _tags(release, year, maps)
             )
@@ -74,7 +74,7 @@ def dataset(release: Release, year: int, store: str | None = None) -> "xr.Datase
             for belt, rows in spans_of_belts.items()
         ]
         marks = {
-            "long_name": _label(release) + variable.description,
+            "long_name": _description(release, maps, name),
             "units": variable.units,
             "grid_mapping": "spatial_ref",
         }
@@ -151,8 +151,12 @@ def _place(squares: Squares, window: Window) -> tuple[NDArray[np.uint16], NDArra
     return (squares.rows - window.top).astype(np.uint16), columns.astype(np.uint16)
 
 
-def _label(release: Release) -> str:
-    return "Synthetic: " if manifest_of(release).synthetic else ""
+def _description(release: Release, maps: CellMaps, name: str) -> str:
+    variable = maps.variables[name]
+    text = "Synthetic: " * manifest_of(release).synthetic + variable.description
+    if variable.is_sum and len(maps.map_years) > 1:
+        text += ", interpolated between {} and {}".format(*maps.map_years)
+    return text
 
 
 def _tags(release: Release, year: int, maps: CellMaps) -> dict[str, object]:
@@ -162,7 +166,8 @@ def _tags(release: Release, year: int, maps: CellMaps) -> dict[str, object]:
         "release": release.name,
         "name": manifest.name,
         "year": year,
-        "land_cover_year": maps.map_year,
+        "land_cover_year": maps.map_years[0],
+        "interpolated": str(len(maps.map_years) > 1),
         "factors": manifest.method.factors,
         "gwp": manifest.method.gwp,
         "synthetic": manifest.synthetic,

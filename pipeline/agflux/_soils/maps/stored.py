@@ -1,4 +1,4 @@
-"""The soil and land cover of one map, read back from the store belt by belt."""
+"""The soil and land cover of one year, read back from the store belt by belt."""
 
 import json
 from collections.abc import Callable
@@ -16,6 +16,7 @@ from agflux._geo.scan.runs import STEPS, Runs, Scanlines, overlaid
 from agflux._io.files import urls
 from agflux._io.files.together import together
 from agflux._release.record import SoilsDetails
+from agflux._soils.method.years import timeline_of
 from agflux._soils.overlay import belts, contents, kernel, pieces
 from agflux._soils.overlay.building import facts_of
 from agflux._soils.overlay.stratified import NO_CLASS
@@ -42,28 +43,29 @@ class StoredMap:
     soil: dict[str, Part]
     zones: dict[str, Part]
     stratified: dict[str, Part]
-    cover: dict[str, Part]
+    # The land-cover map and a weight of 1, or in an interpolated year two maps and their weights.
+    covers: list[tuple[dict[str, Part], float]]
     # NO_CLASS, then the classes in the release's activity. Others lie outside the run's area.
     classes: NDArray[np.int64]
 
     @classmethod
-    def open(
-        cls, details: SoilsDetails, store: str, map_year: int, classes: pd.Series
-    ) -> "StoredMap":
+    def open(cls, details: SoilsDetails, store: str, year: int, classes: pd.Series) -> "StoredMap":
         def parts(name: str) -> dict[str, Part]:
             layer = StoreLayer(urls.join(store, details.layers[name]))
             if (listed := layer.parts()) is None:
                 raise DamageError(f"{urls.display(layer.url)}: missing or unfinished", layer)
             return listed
 
-        names = ["soil", "zones", stratified_layer(details), f"land_cover.{map_year}"]
-        soil, zones, stratified, cover = together(parts, names)
+        weights = timeline_of(details).weights(year)
+        names = ["soil", "zones", stratified_layer(details, year)]
+        names += [f"land_cover.{mapped}" for mapped in weights]
+        soil, zones, stratified, *covers = together(parts, names)
         return cls(
             details,
             soil,
             zones,
             stratified,
-            cover,
+            list(zip(covers, weights.values(), strict=True)),
             np.append(NO_CLASS, np.unique(classes.dropna().to_numpy(np.int64))),
         )
 
@@ -115,9 +117,7 @@ class StoredMap:
         def total(rates: NDArray[np.float64]) -> NDArray[np.float64]:
             rate = rates[key, slot if rates.shape[1] > 1 else 0]
             sums = np.bincount(square, area_ha * np.nan_to_num(rate), len(places))
-            return np.where(
-                (sums == 0) & (np.bincount(square, np.isnan(rate), len(places)) > 0), np.nan, sums
-            )
+            return _unless_unknown(sums, np.bincount(square, np.isnan(rate), len(places)) > 0)
 
         rows, columns = np.divmod(places, COLUMNS * across)
         return Squares(rows, columns, total)
@@ -127,11 +127,25 @@ class StoredMap:
         return np.where(self.classes[slots] == values, slots, 0).astype(np.uint16)
 
     def _gathered(self, belt: Belt) -> Squares:
-        name, source = str(belt.index), self.cover["head"].facts
+        name = str(belt.index)
         cells, area_ha, stratum, keys = belts.read_strata(
             belt, self.soil[name], self.stratified[name]
         )
         stratum = np.searchsorted(self.keys, keys).astype(np.uint32)[stratum]
+        sides = [(self._pixels(cover, belt), weight) for cover, weight in self.covers]
+
+        def total(rates: NDArray[np.float64]) -> NDArray[np.float64]:
+            if rates.shape[1] == 1:
+                return area_ha * rates[stratum, 0]
+            means = [kernel.cell_totals(cells, stratum, side, rates) * w for side, w in sides]
+            if len(means) == 1:
+                return area_ha * means[0]
+            return area_ha * _unless_unknown(np.nansum(means, axis=0), np.isnan(means).any(axis=0))
+
+        return Squares(cells.rows + np.uint16(belt.window.top), cells.columns, total)
+
+    def _pixels(self, cover: dict[str, Part], belt: Belt) -> kernel.CellPixels:
+        source = cover["head"].facts
         down, across = (
             overlaps(Axis(**source[axis]), MOST_PIXELS_ACROSS) for axis in ("rows", "columns")
         )
@@ -139,28 +153,12 @@ class StoredMap:
         array = contents.classes(dtype, (down.index.shape[1], across.index.shape[1]))
         values = np.arange(np.iinfo(dtype).max + 1)
         slots = self._slots(np.where(values == missing, NO_CLASS, values))
-        side = kernel.CellPixels(
-            array.read_gathered(self.cover[name], belt),
-            slots,
-            down.weight[belt.window.rows],
-            across.weight,
-        )
-
-        def total(rates: NDArray[np.float64]) -> NDArray[np.float64]:
-            return area_ha * (
-                kernel.cell_totals(cells, stratum, side, rates)
-                if rates.shape[1] > 1
-                else rates[stratum, 0]
-            )
-
-        return Squares(cells.rows + np.uint16(belt.window.top), cells.columns, total)
+        pixels = array.read_gathered(cover[str(belt.index)], belt)
+        return kernel.CellPixels(pixels, slots, down.weight[belt.window.rows], across.weight)
 
     def _piece(self, name: str, across: int) -> tuple[NDArray, ...]:
         """One piece as columns: flat index of the square, key index, class slot, hectares."""
-        soil, cover = (
-            pieces.SoilRuns.read(self.stratified[name]),
-            pieces.read_cover(self.cover[name]),
-        )
+        soil = pieces.SoilRuns.read(self.stratified[name])
         scanlines = soil.scanlines
         lengths, (run, square) = overlaid(
             [Runs(soil.runs.lengths, np.arange(len(soil.step_ha))), _square_runs(scanlines, across)]
@@ -169,7 +167,12 @@ class StoredMap:
             square * len(soil.keys) + soil.runs.values[run], return_inverse=True
         )
         soil = soil._replace(runs=Runs(lengths, group), step_ha=soil.step_ha[run])
-        group, values, area_ha = soil.hectares(group, cover)
+        by_map = [
+            (*keys, area_ha * weight)
+            for cover, weight in self.covers
+            for *keys, area_ha in [soil.hectares(group, pieces.read_cover(cover[name]))]
+        ]
+        group, values, area_ha = map(np.concatenate, zip(*by_map, strict=True))
         square, number = np.divmod(groups[group], len(soil.keys))
         cell, i, j = np.unravel_index(square, (scanlines.cell_count, across, across))
         place = (
@@ -185,9 +188,15 @@ class StoredMap:
         )
 
 
-def stratified_layer(details: SoilsDetails) -> str:
-    """The name in `details.layers` of the layer that holds the stratified soil."""
-    return "ground" if details.kernel == "pieces" else "strata"
+def stratified_layer(details: SoilsDetails, year: int = 0) -> str:
+    """The name in `details.layers` of the layer that holds the stratified soil in a year."""
+    first = "ground" if details.kernel == "pieces" else "strata"
+    later = (f"{first}.{dated}" for dated in reversed(details.strata_years) if dated <= year)
+    return next((name for name in later if name in details.layers), first)
+
+
+def _unless_unknown(sums: NDArray[np.float64], has_unknown: NDArray) -> NDArray[np.float64]:
+    return np.where((sums == 0) & has_unknown, np.nan, sums)
 
 
 def _square_runs(scanlines: Scanlines, across: int) -> Runs:

@@ -12,6 +12,7 @@ from agflux._release.record import SoilsManifest
 from agflux._soils.emissions import rates_by_use
 from agflux._soils.maps.stored import Squares, StoredMap
 from agflux._soils.method.land_uses import land_uses_of
+from agflux._soils.method.years import timeline_of
 
 _GASES = {"co2": "CO2", "n2o": "N2O", "ch4": "CH4", "co2eq": "CO2eq"}
 SHARE = "histosol_share"
@@ -30,7 +31,8 @@ class Variable:
 @dataclass(frozen=True)
 class CellMaps:
     stored: StoredMap
-    map_year: int
+    # One year, or the two that an interpolated year lies between.
+    map_years: list[int]
     variables: dict[str, Variable]
 
     def organic_ha(self, squares: Squares) -> NDArray[np.float64]:
@@ -55,9 +57,9 @@ def cell_maps(
     """`tables` has the release's emissions, activity and zones."""
     emissions, activity = tables["emissions"], tables["activity"]
     emissions = emissions[emissions["year"] == year]
-    map_year = int(emissions["land_cover_year"].iloc[0])
-    classes = activity.loc[activity["land_cover_year"] == map_year, "land_cover_class"]
-    stored = StoredMap.open(manifest.details, store, map_year, classes)
+    map_years = list(timeline_of(manifest.details).weights(year))
+    classes = activity.loc[activity["land_cover_year"].isin(map_years), "land_cover_class"]
+    stored = StoredMap.open(manifest.details, store, year, classes)
     named = stored.names(tables["zones"]).table(stored.keys)
     inside = named["zone"].isin(tables["zones"]["zone"]).to_numpy()
     # The first class is that of no land cover. It comes twice if there is no other.
@@ -69,7 +71,7 @@ def cell_maps(
         rates[inside] = values.to_numpy(np.float64, na_value=np.nan).reshape(-1, len(slots))
         return rates
 
-    by_use = rates_by_use(rows, manifest)
+    by_use = rates_by_use(rows.assign(year=year), manifest)
     present = set(emissions.loc[emissions["area_ha"] > 0, "land_use"])
     shown = [name for name, use in land_uses_of(manifest).items() if use.fao or name in present]
     variables = {
@@ -96,7 +98,7 @@ def cell_maps(
             variables[f"{use}_{gas}_t_per_ha"] = Variable(
                 f"{title} from a hectare of {_land(use)}", "t/ha/yr", factors, False
             )
-    return CellMaps(stored, map_year, variables)
+    return CellMaps(stored, map_years, variables)
 
 
 def _land(use: str) -> str:

@@ -3,25 +3,28 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import product
 from typing import Any
 
+from agflux._catalog.years import FIRST_YEAR, LAST_YEAR, parse_years, spans
 from agflux._errors import InputError
 from agflux._soils.method.climates import CLIMATE_WORDS
 from agflux._soils.method.land_uses import known_land_uses
 from agflux._soils.method.strata import canonical
 
 FactorRecord = dict[str, Any]
-# Further keys of a factor: the land's iso3, zone, land_cover_class and strata, as canonical text.
+# Further keys of a factor: the land's year, iso3, zone, land_cover_class and strata, as
+# canonical text.
 Conditions = Mapping[str, str]
 
 # Any other key of a record is a condition.
 _RECORD_KEYS = (
     *("table", "country", "climate", "land_use", "quantity", "value", "low", "high", "unit"),
-    *("source", "distribution", "note"),
+    *("source", "distribution", "note", "year"),
 )
 _LOCATION_KEYS = ("iso3", "zone")
+EVERY_YEAR = frozenset(range(FIRST_YEAR, LAST_YEAR + 1))
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,11 @@ class Row:
     factor: Factor
     lands: frozenset[tuple[str, str]]  # climate zone and land use
     conditions: Conditions
+    years: frozenset[int] = EVERY_YEAR
+
+    @property
+    def is_dated(self) -> bool:
+        return self.years is not EVERY_YEAR
 
     def is_more_specific_than(self, other: "Row") -> bool:
         """A row for a zone overrides one for a country, which overrides one for all countries."""
@@ -54,7 +62,8 @@ class Row:
             return False
         if self._locality != other._locality:
             return self._locality > other._locality
-        return self.lands <= other.lands and (self.lands != other.lands or strata != other_strata)
+        is_same = (self.lands, self.years, strata) == (other.lands, other.years, other_strata)
+        return self.lands <= other.lands and self.years <= other.years and not is_same
 
     @property
     def _locality(self) -> int:
@@ -73,15 +82,17 @@ class FactorTable:
     @cached_property
     def keys(self) -> frozenset[str]:
         """The names of the conditions that any of its rows has."""
-        return frozenset(key for row in self.rows for key in row.conditions)
+        dated = ["year"] * any(row.is_dated for row in self.rows)
+        return frozenset([*dated, *(key for row in self.rows for key in row.conditions)])
 
     def matching(self, land: tuple[str, str], conditions: Conditions) -> list[Row]:
-        """The rows, of any quantity, that hold for this land."""
+        """The rows, of any quantity, that hold for this land. Dated rows need its year."""
+        year = int(conditions.get("year", 0))
         return [
             row
             for keys, by_values in self._index.items()
             for row in by_values.get(tuple(map(conditions.get, keys)), ())
-            if land in row.lands
+            if land in row.lands and (year in row.years or not row.is_dated)
         ]
 
     def factors(self, land: tuple[str, str], conditions: Conditions) -> dict[str, Factor]:
@@ -96,8 +107,10 @@ class FactorTable:
         for by_values in self._index.values():
             for rows in by_values.values():
                 if len({row.factor.quantity for row in rows}) < len(rows):
-                    for land in sorted({land for row in rows for land in row.lands}):
-                        self._most_specific([row for row in rows if land in row.lands], land)
+                    for land, together in product(
+                        sorted({land for row in rows for land in row.lands}), _in_one_year(rows)
+                    ):
+                        self._most_specific([row for row in together if land in row.lands], land)
 
     def _most_specific(self, rows: list[Row], land: tuple[str, str]) -> dict[str, Factor]:
         by_quantity = defaultdict(list)
@@ -120,6 +133,7 @@ class FactorTable:
         first, second = sorted((row.line, other.line))
         conditions = {**row.conditions, **other.conditions}
         where = "".join(f", {key} {value}" for key, value in conditions.items())
+        where += f", in {spans(row.years & other.years)}" * (row.is_dated or other.is_dated)
         return InputError(
             f"{self.path or self.name}, line {second}: this conflicts with line {first}: both give "
             f"{row.factor.quantity} for {' '.join(land)}{where}, and neither is the more specific. "
@@ -140,7 +154,8 @@ class FactorTable:
         """The rows, without those that repeat an earlier one."""
         rows: dict[object, Row] = {}
         for row in self.rows:
-            rows.setdefault((row.factor, row.lands, frozenset(row.conditions.items())), row)
+            key = row.factor, row.lands, row.years, frozenset(row.conditions.items())
+            rows.setdefault(key, row)
         return list(rows.values())
 
 
@@ -164,8 +179,29 @@ def factor_table_of(
             zones = [zone for word in climate.split(", ") for zone in CLIMATE_WORDS[word]]
             uses = drained if land_use == "all" else land_use.split(", ")
             lands[words] = frozenset(product(zones, uses))
-        rows.append(Row(line, factor_of(record), lands[words], _conditions(record)))
+        years = years_of(record.get("year"))
+        rows.append(Row(line, factor_of(record), lands[words], _conditions(record), years))
     return FactorTable(name, tuple(records), tuple(rows), path, sha256)
+
+
+@cache
+def years_of(text: str | None) -> frozenset[int]:
+    """The years of a record's `year`, such as 2015, 1990-2014 or 2015-latest."""
+    return frozenset(parse_years(text).resolve(LAST_YEAR)) if text else EVERY_YEAR
+
+
+def factor_years(records: Iterable[FactorRecord]) -> set[frozenset[int]]:
+    """The years of each record that has any."""
+    return {years_of(record["year"]) for record in records if "year" in record}
+
+
+def _in_one_year(rows: list[Row]) -> list[list[Row]]:
+    """Each set of the rows that hold together in some year."""
+    distinct = {row.years for row in rows}
+    if len(distinct) == 1:
+        return [rows]
+    years = {frozenset(s for s in distinct if year in s): year for year in EVERY_YEAR}
+    return [[row for row in rows if year in row.years] for year in sorted(years.values())]
 
 
 def factor_of(record: FactorRecord) -> Factor:

@@ -45,6 +45,8 @@ class FactorSet:
     own: tuple[FactorTable, ...] = ()
     # Empty in a run with no water table. Of those for one quantity, the last that applies wins.
     curves: tuple[Curve, ...] = ()
+    # If set, all land takes the own factors of this year, and needs no year itself.
+    year: int | None = None
 
     @property
     def name(self) -> str:
@@ -64,7 +66,8 @@ class FactorSet:
     @cached_property
     def keys(self) -> frozenset[str]:
         """The columns that factors are looked up by, besides climate and land use."""
-        return self.builtin.keys.union(*(table.keys for table in self.own))
+        keys = self.builtin.keys.union(*(table.keys for table in self.own))
+        return keys - {"year"} if self.year else keys
 
     @property
     def rewetted(self) -> str | None:
@@ -108,9 +111,7 @@ class FactorSet:
     def own_rows(self, climate: str | None, land_use: str, conditions: Conditions) -> Iterator[Row]:
         """The users' rows that hold for this land, whether or not they win."""
         for table, zone in product(self.own, CLIMATE_WORDS[climate] if climate else ()):
-            yield from table.matching(
-                (zone, land_use), self.with_default_nutrients(zone, conditions)
-            )
+            yield from table.matching((zone, land_use), self._completed(zone, conditions))
 
     def with_default_nutrients(self, climate: str, conditions: Conditions) -> Conditions:
         """`conditions`, with the set's default nutrient status if they have none."""
@@ -119,8 +120,12 @@ class FactorSet:
             return {NUTRIENTS: assumed, **conditions}
         return conditions
 
-    def _zone_rates(self, zone: str, land_use: str, conditions: Conditions) -> dict[str, Rate]:
+    def _completed(self, zone: str, conditions: Conditions) -> Conditions:
         conditions = self.with_default_nutrients(zone, conditions)
+        return {**conditions, "year": str(self.year)} if self.year else conditions
+
+    def _zone_rates(self, zone: str, land_use: str, conditions: Conditions) -> dict[str, Rate]:
+        conditions = self._completed(zone, conditions)
         needed = tuple((key, conditions[key]) for key in self.builtin.keys if key in conditions)
         rates = _builtin_rates(self.builtin, zone, land_use, needed).copy()
         for table in self.own:

@@ -12,7 +12,7 @@ from agflux._io.tables import Layout, Table, TableSource, read_table
 from agflux._io.tables.layout import header_key
 from agflux._reference.names import fold, iso3_of
 from agflux._soils.method.climates import CLIMATE_WORDS
-from agflux._soils.method.factor_table import FactorRecord, FactorTable, factor_table_of
+from agflux._soils.method.factor_table import FactorRecord, FactorTable, factor_table_of, years_of
 from agflux._soils.method.factor_values import factor_fields, value_columns
 from agflux._soils.method.factors import FactorSet, places
 from agflux._soils.method.land_uses import known_land_uses
@@ -33,6 +33,7 @@ LAYOUT = Layout(
     optional={
         "country": ("iso3",),
         "zone": (),
+        "year": ("years", "period"),
         "land_cover_class": ("class",),
         "low": ("lower",),
         "high": ("upper",),
@@ -115,6 +116,7 @@ def _records(table: Table, factors: FactorSet, strata: Collection[str]) -> Itera
                 "country": countries[cells["country"]] or "all",
                 **land_fields(cells, factors),
                 **_conditions(cells, strata),
+                **_year(cells["year"]),
                 **factor_fields(cells),
             }
         except InputError as error:
@@ -142,6 +144,18 @@ def _conditions(cells: Mapping[str, Any], strata: Collection[str]) -> dict[str, 
         if problem := value_problem(key, value):
             raise InputError(problem)
     return conditions
+
+
+def _year(cell: str) -> dict[str, str]:
+    if _is_any(cell):
+        return {}
+    # A column of years with an empty cell is saved as decimals by pandas.
+    text = re.sub(r"^(\d{4})[.,]0+$", r"\1", cell)
+    try:
+        years_of(text)
+    except ValueError as error:
+        raise InputError(f"year: {error}.") from None
+    return {"year": text}
 
 
 def _is_any(cell: str) -> bool:

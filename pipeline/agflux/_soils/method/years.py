@@ -1,5 +1,6 @@
 """Which maps make up each year of a run."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 
@@ -65,10 +66,28 @@ class Timeline:
             strata_years=sorted({dated for _, dated in overlays if dated is not None}),
         )
 
+    def periods(
+        self, years: Iterable[int], factor_years: Collection[Collection[int]] = ()
+    ) -> dict[int, int]:
+        """For each year, the one that stands for all with the same maps, strata and factors.
+
+        That is the nearest to their map. `factor_years` has the years of each dated factor.
+        """
+        alike = defaultdict(list)
+        for year in sorted(years):
+            factors = tuple(year in dated for dated in factor_years)
+            alike[*self.weights(year).items(), self.strata_year(year), factors].append(year)
+        return {
+            year: min(same, key=lambda other: abs(other - map_year(other, self.map_years)))
+            for same in alike.values()
+            for year in same
+        }
+
     def activity_in(self, activity: pd.DataFrame, years: Iterable[int]) -> pd.DataFrame:
         """Each year's hectares: rows of the activity table, weighted, with the column `year`.
 
         An interpolated year has the rows of two maps, under the land_cover_year of the earlier.
+        Any other table by land_cover_year will do, if its areas and masses add up.
         """
         parts = pd.DataFrame(
             [
@@ -80,9 +99,10 @@ class Timeline:
             columns=["year", "earlier", "land_cover_year", STRATA_YEAR, "weight"],
         )
         part, rows = _rows_of(parts, activity)
+        weight = parts["weight"].to_numpy("float64")[part]
         return rows.drop(columns=STRATA_YEAR, errors="ignore").assign(
+            **{name: rows[name] * weight for name in rows if _is_sum(rows[name])},
             land_cover_year=parts["earlier"].to_numpy("int64")[part],
-            area_ha=rows["area_ha"] * parts["weight"].to_numpy("float64")[part],
             year=parts["year"].to_numpy("int64")[part],
         )
 
@@ -112,6 +132,10 @@ class Timeline:
 
 def timeline_of(details: HectaresDetails) -> Timeline:
     return Timeline(details.map_years, details.between_maps, details.strata_years)
+
+
+def _is_sum(column: pd.Series) -> bool:
+    return pd.api.types.is_float_dtype(column) and str(column.name).endswith(("_ha", "_kt"))
 
 
 def _rows_of(parts: pd.DataFrame, activity: pd.DataFrame) -> tuple[np.ndarray, pd.DataFrame]:

@@ -35,10 +35,13 @@ def sum_of_provinces(number: float, results: SoilsResults) -> str:
 
 def repeated_years(results: SoilsResults) -> list[str]:
     """A sentence on the years that have no map of their own, if there are any."""
-    by_map = results.map_years.query("imputed").groupby("land_cover_year")["year"]
-    repeats = [f"that of {map_year} stands for {spans(years)}" for map_year, years in by_map]
+    imputed = results.map_years.query("imputed")
+    by_map = imputed[~imputed["year"].isin(list(results.interpolated))].groupby("land_cover_year")
+    ways = [f"that of {map_year} stands for {spans(years)}" for map_year, years in by_map["year"]]
+    if years := list(results.interpolated):
+        ways.append(f"{spans(years)} {'are' if years[1:] else 'is'} interpolated")
     text = f"Years with no {results.yearly_input} of their own are imputed"
-    return [f"{text}: {'; '.join(repeats)}."] if repeats else []
+    return [f"{text}: {'; '.join(ways)}."] if ways else []
 
 
 def _worded(numbers: pd.Series, words: Callable[[Any], str]) -> pd.Series:
@@ -50,10 +53,17 @@ def _worded(numbers: pd.Series, words: Callable[[Any], str]) -> pd.Series:
 
 def row_notes(rows: pd.DataFrame, measure: str, results: SoilsResults) -> pd.Series:
     """The note on one measure, for rows with partial, provinces, map years, note and _HECTARES."""
-    repeats = f"Repeats the {results.yearly_input} of {{}}"
+
+    def imputed(year: int) -> str:
+        if year in results.interpolated:
+            return (
+                f"Interpolated between the {results.yearly_inputs} of {results.interpolated[year]}"
+            )
+        return f"Repeats the {results.yearly_input} of {results.map_of_year[year]}"
+
     texts = [
         _worded(rows["provinces"], lambda number: sum_of_provinces(number, results)),
-        _worded(rows["land_cover_year"].where(rows["imputed"], 0), repeats.format),
+        _worded(rows["year"].where(rows["imputed"], 0), imputed),
     ]
     hectares = _HECTARES | (_HECTARES_OF_A_TABLE if results.details.from_table else {})
     for column, text in hectares.items():

@@ -14,6 +14,7 @@ from agflux._soils.summary.countries import (
     placed,
     placed_zones,
     places,
+    with_map_years,
 )
 from agflux._soils.summary.results import SoilsResults
 from agflux._summary.changes import NoChangeError, YearChange, by_level
@@ -47,9 +48,9 @@ def _by_zone(results: SoilsResults) -> pd.DataFrame:
 
 
 def _strata(results: SoilsResults) -> pd.DataFrame:
-    rows = placed(results.tables["by_climate"], results).rename(columns={"land_use": "item"})
+    rows = placed(results.by_year("by_climate"), results).rename(columns={"land_use": "item"})
     rows["stratum"] = rows["item"] + " " + rows["climate_zone"].fillna("")
-    rows = results.map_years.merge(rows, on="land_cover_year")
+    rows = with_map_years(rows, results)
     return pd.concat([rows, rows.assign(item=TOTAL)])
 
 
@@ -64,7 +65,12 @@ def _change(results: SoilsResults, first: int, last: int) -> YearChange:
     if results.tables["emissions"].empty:
         raise NoChangeError("has no organic soil, so nothing changed.")
     maps = {year: results.map_of_year[year] for year in (first, last)}
-    converted, remarks = _conversions(results, maps[first], maps[last])
+    last_map = max(results.timeline.weights(last))
+    converted, remarks = _conversions(results, maps[first], last_map)
+    if converted is not None and not results.interpolated.keys().isdisjoint(maps):
+        remarks.append(
+            f"The conversions are all those from the map of {maps[first]} to {last_map}."
+        )
     notes = _repeats(results, maps) + _not_estimated(results, first, last) + remarks
     return YearChange(_changes(results, first, last), notes, converted)
 
@@ -94,11 +100,14 @@ def _changes(results: SoilsResults, first: int, last: int) -> pd.DataFrame:
 def _repeats(results: SoilsResults, map_of_year: dict[int, int]) -> list[str]:
     kind = results.yearly_input
     notes = [
-        f"{year} is imputed: it repeats the {kind} of {map_year}."
+        f"{year} is interpolated between the {results.yearly_inputs} of "
+        f"{results.interpolated[year]}, so its change is assumed and not observed."
+        if year in results.interpolated
+        else f"{year} is imputed: it repeats the {kind} of {map_year}."
         for year, map_year in map_of_year.items()
         if year != map_year
     ]
-    if len(set(map_of_year.values())) == 1:
+    if len({results.shown_year[year] for year in map_of_year}) == 1:
         notes.append(f"Both years rest on the same {kind}, so no change can show.")
     return notes
 

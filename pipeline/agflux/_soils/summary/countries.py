@@ -105,32 +105,31 @@ def parts_of_countries(results: SoilsResults) -> list[str]:
 def no_land_use(results: SoilsResults) -> pd.DataFrame:
     """Year, PLACE and NO_LAND_USE: soil with no land cover, or in a use that has no factors."""
     if results.has_drainage:
-        soil = results.tables["drainage"]
+        soil = results.by_year("drainage")
         soil = soil[~soil["land_use"].isin(list(results.land_uses))]
         area_ha, unmapped = soil["unknown_ha"], soil["land_use"].isna()
     else:
-        soil = results.tables["activity"].query("land_cover_class.isna()")
+        soil = results.by_year("activity").query("land_cover_class.isna()")
         area_ha, unmapped = soil["area_ha"], soil["land_cover_class"].isna()
     soil = soil.assign(
         area_no_land_cover_ha=area_ha * unmapped, area_no_factors_ha=area_ha * ~unmapped
     )
-    by_map = sum_by(placed(soil, results), ["land_cover_year", *PLACE], NO_LAND_USE).reset_index()
-    return results.map_years.merge(by_map).drop(columns=["land_cover_year", "imputed"])
+    return sum_by(placed(soil, results), ["year", *PLACE], NO_LAND_USE).reset_index()
 
 
 def soil_by_land_use(results: SoilsResults) -> pd.DataFrame:
-    """Land_cover_year, PLACE, item and soil_ha: all organic soil in that use, drained or not."""
+    """Year, PLACE, item and soil_ha: all organic soil in that use, drained or not."""
     if results.has_drainage:
-        soil = results.tables["drainage"].rename(columns={"land_use": "item"})
+        soil = results.by_year("drainage").rename(columns={"land_use": "item"})
         soil = soil.assign(soil_ha=soil[STATES].sum(axis=1)).dropna(subset="item")
     else:
-        keys = ["land_cover_year", "zone", "land_cover_class"]
-        soil = results.tables["activity"].groupby(keys, as_index=False)["area_ha"].sum()
+        keys = ["year", "zone", "land_cover_class"]
+        soil = results.by_year("activity").groupby(keys, as_index=False)["area_ha"].sum()
         classes = pd.DataFrame(results.manifest.method.legend.classes)
         shares = classes.melt("class", list(results.land_uses), "item", "share")
         soil = soil.merge(shares, left_on="land_cover_class", right_on="class")
         soil["soil_ha"] = soil["area_ha"] * soil["share"]
-    keys = ["land_cover_year", *PLACE, "item"]
+    keys = ["year", *PLACE, "item"]
     return sum_by(placed(soil, results), keys, ["soil_ha"]).reset_index()
 
 
@@ -160,7 +159,11 @@ def subtotals(results: SoilsResults) -> pd.DataFrame:
 
 
 def with_map_years(rows: pd.DataFrame, results: SoilsResults) -> pd.DataFrame:
-    """Rows that have a `year`, with land_cover_year and imputed."""
+    """Rows that have a `year`, with land_cover_year, imputed and, if any is, interpolated."""
     # A run that found no organic soil has no rows to tell its maps by.
     map_year = rows["year"].map(results.map_of_year).fillna(rows["year"]).astype("int64")
-    return rows.assign(land_cover_year=map_year, imputed=map_year != rows["year"])
+    rows = rows.assign(land_cover_year=map_year, imputed=map_year != rows["year"])
+    if not results.interpolated:
+        return rows.drop(columns="interpolated", errors="ignore")
+    marks = rows["year"].isin(list(results.interpolated))
+    return rows.drop(columns="interpolated", errors="ignore").assign(interpolated=marks)

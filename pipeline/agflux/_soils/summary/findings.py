@@ -46,21 +46,25 @@ def _total(results: SoilsResults) -> str:
     is_rewetted = results.drainage(year)["rewetted_ha"].sum() > 0
     soils = "Drained and rewetted organic soils" if is_rewetted else "Drained organic soils"
     verb = "would emit" if results.year_kinds[year] == "projected" else "emitted"
-    repeats = f", with the land use of {results.map_of_year[year]}" * (
-        results.map_of_year[year] != year
-    )
+    repeats = results.land_use_of(year)
     return f"{soils} in {results.place} {verb} {co2eq.in_words(f'CO₂eq in {year}')}{repeats}."
 
 
 def _change(results: SoilsResults) -> str:
-    first, year = min(results.year_of_map.values()), results.year
+    # An interpolated year is no evidence of a change.
+    mapped = set(results.shown_year.values()) - set(results.interpolated)
+    first, year = min(mapped, default=results.year), results.year
     totals = results.run_totals[results.run_totals["land_use"] == "total"].set_index("year")[
         "co2eq_kt"
     ]
-    if first >= year or not totals[first] > 0 or not totals[year] >= 0:
+    if first >= year or year not in mapped or not totals[first] > 0 or not totals[year] >= 0:
         return ""
     moved = figures.movement(totals[first], totals[year])
-    text = f"Emissions {moved} between {results.map_of_year[first]} and {results.map_of_year[year]}"
+    # Where years only repeat maps, the change is one between the maps' years.
+    ends = [
+        y if "year" in results.tables["drainage"] else results.map_of_year[y] for y in (first, year)
+    ]
+    text = f"Emissions {moved} between {ends[0]} and {ends[1]}"
     before_ha, after_ha = results.mapped_ha(first), results.mapped_ha(year)
     if abs(after_ha - before_ha) > _SAME_AREA * max(before_ha, after_ha):
         if results.details.from_table:

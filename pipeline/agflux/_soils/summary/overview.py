@@ -42,8 +42,11 @@ def _totals(results: SoilsResults) -> Block:
         gap: f"Not estimated: {why} (ha)" for gap, why in _GAPS.items() if by_year[gap].any()
     }
     years = results.map_years.set_index("year")
-    repeated = years["land_cover_year"].astype("str").where(years["imputed"], "")
+    between = years.index.to_series().map(results.interpolated).astype("str")
+    repeated = years["land_cover_year"].astype("str").where(years["imputed"] & between.isna(), "")
     marks = repeated.to_frame(f"Repeats the {results.yearly_input} of")
+    if results.interpolated:
+        marks["Interpolated between"] = between.fillna("")
     return totals_block(results, by_year, labels, marks)
 
 

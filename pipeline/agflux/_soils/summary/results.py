@@ -1,5 +1,6 @@
 """The figures of a soils release that its outputs share, and what they are about."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,7 +10,9 @@ import pandas as pd
 from agflux._reference.areas import UNASSIGNED
 from agflux._reference.measures import sum_by
 from agflux._release.record import SoilsDetails, SoilsManifest
+from agflux._soils.method.factor_table import factor_years
 from agflux._soils.method.land_uses import LandUses, land_uses_of
+from agflux._soils.method.years import Timeline, timeline_of
 from agflux._summary.figures import extent, listed, ratio
 from agflux._summary.results import Results
 
@@ -41,12 +44,25 @@ class SoilsResults(Results):
         return land_uses_of(self.manifest)
 
     @cached_property
+    def timeline(self) -> Timeline:
+        return timeline_of(self.details)
+
+    @cached_property
+    def interpolated(self) -> dict[int, str]:
+        """Each interpolated year, and the two that it lies between, as in `2000 and 2010`."""
+        return {
+            year: " and ".join(map(str, self.timeline.weights(year)))
+            for year in self.manifest.years
+            if self.timeline.is_interpolated(year)
+        }
+
+    @cached_property
     def year_kinds(self) -> dict[int, str]:
-        """A year with a map of its own is observed. Others are carried or, if future, projected."""
+        """A year with a map of its own is observed. Others are imputed or, if future, projected."""
         this_year = int(self.manifest.created[:4])
         mapped = {year for year, map_year in self.map_of_year.items() if year == map_year}
         return {
-            year: "observed" if year in mapped else "projected" if year > this_year else "carried"
+            year: "observed" if year in mapped else "projected" if year > this_year else "imputed"
             for year in self.manifest.years
         }
 
@@ -54,11 +70,11 @@ class SoilsResults(Results):
     def year(self) -> int:
         """The newest year with a map of its own; failing that, the newest that is no projection."""
         newest = {kind: year for year, kind in sorted(self.year_kinds.items())}
-        return newest.get("observed") or newest.get("carried") or min(self.year_kinds)
+        return newest.get("observed") or newest.get("imputed") or min(self.year_kinds)
 
     @cached_property
     def map_years(self) -> pd.DataFrame:
-        """Each year, the land_cover_year of its map, and whether it is thus imputed."""
+        """Each year, the land_cover_year of its map, and whether it is imputed, in either way."""
         years = self.tables["emissions"][["year", "land_cover_year"]].drop_duplicates("year")
         return years.assign(imputed=years["year"] != years["land_cover_year"])
 
@@ -68,16 +84,30 @@ class SoilsResults(Results):
         return dict(zip(years["year"].tolist(), years["land_cover_year"].tolist(), strict=True))
 
     @cached_property
-    def year_of_map(self) -> dict[int, int]:
-        """For each map, the one year in which to show it, of all the years that use it."""
-        nearest_last = sorted(self.map_of_year.items(), key=lambda pair: -abs(pair[0] - pair[1]))
-        years = {map_year: year for year, map_year in nearest_last}
-        return years | ({self.map_of_year[self.year]: self.year} if self.map_of_year else {})
+    def shown_year(self) -> dict[int, int]:
+        """For each year, the one in which to show its figures, of all the years that have them."""
+        dated = factor_years(self.manifest.method.factor_table)
+        shown = self.timeline.periods(self.map_of_year, dated)
+        headline = shown.get(self.year)
+        return {year: self.year if of == headline else of for year, of in sorted(shown.items())}
 
     @property
     def last_mapped_year(self) -> int:
-        """The year that shows the last map."""
-        return self.year_of_map[max(self.year_of_map)]
+        """The year that shows the last year's figures."""
+        return self.shown_year[max(self.shown_year)]
+
+    def land_use_of(self, year: int) -> str:
+        """Words to follow the year, if its land use is not its own."""
+        if year in self.interpolated:
+            return f", with land use interpolated between {self.interpolated[year]}"
+        return f", with the land use of {self.map_of_year[year]}" * (self.map_of_year[year] != year)
+
+    def by_year(self, table: str, years: Collection[int] | None = None) -> pd.DataFrame:
+        """A table that may be by map, with rows for each `year`. A key may be there twice."""
+        rows, years = self.tables[table], self.map_of_year if years is None else years
+        if "year" in rows:
+            return rows[rows["year"].isin(list(years))].drop(columns="interpolated")
+        return self.timeline.activity_in(rows, years)
 
     @cached_property
     def rows_of_year(self) -> pd.DataFrame:
@@ -110,9 +140,7 @@ class SoilsResults(Results):
 
     def drainage(self, year: int) -> pd.DataFrame:
         """STATES by land use; `other` is land of no use, and null has no land cover."""
-        rows = self.tables["drainage"]
-        rows = rows[rows["land_cover_year"] == self.map_of_year.get(year)]
-        return rows.groupby("land_use", dropna=False)[STATES].sum()
+        return self.by_year("drainage", [year]).groupby("land_use", dropna=False)[STATES].sum()
 
     def mapped_ha(self, year: int) -> float:
         """Organic soil that has a land cover."""
@@ -177,6 +205,10 @@ class SoilsResults(Results):
     def yearly_input(self) -> str:
         """The input that an imputed year takes from another year."""
         return "activity data" if self.details.from_table else "land-cover map"
+
+    @property
+    def yearly_inputs(self) -> str:
+        return "activity data" if self.details.from_table else "land-cover maps"
 
     @property
     def area_label(self) -> str:

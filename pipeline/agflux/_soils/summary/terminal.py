@@ -13,15 +13,13 @@ def sections(results: SoilsResults) -> list[Section]:
         return [Section(sentence) for sentence in findings.findings(results)]
     states = results.drainage(results.year).sum()
     area_title = "Drained or rewetted" if states["rewetted_ha"] else "Drained area"
-    year, map_year = results.year, results.map_of_year[results.year]
-    repeats = f", with the land use of {map_year}" * (map_year != year)
     totals = Section(
-        f"Totals in {year} for {results.place}{repeats}",
+        f"Totals in {results.year} for {results.place}{results.land_use_of(results.year)}",
         total_amounts(results, area_title),
         " ".join([results.scope, *_remarks(results)]),
     )
     words = {state: state.removesuffix("_ha").capitalize() for state in STATES}
-    if "other" in results.drainage(year).index and "drainage" not in results.details.strata:
+    if "other" in results.drainage(results.year).index and "drainage" not in results.details.strata:
         words["undrained_ha"] = "Undrained, or in other use"
     soil = [Amount(words[state], states[state], "ha") for state in STATES]
 

@@ -123,6 +123,7 @@ def _by_line(results: SoilsResults) -> pd.DataFrame:
 
     land_uses = results.land_uses
     keys = ["area", "year", "area_code", "land_cover_year", "imputed", *AREA_COLUMNS]
+    keys += ["interpolated"] * ("interpolated" in rows)
     lines = _lines(land_uses)
     by_line = [
         summed(rows[rows["item"].isin(line["item"])], keys).assign(

@@ -26,7 +26,16 @@ _CONTENTS = {
 # Tables that only some releases have, each with: whether its rows are by zone, its words for
 # area_ha, and what it holds.
 _OPTIONAL = {
-    "drainage": (True, "", "All organic soil under each map, by whether it is drained."),
+    "drainage": (
+        True,
+        "",
+        "All organic soil under each map or in each year, by whether it is drained.",
+    ),
+    "land_categories": (
+        True,
+        "Organic soil",
+        "All organic soil and its emissions, by land remaining and land converted.",
+    ),
     "fire": (True, "Burned area", "Organic soil that burned. It is in no total on another sheet."),
     "fire_totals": (False, "Burned area", "Fire over the whole run, with the range of that sum."),
     "transitions": (
