@@ -2,7 +2,8 @@
 
 The names in `__all__` are the whole public interface. A catalog (YAML or a dict) names the inputs
 and the method. `check` tests it, `run` publishes its results as a `Release`, and `open_release`
-opens one again. Wrong input raises `InputError`, and failed storage or workers `RunError`.
+opens one again. `estimate` writes and runs a catalog of public maps for any place. Wrong input
+raises `InputError`, and failed storage or workers `RunError`.
 
 A column's name ends in its unit: `_ha` hectares, `_tj` terajoules, `_kt` kilotonnes (Gg) a year.
 A null means not estimated, never zero.
@@ -27,14 +28,25 @@ from agflux._version import __version__
 if _TYPE_CHECKING:
     from agflux._api import run
     from agflux._api.checking import check
+    from agflux._api.estimating import estimate
     from agflux._api.release import Release, open_release
 
-__all__ = ["InputError", "Release", "RunError", "__version__", "check", "open_release", "run"]
+__all__ = [
+    "InputError",
+    "Release",
+    "RunError",
+    "__version__",
+    "check",
+    "estimate",
+    "open_release",
+    "run",
+]
 
 # Imported on first use, so that `agflux --help` starts at once.
 _HOMES = {
     "run": "_api",
     "check": "_api.checking",
+    "estimate": "_api.estimating",
     "open_release": "_api.release",
     "Release": "_api.release",
 }

@@ -11,6 +11,7 @@ from agflux._api import arguments
 from agflux._api.arguments import Catalog, CatalogSource, Location, load_with_overrides
 from agflux._api.release import Release, public
 from agflux._catalog.energy import EnergyCatalog
+from agflux._catalog.products import products_in
 from agflux._catalog.settings import settings
 from agflux._catalog.soils import ActivityCatalog, SoilsCatalog
 from agflux._energy import inventory as energy
@@ -21,7 +22,7 @@ from agflux._release import reader
 from agflux._release.draft import Draft
 from agflux._release.publish import latest, publish
 from agflux._release.reader import release_folder
-from agflux._release.record import Manifest, SoilsManifest
+from agflux._release.record import Manifest, SoilsManifest, SourceRecord
 from agflux._soils import inventory as soils
 
 
@@ -170,4 +171,10 @@ def _from_tables(catalog: ActivityCatalog | EnergyCatalog, factor_sets: list[Tab
 
 
 def _with_catalog(draft: Draft, catalog: Catalog) -> Draft:
-    return replace(draft, catalog=settings(catalog), warnings=[*catalog.notes, *draft.warnings])
+    sources = {p.name: SourceRecord(**vars(p)).model_dump() for p in products_in(catalog)}
+    return replace(
+        draft,
+        catalog=settings(catalog),
+        details=draft.details | ({"sources": sources} if sources else {}),
+        warnings=[*catalog.notes, *draft.warnings],
+    )

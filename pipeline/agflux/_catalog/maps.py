@@ -3,9 +3,10 @@
 import re
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from agflux._catalog.fire import Fire
+from agflux._catalog.products import SourceName, expanded
 from agflux._catalog.schema import (
     Block,
     FillKm,
@@ -96,6 +97,7 @@ class Stratum(AnyMapFile):
 
 class Livestock(RasterOptions):
     unit: Annotated[Literal["head/km2", "head/ha", "head/pixel"], Lower]
+    source: SourceName | None = Field(None, exclude=True)
     cattle: MapFile | None = None
     sheep: MapFile | None = None
     goats: MapFile | None = None
@@ -112,7 +114,7 @@ class Livestock(RasterOptions):
 
 
 class Zones(VectorFile):
-    field: str
+    source: SourceName | None = Field(None, exclude=True)
     codes: Annotated[Literal["iso3", "m49", "faostat", "gaul-2015", "gaul-2024", "custom"], Lower]
     country_field: str | None = None
     fill_km: FillKm = 0.0
@@ -120,6 +122,12 @@ class Zones(VectorFile):
     @property
     def names_countries(self) -> bool:
         return self.codes != "custom" or self.country_field is not None
+
+    @model_validator(mode="after")
+    def _field_given(self) -> Self:
+        if self.field is None and self.names_countries:
+            raise ValueError("field is missing. Add it, as the field that names each zone")
+        return self
 
 
 class MapKeys(Block):
@@ -147,6 +155,18 @@ class MapKeys(Block):
             ]
             paths += [series.maps] if isinstance(series.maps, str) else []
         return paths + [path for block in blocks if block for path in block.path]
+
+    @field_validator("soil", "land_cover", "climate", "livestock", "zones", "fire", mode="before")
+    @classmethod
+    def _with_source(cls, value: Any, info: ValidationInfo) -> Any:
+        return expanded(value, info.field_name)
+
+    @field_validator("strata", mode="before")
+    @classmethod
+    def _each_with_source(cls, strata: Any) -> Any:
+        if not isinstance(strata, dict):
+            return strata
+        return {name: expanded(block, None) for name, block in strata.items()}
 
     @field_validator("strata")
     @classmethod

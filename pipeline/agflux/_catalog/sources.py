@@ -4,6 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
+from agflux._catalog.products import SourceName, products
 from agflux._catalog.schema import (
     Block,
     Listed,
@@ -11,20 +12,65 @@ from agflux._catalog.schema import (
     RasterFile,
     RasterOptions,
     Stack,
+    Text,
     VectorFile,
     Where,
     Year,
     YearRaster,
+    lowered,
 )
 from agflux._io.files import urls
 
 Paths = Annotated[list[Location], Field(min_length=1), Listed]
 
 
-class MapFile(RasterOptions):
+def _web_address(value: str) -> str:
+    if not urls.is_web(value):
+        raise ValueError("must be the web address of a STAC API, starting with https://")
+    return value
+
+
+class Stac(Block):
+    """One asset of each item of a collection."""
+
+    url: Annotated[Text, AfterValidator(_web_address)]
+    collection: Text
+    asset: Text
+
+
+class Published(Block):
+    """A block whose files may be the tiles of a public product or of a STAC collection."""
+
+    # Left out of dumps, from which keys in the store are made.
+    source: SourceName | None = Field(None, exclude=True)
+    stac: Stac | None = Field(None, exclude=True)
+
+    @property
+    def origin(self) -> str | None:
+        """The address that stands for all the tiles, of which a run chooses those it needs."""
+        return self.stac.url if self.stac else self.source and products()[self.source].address
+
+
+class MapFile(RasterOptions, Published):
     """One raster, or its tiles as a list or a pattern."""
 
     path: Paths
+
+    @property
+    def is_published(self) -> bool:
+        return self.path == [self.origin]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _origin_as_path(cls, value: Any) -> Any:
+        if not isinstance(value, dict):
+            return value
+        given = {lowered(key): item for key, item in value.items() if item is not None}
+        keys = {key: given[key] for key in Published.model_fields if key in given}
+        if "stac" in given and "path" in given:
+            raise ValueError("give one of `path` and `stac`")
+        origin = keys and "path" not in given and Published.model_validate(keys).origin
+        return given | {"path": origin} if origin else value
 
     def inheriting(self, block: Block) -> Self:
         """This map with the options of its block, where it sets none of its own."""
@@ -103,12 +149,12 @@ Maps = Annotated[
 ]
 
 
-class Series(RasterOptions, VectorOptions):
+class Series(RasterOptions, VectorOptions, Published):
     maps: Maps | None = None
     stack: StackFile | None = None
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        if bool(self.maps) == bool(self.stack):
-            raise ValueError("give exactly one of `maps` and `stack`")
+        if (self.maps and self.stack) or not (self.maps or self.stack or self.origin):
+            raise ValueError("give exactly one of `maps` and `stack`, or a `source` or `stac`")
         return self

@@ -3,7 +3,7 @@
 import atexit
 import gc
 
-from agflux._cli import results, running, upkeep  # noqa: F401 (in the order of --help)
+from agflux._cli import results, running, sources, upkeep  # noqa: F401 (in the order of --help)
 from agflux._cli.app import app
 from agflux._cli.terminal import reported
 

@@ -1,7 +1,7 @@
 """The commands that lead to a release."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
@@ -10,6 +10,9 @@ from agflux._cli.app import Catalog, app, option
 from agflux._cli.terminal import showing_progress
 from agflux._errors import InputError, suggest
 from agflux._io.files import urls
+
+if TYPE_CHECKING:
+    from agflux._api.release import Release
 
 
 @app.command()
@@ -30,6 +33,35 @@ def demo(
 
 
 @app.command()
+def estimate(
+    place: Annotated[
+        str, Argument(metavar="PLACE", help="A country, a province, world, or a file of polygons.")
+    ],
+    out: Annotated[str, option("URL", "Where to write catalog.yaml and the release.")],
+    years: Annotated[str | None, option("LIST", "As in 2020 or 1992-latest.")] = None,
+    soil: Annotated[str | None, option("NAME", "A source. Default: hwsd-2.")] = None,
+    land_cover: Annotated[
+        str | None, option("NAME", "A source. Default: esa-cci, or worldcover for a file.")
+    ] = None,
+    method: Annotated[
+        str | None, option("NAME", "Default: faostat-2024, or peatlands for a file.")
+    ] = None,
+) -> None:
+    """Estimate a place's drained organic soils from public maps."""
+    from agflux._api.estimating import estimate_telling
+    from agflux._outputs.columns import printable
+
+    def tell(text: str) -> None:
+        print(*map(printable, text.split("\n")), sep="\n", flush=True)
+
+    options = {"soil": soil, "land_cover": land_cover, "method": method}
+    with showing_progress():
+        published, new = estimate_telling(tell, place, out, years, **options)
+    print()
+    _show(published, new)
+
+
+@app.command()
 def init(
     folder: Annotated[Path, Argument(metavar="DIR", help="Where to write catalog.yaml.")],
     template: Annotated[
@@ -46,7 +78,7 @@ def init(
     if target.exists():
         raise InputError(f"{target}: exists already. Move it away, or give another folder.")
     storage.write_bytes(urls.absolute(target), templates[template.lower()].read_bytes())
-    print(f"Wrote {target}. Its comments say what to download. Then: agflux check {target}")
+    print(f"Wrote {target}. Its comments say what to edit. Then: agflux check {target}")
 
 
 @app.command()
@@ -74,7 +106,6 @@ def run(
 ) -> None:
     """Run a catalog and publish a release."""
     from agflux._api import execute
-    from agflux._cli.summary import summary
 
     with showing_progress():
         published, new = execute(
@@ -88,6 +119,12 @@ def run(
             factors=factors,
             gwp=gwp,
         )
+    _show(published, new)
+
+
+def _show(published: "Release", new: bool) -> None:
+    from agflux._cli.summary import summary
+
     if new:
         print(summary(published))
     else:

@@ -21,6 +21,15 @@ class InputFile(Record):
     fingerprint: str
 
 
+class SourceRecord(Record):
+    """A public product that the catalog names."""
+
+    title: str
+    terms: str
+    non_commercial: bool
+    citation: str
+
+
 class OwnFactorFile(Record):
     path: str
     sha256: str
@@ -69,6 +78,8 @@ class Details(Record):
     store: str | None = None
     # The folder of each layer in the store, as KIND/KEY.
     layers: dict[str, str] = {}
+    # The public products that the catalog names with `source`.
+    sources: dict[str, SourceRecord] = {}
 
 
 class Manifest(Record):

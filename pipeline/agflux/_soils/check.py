@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from functools import partial
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
+from agflux._catalog.products import blocks_in, products_in
 from agflux._catalog.soils import SoilsCatalog
 from agflux._catalog.years import spans
 from agflux._errors import InputError, some
@@ -22,6 +24,7 @@ from agflux._soils.method.legends import Legend, climate_zones, load_legend
 from agflux._soils.method.methods import load_method
 from agflux._soils.overlay import findings
 from agflux._soils.overlay.lines import _numbers as stratum_numbers
+from agflux._soils.overlay.presence import on_organic_soil
 from agflux._soils.overlay.tables import zones_table
 from agflux._soils.survey import meanings
 from agflux._soils.survey.gaps import gap_warnings
@@ -49,9 +52,18 @@ def check(catalog: SoilsCatalog, factors: Sequence[str]) -> tuple[list[str], lis
         problems.append(str(error))
     try:
         examine = partial(_examine, catalog, legend)
-        survey = open_inputs(
-            catalog, method.grazing, store=None, tile=TILE, legend=legend, examine=examine
-        )
+        # Polygons can be searched for the tiles on them only once they are stored.
+        has_tiles = any(getattr(block, "origin", None) for block in blocks_in(catalog))
+        with TemporaryDirectory() as scratch:
+            survey = open_inputs(
+                catalog,
+                method.grazing,
+                store=urls.absolute(scratch) if has_tiles else None,
+                tile=TILE,
+                legend=legend,
+                find_soil=on_organic_soil,
+                examine=examine,
+            )
     except InputError as error:
         problems.append(str(error))
     if problems or legend is None:
@@ -63,6 +75,7 @@ def check(catalog: SoilsCatalog, factors: Sequence[str]) -> tuple[list[str], lis
         *([f"Area: {some(survey.area.names)}"] if survey.area else []),
         f"Bounds: {_bounds(survey.region)}",
         f"Overlay: {survey.overlay}",
+        *(f"Source {product.summary}" for product in products_in(catalog)),
     ]
     countryless = [zone.name for zone, iso3 in survey.zones_in_area if not iso3]
     warnings = [
@@ -100,7 +113,7 @@ def _examine(
                 source, legend, set(meanings.polygon_classes(source)) - {classes.WIDE_MISSING}
             )
         return
-    for raster in source.tiles[:: -(-len(source.tiles) // _MOST_TILES_SAMPLED)]:
+    for raster in source.tiles[:: -(-len(source.tiles) // _MOST_TILES_SAMPLED) or 1]:
         values = samples.sample(raster, region)[0]
         if isinstance(meaning, FireValues):
             meaning.of_pixels(raster, values)
@@ -150,7 +163,7 @@ def _inputs(survey: Survey) -> list[str]:
     return [
         *lines,
         f"zones: {urls.display(catalog.zones.path)}",
-        f"    {len(iso3):,} zones by {catalog.zones.field}, in {len(set(filter(None, iso3)))} "
+        f"    {len(iso3):,} zones by {catalog.zones.field or 'file'}, in {len(set(filter(None, iso3)))} "
         "known countries",
     ]
 
@@ -160,6 +173,8 @@ def _map(title: str, source: Source, meaning: str) -> list[str]:
         content = f"{source.features:,} features" + (
             f", and {source.within_m:g} m round them" if source.within_m else ""
         )
+    elif not source.tiles:
+        return [f"{title}: {source.name}", "    no tile lies on organic soil"]
     else:
         raster = source.tiles[0]
         height, width = (

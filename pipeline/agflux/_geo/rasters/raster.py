@@ -96,6 +96,14 @@ class Raster:
     def extent(self) -> Window:
         return Window.around(self.rows.start, self.rows.end, self.columns.start, self.columns.end)
 
+    @property
+    def ground(self) -> object:
+        """Equal for two files that cover the same ground."""
+        axes = self.rows, self.columns
+        return self.warp or tuple(
+            round(edge, 2) for axis in axes for edge in (axis.start, axis.end)
+        )
+
     def missing(self, values: NDArray) -> NDArray[np.bool_]:
         marked = self._marked_missing(values)
         return marked if self.stated.fill is None else marked | (values == self.stated.fill)

@@ -1,6 +1,7 @@
 """The area of interest: the zones that the catalog's `area` names."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from difflib import get_close_matches
 
@@ -13,6 +14,7 @@ from agflux._geo.grid import Window
 from agflux._geo.vectors import Features
 from agflux._io.files import urls
 from agflux._reference.areas import country_names
+from agflux._reference.files import read_yaml
 from agflux._reference.names import fold, iso3_of
 from agflux._soils.layers.zones import Identity, countries, extent_of, identities_of
 
@@ -28,7 +30,8 @@ class Area:
     windows: list[Window]
 
 
-def find_area(wanted: list[str], block: Zones, features: Features) -> Area:
+def find_area(wanted: list[str], block: Zones, features: Features, key: str = "area") -> Area:
+    """`key` is what the user gave the names as."""
     identities = identities_of(features)
     codes = sorted({code for _, code in identities})
     by_code = dict(zip(codes, countries(block, codes), strict=True))
@@ -39,7 +42,7 @@ def find_area(wanted: list[str], block: Zones, features: Features) -> Area:
         if len(iso3) <= _MOST_NAMED:
             names = [_title(identity, iso3, block) for identity in iso3]
     else:
-        places = dict(_place(name, iso3, block) for name in wanted)
+        places = dict(_place(name, iso3, block, key) for name in wanted)
         names, chosen = list(places), set().union(*places.values())
     members = np.flatnonzero([identity in chosen for identity in identities])
     parts, _ = polygons.on_grid(features.shapes[members], reprojected=features.reprojected)
@@ -48,7 +51,9 @@ def find_area(wanted: list[str], block: Zones, features: Features) -> Area:
     return Area(names, sorted(chosen), list(extent_of(parts)))
 
 
-def _place(name: str, iso3: dict[Identity, str | None], block: Zones) -> tuple[str, set[Identity]]:
+def _place(
+    name: str, iso3: dict[Identity, str | None], block: Zones, key: str
+) -> tuple[str, set[Identity]]:
     """The title and the zones of the one place that a name can mean."""
     (code,) = iso3_of([name])
     in_country = {identity for identity in iso3 if code and iso3[identity] == code}
@@ -77,14 +82,14 @@ def _place(name: str, iso3: dict[Identity, str | None], block: Zones) -> tuple[s
     file = urls.display(block.path)
     if len(meanings) > 1:
         raise InputError(
-            f"area: '{name}' could mean more than one place, by {file}. Write "
+            f"{key}: '{name}' could mean more than one place, by {file}. Write "
             f"{' or '.join(meanings)}."
         )
     if code and in_country:
         return country_names()[code], in_country
     if zones:
         return _title(zones[0], iso3, block), {zones[0]}
-    raise InputError(f"area: '{name}' {_absence(name, code, iso3, file)}")
+    raise InputError(f"{key}: '{name}' {_absence(name, code, iso3, file)}")
 
 
 def _title(identity: Identity, iso3: dict[Identity, str | None], block: Zones) -> str:
@@ -109,13 +114,26 @@ def _absence(name: str, code: str | None, iso3: dict[Identity, str | None], file
             "all in the file."
         )
     spellings = {zone.lower(): zone for zone, _ in iso3}
-    spellings |= {
-        title.lower(): title for key, title in country_names().items() if key in set(iso3.values())
-    }
-    nearest = get_close_matches(name.lower(), spellings, n=1)
-    hint = (
-        f"Did you mean '{spellings[nearest[0]]}'?"
-        if nearest
-        else f"It has {some(spellings.values())}."
-    )
+    present = set(iso3.values())
+    spellings |= _country_spellings(present)
+    nearest = _nearest(name, spellings)
+    titles = [title for key, title in country_names().items() if key in present]
+    held = dict.fromkeys([*(zone for zone, _ in iso3), *titles])
+    hint = f"Did you mean '{nearest}'?" if nearest else f"It has {some(filter(None, held))}."
     return f"is no country and no zone of {file}. {hint}"
+
+
+def nearest_country(name: str) -> str | None:
+    return _nearest(name, _country_spellings(country_names()))
+
+
+def _country_spellings(codes: Collection[str | None]) -> dict[str, str]:
+    """The countries' official and common names, by their lower case."""
+    others = read_yaml("areas/names.yaml")["names"]
+    official = {code: title for code, title in country_names().items() if code in codes}
+    names = (name for code, title in official.items() for name in (title, *others.get(code, ())))
+    return {name.lower(): name for name in names}
+
+
+def _nearest(name: str, spellings: dict[str, str]) -> str | None:
+    return next((spellings[word] for word in get_close_matches(name.lower(), spellings, n=1)), None)

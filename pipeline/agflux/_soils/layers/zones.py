@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from pathlib import PurePosixPath
 from typing import Any
 
 import numpy as np
@@ -58,11 +59,15 @@ class Outlines:
 
 
 def read_zones(block: Zones) -> Features:
-    fields = {"field": block.field, "country_field": block.country_field or block.field}
+    named = {"field": block.field, "country_field": block.country_field or block.field}
+    fields = {setting: field for setting, field in named.items() if field}
     selection = Selection(block.where, urls.display(block.path), "zones") if block.where else None
     features = read_features(block, "zones", fields, selection=selection, optional=_COUNTRY_NAMES)
     unmatched = selection.warnings("feature") if selection else []
-    return replace(features, notes=(*unmatched, *features.notes))
+    # With no field, all the polygons are one zone, which is named after the file.
+    stem = np.full(len(features.shapes), PurePosixPath(urls.basename(block.path)).stem, object)
+    fields_read = dict.fromkeys(named, stem) | features.fields
+    return replace(features, fields=fields_read, notes=(*unmatched, *features.notes))
 
 
 def identities_of(features: Features) -> list[Identity]:
@@ -214,7 +219,7 @@ def _other_gaul_edition(block: Zones, features: Features, name: str) -> list[Run
         return (
             sum(known.get(code, "-").lower() == unit for code, unit in units),
             sum(code in known for code, _ in units),
-            (block.country_field or block.field).lower() == editions[edition],
+            (block.country_field or block.field or "").lower() == editions[edition],
         )
 
     if fit(other) <= fit(block.codes):

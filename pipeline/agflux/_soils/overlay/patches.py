@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from agflux._geo.grid import Belt, Window, cell_area_ha
-from agflux._geo.mosaic import Disputes, Mosaic, readers
+from agflux._geo.mosaic import Disputes, Mosaic, Reader, readers
 from agflux._geo.rasters import resample
 from agflux._geo.scan.pixels import pixels_across
 from agflux._geo.scan.runs import Runs, Scanlines, pack, unpack
@@ -44,10 +44,7 @@ def soil_patches(
         scan = lines.soil_shares(
             reader, source, patches[0], soil_map.meaning, soil_map.table, disputes
         )
-        mean: Mean = partial(_mean_along, scan, source, soil_lines)
-        if isinstance(source, Mosaic) and (raster := source.plain):
-            decode = soil.decoder(raster, soil_map.meaning, soil_map.table)
-            mean = partial(resample.mean, raster, reader(raster), decode)
+        mean = mean_shares(reader, soil_map, scan, soil_lines)
         for patch in patches:
             disputes.clear()
             rows, columns, shares = organic_cells(soil_map, mean, patch, facts)
@@ -92,6 +89,17 @@ def belt_of_patches(layer: StoreLayer, belt: Belt, *, parts: Sequence[Part]) -> 
         for position in sorted(by_tile)
     )
     return write_belt(layer, belt, tiles, facts)
+
+
+def mean_shares(
+    reader: Reader, soil_map: SoilMap, scan: Callable[[Scanlines], Runs], soil_lines: int
+) -> Mean:
+    """A function that gives each cell's share of organic soil, in the fastest way for the map."""
+    source = soil_map.source
+    if isinstance(source, Mosaic) and (raster := source.plain):
+        decode = soil.decoder(raster, soil_map.meaning, soil_map.table)
+        return partial(resample.mean, raster, reader(raster), decode)
+    return partial(_mean_along, scan, source, soil_lines)
 
 
 def _mean_along(

@@ -18,6 +18,7 @@ from agflux._soils.method.grazing import Grazing
 from agflux._soils.method.legends import Legend
 from agflux._soils.method.years import map_year
 from agflux._soils.overlay import findings, tables
+from agflux._soils.overlay.presence import on_organic_soil
 from agflux._soils.overlay.static import Static, build_static
 from agflux._soils.overlay.yearly import K, Summed, Summing
 from agflux._soils.survey.gaps import gap_warnings
@@ -40,7 +41,7 @@ def overlay_maps(
 ) -> Hectares:
     """Overlay a catalog's maps. Layers that are already in the store are reused."""
     root.prepare(store)
-    survey = open_inputs(catalog, grazing, store=store, tile=tile)
+    survey = open_inputs(catalog, grazing, store=store, tile=tile, find_soil=on_organic_soil)
     cluster.inputs = survey.read_by_workers
     static, stratified = build_static(survey, grazing, store=store, tile=tile, cluster=cluster)
 

@@ -7,6 +7,7 @@ import numpy as np
 from agflux._geo.grid import COLUMNS, GLOBE, PER_DEGREE, Window
 from agflux._geo.mosaic import Mosaic
 from agflux._soils.survey.sources import Source
+from agflux._soils.survey.tiles import ChosenTiles
 
 # No land that is farmed lies outside these bounds.
 FARMED_WORLD = Window.from_bounds(-180, -55, 180, 72)
@@ -15,9 +16,14 @@ _SHORT_COLUMNS = 10 * PER_DEGREE
 _PROBES = 200
 
 
+def extents(source: Source) -> Sequence[Window]:
+    """The extent of each part of the map, whether or not the run reads that part."""
+    return source.mapped if isinstance(source, ChosenTiles) else source.extents
+
+
 def footprint(source: Source) -> Window:
     """The map's extent, or the globe if it is meant as global."""
-    extent = source.extent
+    extent = Window.spanning(source.mapped) if isinstance(source, ChosenTiles) else source.extent
     rows = extent.top <= FARMED_WORLD.top and FARMED_WORLD.bottom <= extent.bottom
     return GLOBE if rows and extent.shape[1] >= COLUMNS - _SHORT_COLUMNS else extent
 
@@ -30,13 +36,13 @@ def reach(source: Source) -> Window:
     return source.extent.grown(margin, margin).normalised()
 
 
-def covered_share(extents: Sequence[Window], window: Window) -> float:
-    """The share of the window's cells that lie in one of the extents."""
+def covered_share(parts: Sequence[Window], window: Window) -> float:
+    """The share of the window's cells that lie in one of the parts."""
     rows, columns = (
         axis[:: max(len(axis) // _PROBES, 1)] for axis in (window.rows, window.columns)
     )
     covered = np.zeros((len(rows), len(columns)), bool)
-    for extent in extents:
+    for extent in parts:
         covered[
             np.ix_((extent.top <= rows) & (rows < extent.bottom), extent.holds_columns(columns))
         ] = True

@@ -19,6 +19,7 @@ from agflux._soils.survey.series import Listing, list_series, warn_of_other_year
 from agflux._soils.survey.shapes import ShapeMap
 from agflux._soils.survey.sources import Source, open_map, open_rasters
 from agflux._soils.survey.surveyor import Surveyor
+from agflux._soils.survey.tiles import ChosenTiles
 from agflux._warnings import RunWarning, Severity
 
 # Maps of burn scars have pixels of 1 km or less, and grids of burned area 5 km or more.
@@ -62,7 +63,9 @@ def open_fire(
         surveyor.warn("fire", *surveyor.attempt(check) or ())
     rasters = {year: source for year, source in maps.items() if isinstance(source, Mosaic)}
     if block.values != "year":
-        surveyor.warn("fire", *months.month_warnings(rasters))
+        # The months of a collection's items were checked by their dates.
+        undated = {year: m for year, m in rasters.items() if not isinstance(m, ChosenTiles)}
+        surveyor.warn("fire", *months.month_warnings(undated))
     elif read_once and maps and not rasters:
         surveyor.warn("fire", *_period_warnings(block, maps))
     return maps
@@ -91,8 +94,9 @@ def _open_year(
         surveyor.warn(key, RunWarning("fire-quality-left-out", text, Severity.MINOR, source.name))
         source = replace(source, tiles=tuple(burns))
     # Shares are added up, so that a second version would count twice.
-    if listing.pattern or values_of(block, year).are_shares:
-        months.refuse_versions(source, year, dates_required=bool(listing.pattern))
+    by_names = bool(listing.pattern) and not isinstance(source, ChosenTiles)
+    if by_names or values_of(block, year).are_shares:
+        months.refuse_versions(source, year, dates_required=by_names)
     return source
 
 

@@ -5,6 +5,7 @@ import math
 from agflux._errors import some
 from agflux._geo.mosaic import Mosaic
 from agflux._soils.survey import coverage
+from agflux._soils.survey.product_warnings import product_warnings
 from agflux._soils.survey.sources import Source
 from agflux._soils.survey.survey import Survey
 from agflux._warnings import RunWarning, Severity
@@ -76,9 +77,9 @@ def gap_warnings(survey: Survey, *, every_map: bool = False) -> list[RunWarning]
             if source
         ]
     for source, effect, enough in cases:
-        if (share := coverage.covered_share(source.extents, soil_extent)) < enough:
+        if (share := coverage.covered_share(coverage.extents(source), soil_extent)) < enough:
             warnings.append(_low_coverage(source, share, "the soil map's part of the run", effect))
-    return list(dict.fromkeys(warnings))
+    return list(dict.fromkeys([*product_warnings(survey), *warnings]))
 
 
 def _low_coverage(source: Source, share: float, whole: str, effect: str) -> RunWarning:

@@ -24,7 +24,8 @@ from agflux._soils.survey import coverage, meanings
 from agflux._soils.survey.classes import require_climate_names, under_legend
 from agflux._soils.survey.fire import list_fire, open_fire, values_of
 from agflux._soils.survey.outlines import ZoneSet, prepare_zones
-from agflux._soils.survey.region import open_area, region_of
+from agflux._soils.survey.region import open_area, region_of, windows_of
+from agflux._soils.survey.scope import Scope
 from agflux._soils.survey.series import list_series
 from agflux._soils.survey.shapes import ShapeMap
 from agflux._soils.survey.sources import Source, open_map, open_rasters
@@ -35,6 +36,8 @@ from agflux._warnings import RunWarning
 MapRole = Literal["soil", "climate", "livestock", "land_cover", "strata", "fire"]
 # What a map's values stand for, where the catalog alone does not say.
 Meaning = str | dict[int, float] | StratumMap | FireValues | None
+# Tells which shapes have organic soil under them. Reading the soil's pixels is the overlay's work.
+SoilFinder = Callable[..., list[bool]]
 
 
 @storage.listing_once()
@@ -45,16 +48,20 @@ def open_inputs(
     store: str | None,
     tile: int,
     legend: Legend | None = None,
+    find_soil: SoilFinder | None = None,
     examine: Callable[[MapRole, Source, Window, Meaning], None] | None = None,
 ) -> Survey:
     """With no store, nothing is written. `examine` may look for more problems in each map.
 
     The land-cover maps' words and category tables are matched with `legend`, if it is given.
+    With `find_soil`, a public product's tiles are asked for only if they lie on organic soil.
     """
     surveyor = Surveyor(store, tile)
     features = cache(partial(read_zones, catalog.zones))
     area = surveyor.attempt(partial(open_area, surveyor, catalog, features))
     region = region_of(catalog, area)
+    windows = windows_of(catalog, area)
+    surveyor.scope = Scope(windows, problem=next(iter(surveyor.problems), None))
 
     soil = surveyor.attempt(partial(open_map, surveyor, "soil", catalog.soil, region))
     meaning = None
@@ -63,6 +70,11 @@ def open_inputs(
     # The other maps matter only where there can be soil.
     extent = coverage.footprint(soil).cut_to(region) if soil else region
     view = region if catalog.bounds or area else extent
+    on_soil = None
+    if find_soil and soil and meaning:
+        on_soil = partial(find_soil, surveyor, catalog.soil, soil, meaning, windows)
+    windows = [window.cut_to(extent) for window in windows if window.touches(extent)] or windows
+    surveyor.scope = Scope(windows, on_soil, next(iter(surveyor.problems), None))
 
     years, last_map_year, maps, fire = _series(surveyor, catalog, extent)
     steps = [partial(under_legend, surveyor, legend, source) for source in maps.values()]

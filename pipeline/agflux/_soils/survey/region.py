@@ -47,3 +47,12 @@ def region_of(catalog: MapKeys, area: Area | None) -> Window:
     return (
         fill.reach(Window.spanning(area.windows), catalog.zones.fill_km).normalised().cut_to(bounds)
     )
+
+
+def windows_of(catalog: MapKeys, area: Area | None) -> list[Window]:
+    """The region, less what lies between the far-flung parts of an area."""
+    region = region_of(catalog, area)
+    near = (
+        fill.reach(w, catalog.zones.fill_km).normalised() for w in (area.windows if area else ())
+    )
+    return [window.cut_to(region) for window in near if window.touches(region)] or [region]

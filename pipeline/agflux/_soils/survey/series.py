@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 from agflux._catalog.sources import Series, StackFile, YearFile
 from agflux._catalog.years import spans
@@ -12,6 +13,7 @@ from agflux._geo.mosaic import Mosaic
 from agflux._io.files import patterns, urls
 from agflux._soils.survey.sources import SUFFIXES, Source, open_map, open_rasters
 from agflux._soils.survey.surveyor import Surveyor
+from agflux._soils.survey.tiles import published_years
 from agflux._warnings import RunWarning
 
 
@@ -35,7 +37,7 @@ class Listing:
             return entry
         source = open_map(surveyor, key, entry.of_year(year), region)
         warn_of_other_years(surveyor, key, source, year)
-        if self.pattern:
+        if self.pattern and not entry.is_published:
             _refuse_versions(self, year, source)
         return source
 
@@ -50,7 +52,22 @@ def warn_of_other_years(surveyor: Surveyor, key: str, source: Source, year: int)
 def list_series(
     surveyor: Surveyor, key: str, block: Series, region: Window, used: list[str]
 ) -> Listing:
-    """`used` are the catalog's other files, which a pattern is not meant to match."""
+    """`used` are the catalog's other files, which a pattern is not meant to match.
+
+    A year that the block gives a file for takes that, and not the map of its `source` or `stac`.
+    """
+    own = _own_files(surveyor, key, block, region, used)
+    if not block.origin:
+        return own
+    file = YearFile.model_construct(path=[block.origin]).inheriting(block)
+    entries: dict[int, Any] = dict.fromkeys(published_years(surveyor, key, block), file)
+    # As a pattern, it is warned of for a year that it lacks.
+    return Listing(key, own.pattern or urls.display(block.origin), entries | own.entries)
+
+
+def _own_files(
+    surveyor: Surveyor, key: str, block: Series, region: Window, used: list[str]
+) -> Listing:
     if block.stack:
         return Listing(
             key, None, _stack(surveyor, f"{key}.stack", block.stack.inheriting(block), region)
@@ -79,9 +96,7 @@ def _refuse_versions(listing: Listing, year: int, source: Source) -> None:
         return
     seen: dict[object, str] = {}
     for tile in source.tiles:
-        place = tile.warp or tuple(
-            round(edge, 2) for axis in (tile.rows, tile.columns) for edge in (axis.start, axis.end)
-        )
+        place = tile.ground
         if place in seen:
             raise InputError(
                 f"{listing.pattern}: {seen[place]} and {urls.basename(tile.name)} both match "

@@ -18,6 +18,7 @@ from agflux._io.files import patterns, urls
 from agflux._io.files.together import together
 from agflux._soils.survey.shapes import ShapeMap, open_shapes
 from agflux._soils.survey.surveyor import Surveyor
+from agflux._soils.survey.tiles import ChosenTiles, Tiles, published_tiles
 from agflux._warnings import RunWarning
 
 Source = Mosaic | ShapeMap
@@ -48,8 +49,9 @@ def open_map(
 
     With `may_be_empty`, a vector map need have no shape there.
     """
-    files, name = _files(key, file)
-    if vectors.is_vector(files[0]):
+    tiles = _files(surveyor, key, file)
+    files, name = tiles.files, tiles.name
+    if files and vectors.is_vector(files[0]):
         return open_shapes(
             surveyor,
             key,
@@ -70,7 +72,7 @@ def open_map(
             f"{name}: is a raster, and {key}.within_m needs lines or polygons. Give those, or "
             "remove it."
         )
-    return _mosaic(surveyor, key, file, files, name=name, region=region)
+    return _mosaic(surveyor, key, file, tiles, region=region)
 
 
 def open_rasters(
@@ -81,11 +83,9 @@ def open_rasters(
     sample_check: Callable[[Raster], list[RunWarning]] | None = None,
 ) -> Mosaic:
     """A raster map. One with a `sample_check` for likely mistakes is read at cell centres."""
-    files, name = _files(key, file)
-    mosaic = _mosaic(
-        surveyor, key, file, files, name=name, region=region, by_centre=bool(sample_check)
-    )
-    if sample_check:
+    tiles = _files(surveyor, key, file)
+    mosaic = _mosaic(surveyor, key, file, tiles, region=region, by_centre=bool(sample_check))
+    if sample_check and mosaic.tiles:
         tile = mosaic.tiles[0]
         options = file.model_dump(
             exclude={"path", "fill_km"} | ({"zone"} if isinstance(file, Climate) else set())
@@ -128,8 +128,9 @@ def _keyed_by_fill(tile: Raster) -> Raster:
     return replace(tile, nodata=nodata_values(*tile.nodata, tile.stated.fill))
 
 
-def _files(key: str, file: MapFile) -> tuple[list[str], str]:
-    """The map's files, and what to call it."""
+def _files(surveyor: Surveyor, key: str, file: MapFile) -> Tiles:
+    if file.is_published:
+        return published_tiles(surveyor, key, file)
     suffixes = SUFFIXES if isinstance(file, AnyMapFile) else formats.SUFFIXES
     try:
         files = list(
@@ -144,19 +145,20 @@ def _files(key: str, file: MapFile) -> tuple[list[str], str]:
             f"{name}: is {len(files):,} files, past the limit of {MAX_TILES:,} for a map. Narrow "
             f"{key}, or merge tiles."
         )
-    return files, name
+    return Tiles(files, name)
 
 
 def _mosaic(
     surveyor: Surveyor,
     key: str,
     file: MapFile,
-    files: list[str],
+    found: Tiles,
     *,
-    name: str,
     region: Window,
     by_centre: bool = False,
 ) -> Mosaic:
+    files, name = found.files, found.name
+
     def header(url_and_fingerprint: tuple[str, str]) -> Raster:
         url, fingerprint = url_and_fingerprint
         tile = file.tile(url)
@@ -182,7 +184,7 @@ def _mosaic(
         list(zip(files, surveyor.fingerprints(key, files, name, formats.fingerprint), strict=True)),
     )
     everywhere = Mosaic(name, tuple(tiles))
-    mosaic = everywhere.near(region)
+    mosaic = found.complete(everywhere.near(region))
     surveyor.warn(key, *(note for tile in mosaic.tiles for note in tile.notes))
     for tile in tiles:
         if tile.bands > 1 and not isinstance(file, StackFile | FireMap):
@@ -190,7 +192,8 @@ def _mosaic(
             yearly = f", or give it as {block}.stack" if isinstance(file, YearMap) else ""
             remedy = f"Set {key}.variable to one" if tile.format == "gdal" else "Save one alone"
             raise tile.error(f"holds {tile.bands} maps, as bands or times. {remedy}{yearly}.")
-    if not mosaic.tiles:
+    # With no organic soil, a run needs none of a product's tiles.
+    if not mosaic.tiles and not isinstance(mosaic, ChosenTiles):
         raise InputError(
             f"{name}: covers {list(everywhere.extent.bounds)}, which does not touch the run's "
             f"extent, {list(region.bounds)}. Check the path, bounds and area, or set {key}.crs."

@@ -12,6 +12,7 @@ from agflux._errors import InputError
 from agflux._io.files import urls
 from agflux._io.files.inputs import fingerprint
 from agflux._io.files.together import together
+from agflux._soils.survey.scope import Scope
 from agflux._store.layers import StoreLayer
 from agflux._warnings import RunWarning
 
@@ -26,6 +27,8 @@ class Surveyor:
     def __init__(self, store: str | None, tile: int) -> None:
         self.store, self.tile = store, tile
         self.problems: list[str] = []
+        # Chooses the tiles of public products. It is narrowed as the area and the soil are opened.
+        self.scope = Scope()
         # By catalog key, so that their order does not depend on which thread came first.
         self._warnings: dict[str, list[RunWarning]] = defaultdict(list)
         self._inputs: dict[str, dict[str, str]] = {}

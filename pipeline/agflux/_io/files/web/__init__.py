@@ -3,7 +3,13 @@
 from agflux._io.files.web import ranges
 from agflux._io.files.web.addresses import located, marked, mirror, using_mirror
 from agflux._io.files.web.client import MissingError, fetch_json
-from agflux._io.files.web.downloads import download, first_bytes, ranged, require_sha256
+from agflux._io.files.web.downloads import (
+    download,
+    first_bytes,
+    is_downloaded,
+    ranged,
+    require_sha256,
+)
 from agflux._io.files.web.headers import WebFile, header, present
 from agflux._io.files.web.parts import Extent
 
@@ -15,6 +21,7 @@ __all__ = [
     "fetch_json",
     "first_bytes",
     "header",
+    "is_downloaded",
     "located",
     "marked",
     "mirror",

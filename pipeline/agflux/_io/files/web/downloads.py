@@ -40,7 +40,7 @@ def ranged(url: str) -> WebFile | None:
     None if it must be downloaded, or has been: stores hold what was made of that copy.
     """
     named = urls.is_web(url) and urls.suffix(url) in (".tif", ".tiff")
-    if not named or urls.split_sha256(url)[1] or _is_downloaded(url):
+    if not named or urls.split_sha256(url)[1] or is_downloaded(url):
         return None
     file = header(url, whole=partial(download, url))
     return file if file.ranged and kinds.of_bytes(file.head) == "tiff" else None
@@ -50,7 +50,7 @@ def first_bytes(url: str) -> bytes:
     """The start of a file that is about to be read, by no request that reading would not make."""
     if file := ranged(url):
         return file.head
-    return _head(download(url)[0]) if _is_downloaded(url) else header(url).head
+    return _head(download(url)[0]) if is_downloaded(url) else header(url).head
 
 
 def download(url: str, answer: "Response | None" = None) -> tuple[Path, str]:
@@ -74,7 +74,7 @@ def download(url: str, answer: "Response | None" = None) -> tuple[Path, str]:
     return folder / name, (folder / _DIGEST).read_text()
 
 
-def _is_downloaded(url: str) -> bool:
+def is_downloaded(url: str) -> bool:
     folder = cache.folder_of("downloads", addresses.located(url))
     return cache.is_whole(folder) and _is_data(folder / _name(url))
 

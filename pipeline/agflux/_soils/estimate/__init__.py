@@ -1,0 +1,1 @@
+"""A catalog of public products for any place, as `agflux estimate` writes it."""

@@ -1,0 +1,89 @@
+"""Where a run needs maps: in its area and, once the soil map is open, on organic soil alone."""
+
+import threading
+from collections.abc import Callable, Sequence
+from itertools import compress
+
+import shapely
+from shapely.affinity import translate
+
+from agflux._catalog.products import Product
+from agflux._catalog.sources import Stac
+from agflux._errors import InputError
+from agflux._geo.grid import CELL_TOLERANCE, GLOBE, PER_DEGREE, Window
+from agflux._soils.survey.items import ItemTile, find_tiles
+
+# Whether each shape, in degrees, has organic soil under it.
+OnOrganicSoil = Callable[[Sequence[shapely.Geometry]], list[bool]]
+
+
+class Scope:
+    """Chooses among a product's tiles by their outlines in degrees. Safe to share among threads."""
+
+    def __init__(
+        self,
+        windows: Sequence[Window] = (GLOBE,),
+        on_organic_soil: OnOrganicSoil | None = None,
+        problem: str | None = None,
+    ) -> None:
+        """With a `problem` in the area or the soil map, no tile can be chosen."""
+        self._windows, self._on_organic_soil, self._problem = windows, on_organic_soil, problem
+        self._lock = threading.RLock()
+        self._needed: dict[bytes, bool] = {}
+        self._items: dict[Stac, list[ItemTile]] = {}
+
+    def touches(self, shapes: Sequence[shapely.Geometry]) -> list[bool]:
+        """Whether each shape shares more than an edge with the run's area."""
+        inner = self._ground().buffer(-CELL_TOLERANCE / PER_DEGREE, join_style="mitre")
+        return shapely.intersects(inner, [_within_180(shape) for shape in shapes]).tolist()
+
+    def needs(self, shapes: Sequence[shapely.Geometry]) -> list[bool]:
+        """Whether each shape holds any of the run's organic soil."""
+        with self._lock:
+            new = {shape.wkb: shape for shape in shapes if shape.wkb not in self._needed}
+            near = list(compress(new, self.touches(list(new.values())))) if new else []
+            found = [True] * len(near)
+            if near and self._on_organic_soil:
+                found = self._on_organic_soil([_within_180(new[wkb]) for wkb in near])
+            self._needed |= dict.fromkeys(new, False) | dict(zip(near, found, strict=True))
+            return [self._needed[shape.wkb] for shape in shapes]
+
+    def needs_more_than(self, shapes: Sequence[shapely.Geometry]) -> bool:
+        """Whether some of the run's organic soil lies outside all the shapes."""
+        rest = self._ground().difference(shapely.union_all([_within_180(s) for s in shapes]))
+        return self.needs([rest])[0]
+
+    def items(self, block: Stac) -> list[ItemTile]:
+        """The collection's tiles over the run's area. It is searched once."""
+        self._ground()
+        with self._lock:
+            if block not in self._items:
+                tiles = find_tiles(block, self._windows)
+                near = self.touches([tile.footprint for tile in tiles]) if tiles else []
+                self._items[block] = list(compress(tiles, near))
+            return self._items[block]
+
+    def _ground(self) -> shapely.Geometry:
+        if self._problem:
+            raise InputError(self._problem)
+        return shapely.union_all([_within_180(box_of(window)) for window in self._windows])
+
+
+def outlines_of(product: Product) -> dict[str, shapely.Geometry]:
+    """The ground of each of a product's tiles, by name."""
+    boxes = {
+        name: shapely.box(*zip(*each, strict=True)) for name, each in product.tile_bounds().items()
+    }
+    return {name: shapely.union_all(its) if its[1:].size else its[0] for name, its in boxes.items()}
+
+
+def box_of(window: Window) -> shapely.Polygon:
+    return shapely.box(*window.bounds)
+
+
+def _within_180(shape: shapely.Geometry) -> shapely.Geometry:
+    """The shape, with any part past 180 degrees moved round the globe."""
+    if shape.is_empty or (shape.bounds[0] >= -180 and shape.bounds[2] <= 180):
+        return shape
+    copies = [translate(shape, shift) for shift in (-360, 0, 360)]
+    return shapely.union_all(shapely.intersection(copies, box_of(GLOBE)))
