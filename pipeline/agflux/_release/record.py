@@ -132,6 +132,9 @@ class ScenarioTarget(Record):
 
     year: int
     rewetted_ha: float
+    avoided_co2_kt: float | None
+    avoided_ch4_kt: float | None
+    avoided_n2o_kt: float | None
     avoided_co2eq_kt: float | None
     avoided_co2eq_kt_low: float | None
     avoided_co2eq_kt_high: float | None

@@ -16,10 +16,12 @@ from agflux._geo.rasters import classes
 from agflux._geo.scan.pixels import pixels_across
 from agflux._io.files import inputs, urls
 from agflux._io.files.together import together
+from agflux._soils.depth_tables import read_zone_depths
 from agflux._soils.emissions.scenario_checks import check_scenarios
 from agflux._soils.inventory import method_of
 from agflux._soils.layers import climate, livestock, samples, soil
 from agflux._soils.layers.fire import FireValues
+from agflux._soils.method.depths import catalog_key
 from agflux._soils.method.legends import Legend, climate_zones, load_legend
 from agflux._soils.method.methods import load_method
 from agflux._soils.overlay import findings
@@ -66,6 +68,10 @@ def check(catalog: SoilsCatalog, factors: Sequence[str]) -> tuple[list[str], lis
             )
     except InputError as error:
         problems.append(str(error))
+    try:
+        zone_depths = read_zone_depths(catalog.depths)
+    except InputError as error:
+        problems.append(str(error))
     if problems or legend is None:
         raise InputError("\n".join(problems))
 
@@ -86,11 +92,14 @@ def check(catalog: SoilsCatalog, factors: Sequence[str]) -> tuple[list[str], lis
     warnings += list(legend.warnings) + check_scenarios(
         catalog.scenarios,
         method,
-        strata={name: stratum.names for name, stratum in survey.strata.items()},
+        strata={name: stratum.names for name, stratum in catalog.strata.items()},
+        depths=catalog.depths,
         zones=zones_table(survey),
         last_map_year=survey.last_map_year,
         years=survey.years,
     )
+    for table in zone_depths:
+        warnings += table.for_run(zones_table(survey), survey.years, catalog).warnings
     if countryless and catalog.zones.names_countries:
         message = f"zones: {some(countryless)}: no known country as {catalog.zones.codes} codes."
         text = f"{message} Each stays a zone of its own, in no region."
@@ -158,13 +167,19 @@ def _inputs(survey: Survey) -> list[str]:
             lines += described[:1] if described[1:] == previous else described
             previous = described[1:]
     for name, stratum in survey.strata.items():
-        lines += _map(f"stratum {name}", stratum.source, some(stratum.names))
+        if stratum.cm_per_value is None:
+            lines += _map(f"stratum {name}", stratum.source, some(stratum.names))
+        else:
+            side = "below" if stratum.cm_per_value > 0 else "above"
+            meaning = f"a value of 1 is {abs(stratum.cm_per_value):g} cm {side} the ground"
+            lines += _map(catalog_key(name), stratum.source, meaning)
+    lines += [f"{catalog_key(c)}: {b.table.name}" for c, b in catalog.depths.items() if b.table]
     iso3 = [code for _, code in survey.zones_in_area]
     return [
         *lines,
         f"zones: {urls.display(catalog.zones.path)}",
-        f"    {len(iso3):,} zones by {catalog.zones.field or 'file'}, in {len(set(filter(None, iso3)))} "
-        "known countries",
+        f"    {len(iso3):,} zones by {catalog.zones.field or 'file'}, in "
+        f"{len(set(filter(None, iso3)))} known countries",
     ]
 
 

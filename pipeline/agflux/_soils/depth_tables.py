@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,7 @@ from agflux._catalog.soils import MethodKeys
 from agflux._catalog.years import FIRST_YEAR, LAST_YEAR, spans
 from agflux._errors import InputError, some, suggest
 from agflux._io.tables import Layout, Table, read_table
+from agflux._io.tables.amounts import UNREAD_YEARS, year_columns
 from agflux._io.tables.dates import month_number, months_of
 from agflux._io.where import comparable
 from agflux._soils.method.depths import (
@@ -55,9 +56,9 @@ class ZoneDepths:
     def for_run(self, zones: pd.DataFrame, years: list[int], catalog: MethodKeys) -> "ZoneDepths":
         """Under the names of the run's `zones`, with warnings of the readings that do not fit."""
         named = zones.drop_duplicates("name", keep=False)
-        known = dict(zip(named["name"].map(comparable), named["zone"], strict=True))
-        known |= {comparable(zone): zone for zone in zones["zone"]}
-        zone = self.means["zone"].map(lambda name: known.get(comparable(name)))
+        known = dict(zip(named["name"].map(_zone_key), named["zone"], strict=True))
+        known |= {_zone_key(zone): zone for zone in zones["zone"]}
+        zone = self.means["zone"].map(lambda name: known.get(_zone_key(name)))
         warnings = [*self.warnings]
         if unknown := self.means.loc[zone.isna(), "zone"].unique().tolist():
             text = (
@@ -110,35 +111,56 @@ def depths_in(
 
 def _read(column: str, block: Depth) -> ZoneDepths:
     assert block.table is not None
-    key = catalog_key(column)
-    table = read_table(block.table, _layout(column))
-    _check_unit(table, key, block)
-    keys = keys_to_check(column)
-    depth_cm = depths_in(table, "depth", column, block.cm_per_value, f"check {keys}")
-    if depth_cm.isna().all():
+    table = read_table(block.table, *_layouts(column))
+    warnings = [*table.notes]
+    if table.layout.by_year:
+        years, unread = year_columns(table, FIRST_YEAR, LAST_YEAR)
+        readings = pd.concat(
+            _readings(table, h, column, block).assign(year=y) for h, y in years.items()
+        )
+        if unread:
+            text = UNREAD_YEARS.text.format(some(f"{header!r:.60}" for header in unread))
+            warnings.append(replace(UNREAD_YEARS, text=text, file=table.name))
+    else:
+        _check_unit(table, catalog_key(column), block)
+        readings = _readings(table, "depth", column, block)
+    if readings.empty:
         raise InputError(f"{table.name} has no depths. Add a row for each zone or reading.")
-    table.refuse(
-        depth_cm.notna() & (table.frame["zone"] == ""), "has no zone. Give each reading its own."
-    )
-    spellings: dict[str, str] = {}
-    zone = table.mapped("zone", lambda cell: spellings.setdefault(comparable(cell), cell))
-    readings = _dates(table, depth_cm.notna()).assign(zone=zone, depth_cm=depth_cm)
-    readings = readings[depth_cm.notna()]
     # By month first, so that a season of frequent readings does not outweigh the others.
     monthly = readings.groupby(["zone", "year", "month"], as_index=False)["depth_cm"].mean()
     yearly = monthly.groupby(["zone", "year"], as_index=False).agg(
         depth_cm=("depth_cm", "mean"), months=("month", "size")
     )
-    warnings = [*table.notes]
     if column == WATER_TABLE:
         warnings += _seasons_warnings(table, readings, yearly)
     return ZoneDepths(column, table, yearly.assign(depth_cm=whole_cm(yearly["depth_cm"])), warnings)
 
 
-def _layout(column: str) -> Layout:
-    depth = [name + unit for name in _DEPTH_NAMES[column] for unit in _UNITS]
+def _readings(table: Table, header: str, column: str, block: Depth) -> pd.DataFrame:
+    """The zone, year, month and depth_cm of each cell under `header` that has a depth."""
+    remedy = f"check {keys_to_check(column)}"
+    depth_cm = depths_in(table, header, column, block.cm_per_value, remedy)
+    is_read = depth_cm.notna()
+    table.refuse(is_read & (table.frame["zone"] == ""), "has no zone. Give each reading its own.")
+    spellings: dict[str, str] = {}
+    zone = table.mapped("zone", lambda cell: spellings.setdefault(_zone_key(cell), cell))
+    return _dates(table, is_read).assign(zone=zone, depth_cm=depth_cm)[is_read]
+
+
+def _zone_key(name: str) -> str:
+    return comparable(" ".join(name.split()))
+
+
+def _layouts(column: str) -> list[Layout]:
+    """A row for each reading; or, for a water table, a column for each year's mean."""
+    required = {
+        "zone": (),
+        "depth": [name + unit for name in _DEPTH_NAMES[column] for unit in _UNITS],
+    }
+    if column != WATER_TABLE:
+        return [Layout(required)]
     dates = {"date": ("datetime", "timestamp", "reading date"), "year": (), "month": ()}
-    return Layout({"zone": (), "depth": depth}, dates if column == WATER_TABLE else {})
+    return [Layout(required, dates), Layout({"zone": ()}, keep=r".*\d{4}.*", by_year=True)]
 
 
 def _check_unit(table: Table, key: str, block: Depth) -> None:

@@ -12,6 +12,8 @@ from agflux._io.tables import TableSource
 from agflux._release.draft import Draft
 from agflux._release.record import SoilsDetails, SoilsMethod
 from agflux._soils.activity_table import read_hectares
+from agflux._soils.depth_tables import read_zone_depths
+from agflux._soils.depths import with_depths
 from agflux._soils.emissions import estimate, factors_table
 from agflux._soils.emissions.fire import estimate_fire, fire_factors
 from agflux._soils.emissions.land_categories import history_warnings, land_categories_table
@@ -49,20 +51,24 @@ def compute(
     legend = load_legend(catalog.land_cover.legend, method.land_uses)
     # Report mistakes in the scenarios before any map is read.
     check_scenarios(catalog.scenarios, method, strata=strata, depths=catalog.depths)
+    zone_depths = read_zone_depths(catalog.depths)
 
     # The only step that reads maps or starts workers. It gives the activity table: hectares of
     # organic soil by map, zone, climate zone, land-cover class, grazing and strata.
     hectares = overlay_maps(
         catalog, method.grazing, legend, store=store, cluster=cluster, tile=tile
     )
+    # Depths by zone are strata too, but need no overlay.
+    hectares = with_depths(hectares, catalog, zone_depths)
     return _draft(catalog, hectares, strata, legend, method), hectares.sketch
 
 
 def compute_from_table(catalog: ActivityCatalog, factors: Sequence[TableSource]) -> Draft:
     """From the user's own hectares, which come with their land uses and so need no legend."""
-    hectares = read_hectares(catalog)
+    hectares = with_depths(read_hectares(catalog), catalog, read_zone_depths(catalog.depths))
     method = method_of(catalog, factors, hectares.details.strata)
-    return _draft(catalog, hectares, values_in(hectares.activity), no_legend(), method)
+    strata = values_in(hectares.activity.drop(columns=list(catalog.depths)))
+    return _draft(catalog, hectares, strata, no_legend(), method)
 
 
 def _draft(

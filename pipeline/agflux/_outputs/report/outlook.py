@@ -14,10 +14,10 @@ from agflux._release.record import ScenarioRecord
 from agflux._soils.summary.results import SoilsResults
 from agflux._soils.summary.scenarios import (
     TO_DATE,
-    first_year,
     peat_runs_out,
     shown_totals,
     yearly_totals,
+    years_through,
 )
 from agflux._summary.figures import (
     AREA,
@@ -82,7 +82,7 @@ def _scenario(results: SoilsResults, name: str) -> Scenario:
         )
 
     def in_all(row: Mapping[Any, Any]) -> tuple[str, Figure]:
-        years = year_spans(range(first_year(settings), row["year"] + 1))
+        years = year_spans(years_through(settings, row))
         return f"CO₂eq saved in all, {years}", figure(row, TO_DATE, MASS)
 
     cards = [in_all(target), (f"CO₂eq saved in {target['year']}", saved)]

@@ -11,7 +11,7 @@ from agflux._release.record import SoilsManifest
 from agflux._soils.emissions.area_matrix import area_matrix_of
 from agflux._soils.emissions.drained import split_soil
 from agflux._soils.emissions.monte_carlo import draw_profiles
-from agflux._soils.emissions.rates import per_hectare
+from agflux._soils.emissions.rates import find_curves, per_hectare
 from agflux._soils.emissions.totals import (
     Totals,
     aggregation_matrix,
@@ -29,6 +29,7 @@ def rates_by_use(rows: pd.DataFrame, manifest: SoilsManifest) -> dict[str, pd.Da
 
     `share` is the part of the row's soil that emits as the land use, and NaN if that is unknown.
     co2_t, n2o_t, ch4_t and co2eq_t are for one such hectare. Own factors by year need `year`.
+    In a run with a water table, `takes_curve` tells whether a curve gave any of them.
     """
     method = method_of_release(manifest)
     split = split_soil(rows, legend_of_release(manifest), method)
@@ -38,6 +39,9 @@ def rates_by_use(rows: pd.DataFrame, manifest: SoilsManifest) -> dict[str, pd.Da
         share = shares["area_ha"].mask(unknown + split.no_land_cover > 0).to_numpy()
         frames[name] = per_hectare(method, rows, name).drop(columns=["c_t", "doc_t"])
         frames[name].insert(0, "share", share)
+        if method.factors.curves:
+            curves, _ = find_curves(method.factors, rows.assign(land_use=name), in_use=False)
+            frames[name]["takes_curve"] = curves > 0
     return frames
 
 

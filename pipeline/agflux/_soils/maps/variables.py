@@ -11,6 +11,7 @@ from agflux._geo.grid import cell_area_ha
 from agflux._release.record import SoilsManifest
 from agflux._soils.emissions import rates_by_use
 from agflux._soils.maps.stored import Squares, StoredMap
+from agflux._soils.method.depths import WATER_TABLE, measured_depths
 from agflux._soils.method.land_uses import land_uses_of
 from agflux._soils.method.years import timeline_of
 
@@ -61,6 +62,10 @@ def cell_maps(
     classes = activity.loc[activity["land_cover_year"].isin(map_years), "land_cover_class"]
     stored = StoredMap.open(manifest.details, store, year, classes)
     named = stored.names(tables["zones"]).table(stored.keys)
+    # Depths by zone are in no layer of the store.
+    for column in set(measured_depths(activity)) - set(named):
+        of_year = timeline_of(manifest.details).activity_in(activity, [year])
+        named[column] = named["zone"].map(of_year.groupby("zone")[column].first())
     inside = named["zone"].isin(tables["zones"]["zone"]).to_numpy()
     # The first class is that of no land cover. It comes twice if there is no other.
     slots = pd.array([None, *(stored.classes[1:].tolist() or [None])], "Int32")
@@ -80,6 +85,19 @@ def cell_maps(
     for use in shown:
         variables[f"{use}_ha"] = Variable(
             f"{_land(use).capitalize()} in the cell", "ha", table(by_use[use]["share"]), True
+        )
+    if manifest.method.curves:
+        on_curves = pd.concat(
+            [r["share"].fillna(0) * r["takes_curve"] for r in by_use.values()], axis=1
+        )
+        variables["water_table_ha"] = Variable(
+            "Land in the cell that took a water-table curve",
+            "ha",
+            table(on_curves.sum(axis=1)),
+            True,
+        )
+        variables[WATER_TABLE] = Variable(
+            "Mean depth of the water table", "cm", table(rows[WATER_TABLE])[:, :1], False
         )
     for gas, title in _GASES.items():
         if all(rates[f"{gas}_t"].isna().all() for rates in by_use.values()):

@@ -5,6 +5,8 @@ from functools import partial
 from agflux._reference.areas import UNASSIGNED
 from agflux._soils.summary.countries import no_land_use, placed_zones
 from agflux._soils.summary.results import SoilsResults
+from agflux._soils.summary.scenarios import TO_DATE
+from agflux._soils.summary.water_table import CURVE_HA, CURVE_KT, TIER1_KT
 from agflux._summary.blocks import (
     Block,
     across,
@@ -58,6 +60,15 @@ def _breakdowns(results: SoilsResults) -> list[Block]:
         *_places(results),
         Block(f"{results.area_label} (ha)", by_item(results, "area_ha", uses)),
     ]
+    if results.manifest.method.curves:
+        labels = {
+            CURVE_HA: "Took a curve (ha)",
+            CURVE_KT: "Their emissions (kt CO2eq/yr)",
+            TIER1_KT: "The same by Tier 1, in no total (kt CO2eq/yr)",
+        }
+        blocks.append(
+            Block("Measured water table", across(yearly_totals(results), labels, results))
+        )
     if "fire_totals" in results.tables:
         labels = {"co2eq_kt": "Fire, all gases (kt CO2eq/yr)"} | range_labels("co2eq_kt")
         labels |= {"area_ha": "Burned (ha)", "area_not_estimated_ha": "   with no estimate (ha)"}
@@ -67,6 +78,7 @@ def _breakdowns(results: SoilsResults) -> list[Block]:
         labels = {"avoided_co2eq_kt": "Would avoid (kt CO2eq/yr)"}
         labels |= range_labels("avoided_co2eq_kt")
         labels["avoided_co2eq_gwp20_kt"] = "Would avoid, GWP20 (kt CO2eq/yr)"
+        labels[TO_DATE] = "Would avoid to date, over all years (kt CO2eq)"
         labels["rewetted_ha"] = "Would be rewetted (ha)"
         scenarios = results.tables["scenario_totals"]
         scenarios = scenarios[scenarios["land_use"] == TOTAL]

@@ -1,5 +1,6 @@
 """The results of rewetting scenarios that several outputs show."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
@@ -34,8 +35,9 @@ def shown_totals(results: SoilsResults, name: str) -> tuple[dict[Any, Any], dict
     return by_year[target.year if target else max(by_year)], by_year[max(by_year)]
 
 
-def first_year(scenario: ScenarioRecord) -> int:
-    return scenario.start or scenario.base_year + 1
+def years_through(scenario: ScenarioRecord, row: Mapping[Any, Any]) -> range:
+    """The years that a row's total to date is the sum of."""
+    return range(scenario.start or scenario.base_year + 1, row["year"] + 1)
 
 
 def peat_runs_out(scenario: ScenarioRecord) -> str:
@@ -49,12 +51,3 @@ def peat_runs_out(scenario: ScenarioRecord) -> str:
         f"Left drained and losing {scenario.peat_loss_cm_per_year:g} cm a year, this land would "
         f"run out of peat {when}. A hectare saves nothing from then on."
     )
-
-
-def final_totals(results: SoilsResults) -> dict[str, dict[Any, Any]]:
-    """Each scenario's total in its last year."""
-    if not results.details.scenarios:
-        return {}
-    rows = results.tables["scenario_totals"]
-    rows = rows[(rows["land_use"] == "total") & (rows["year"] == rows["year"].max())]
-    return rows.set_index("scenario").to_dict("index")

@@ -1,9 +1,17 @@
 """What a soils run prints at its end."""
 
+from agflux._catalog.years import spans
 from agflux._soils.summary import findings
 from agflux._soils.summary.countries import subtotals
 from agflux._soils.summary.results import STATES, SoilsResults
-from agflux._soils.summary.scenarios import final_totals
+from agflux._soils.summary.scenarios import (
+    NO_CREDITS,
+    TO_DATE,
+    peat_runs_out,
+    shown_totals,
+    years_through,
+)
+from agflux._soils.summary.water_table import on_curves
 from agflux._summary.figures import four_digits, percent
 from agflux._summary.sections import TOP, Amount, Section, emitters, total_amounts, with_range
 
@@ -41,7 +49,7 @@ def sections(results: SoilsResults) -> list[Section]:
         emitters("Top emitters", top) if has_provinces and len(results.by_zone) > 1 else Section(),
         Section("All organic soil", soil),
         _fire(results),
-        *_scenarios(results),
+        *(_scenario(results, name) for name in results.details.scenarios),
     ]
 
 
@@ -51,6 +59,8 @@ def _remarks(results: SoilsResults) -> list[str]:
         remarks.append(
             f"Own factors cover {percent(share)} of the area in {results.last_mapped_year}."
         )
+    if text := on_curves(results):
+        remarks.append(text)
     if moved_ha := results.details.zones_filled_ha:
         remarks.append(
             f"zones.fill_km moved {four_digits(moved_ha)} ha of organic soil into zones."
@@ -73,20 +83,26 @@ def _fire(results: SoilsResults) -> Section:
     return Section(f"Fire in {row['year']} (not in the totals)", lines)
 
 
-def _scenarios(results: SoilsResults) -> list[Section]:
-    settings = results.details.scenarios
-    return [
-        Section(
-            f"SCENARIO '{name}' in {row['year']} (not in the totals; a negative saving is a rise)",
-            [
-                Amount(f"Rewetted since {settings[name].base_year}", row["rewetted_ha"], "ha"),
-                *(
-                    Amount(f"{g} saved", row[f"avoided_{g.lower()}_kt"], "kt")
-                    for g in ("CO2", "N2O", "CH4")
-                ),
-                with_range("CO2eq saved", row, "avoided_co2eq_kt", "kt"),
-                Amount("CO2eq saved, 20-year GWP", row["avoided_co2eq_gwp20_kt"], "kt"),
-            ],
-        )
-        for name, row in final_totals(results).items()
+def _scenario(results: SoilsResults, name: str) -> Section:
+    settings, (row, last) = results.details.scenarios[name], shown_totals(results, name)
+    measure = f"Rewetted since {settings.base_year}"
+    if settings.water_table_cm is not None:
+        measure = f"Water raised to {settings.water_table_cm} cm on"
+    lines = [
+        Amount(measure, row["rewetted_ha"], "ha"),
+        *(
+            Amount(f"{g} saved", row[f"avoided_{g.lower()}_kt"], "kt")
+            for g in ("CO2", "N2O", "CH4")
+        ),
+        with_range("CO2eq saved", row, "avoided_co2eq_kt", "kt"),
+        Amount("CO2eq saved, 20-year GWP", row["avoided_co2eq_gwp20_kt"], "kt"),
+        *(
+            with_range(f"CO2eq saved in all, {spans(years_through(settings, r))}", r, TO_DATE, "kt")
+            for r in ([row, last] if last["year"] > row["year"] else [row])
+        ),
     ]
+    return Section(
+        f"SCENARIO '{name}' in {row['year']} (not in the totals; a negative saving is a rise)",
+        lines,
+        f"{peat_runs_out(settings)} {NO_CREDITS}".strip(),
+    )

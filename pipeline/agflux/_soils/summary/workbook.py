@@ -13,7 +13,9 @@ from agflux._soils.summary.classes import label_of, land_use_of
 from agflux._soils.summary.countries import by_country, placed, with_map_years
 from agflux._soils.summary.explanation import explanation_sheet
 from agflux._soils.summary.results import SoilsResults
+from agflux._soils.summary.scenarios import NO_CREDITS, peat_runs_out
 from agflux._soils.summary.unfccc import unfccc
+from agflux._soils.summary.water_table import curve_rows, depths, on_curves
 from agflux._summary.countries import NO_COUNTRY, summed
 from agflux._summary.sheets import FACTORS_SHEET, Sheet, groups_sheets, settings_of
 from agflux._summary.summary import WorkbookContents
@@ -48,6 +50,7 @@ _OPTIONAL = {
     "scenario_curve": (True, "Could be rewetted", f"{SCENARIO}. The best hectares first."),
 }
 _SHARES = "Land-use shares", "The share of each land-cover class that is in each land use."
+_CURVES = "Water-table curves", "The factors by depth, in cm below the ground, with their sources."
 _FIRE = "Fire factors", "The fuel and factors of fire, with units and sources."
 _REWETTING = "Rewetting factors", "The factors that scenarios give rewetted land."
 _FIRST_SETTINGS = (
@@ -62,10 +65,12 @@ OVERLAYS = {
 
 def workbook_contents(results: SoilsResults) -> WorkbookContents:
     method = results.manifest.method
-    settings = settings_of(method, _FIRST_SETTINGS, ["fire_factors", "rewetting_factors"])
+    settings = settings_of(method, _FIRST_SETTINGS, ["fire_factors", "rewetting_factors", "curves"])
     del settings["legend"]["classes"]
     for name, scenario in results.details.scenarios.items():
-        settings[f"scenario {name}"] = scenario.model_dump(mode="json")
+        settings[f"scenario {name}"] = scenario.model_dump(
+            mode="json", exclude={"yearly_avoided_co2eq_kt"}
+        )
     return WorkbookContents(
         sheets=partial(_sheets, results),
         optional_sheets=partial(_optional_sheets, results),
@@ -73,6 +78,7 @@ def workbook_contents(results: SoilsResults) -> WorkbookContents:
         settings=settings,
         quoted={
             FACTORS_SHEET: method.factor_table,
+            _CURVES: curve_rows(method),
             _FIRE: method.fire_factors,
             _REWETTING: method.rewetting_factors,
             _SHARES: method.legend.classes,
@@ -90,6 +96,15 @@ def _about(results: SoilsResults) -> list[tuple[str, str]]:
             ("Partial", f"The run covers part of the globe (west, south, east, north: {bounds}).")
         )
     no_map = "none (the hectares come from an activity table)"
+    if results.manifest.method.curves and results.soil_ha > 0:
+        rows.append(("Water table", f"{on_curves(results)} {depths(results)}".strip()))
+    if details.scenarios:
+        rows.append(("Scenarios", NO_CREDITS))
+    rows += [
+        (f"Scenario {name}", peat_runs_out(scenario))
+        for name, scenario in details.scenarios.items()
+        if scenario.peat_runs_out
+    ]
     rows.append(("Overlay", OVERLAYS[details.overlay] if details.overlay else no_map))
     return rows + [("Imputed", text) for text in repeated_years(results)]
 

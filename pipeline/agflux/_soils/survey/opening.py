@@ -22,6 +22,7 @@ from agflux._soils.method.legends import Legend, climate_zones
 from agflux._soils.method.years import map_year
 from agflux._soils.survey import coverage, meanings
 from agflux._soils.survey.classes import require_climate_names, under_legend
+from agflux._soils.survey.depths import open_depths
 from agflux._soils.survey.fire import list_fire, open_fire, values_of
 from agflux._soils.survey.outlines import ZoneSet, prepare_zones
 from agflux._soils.survey.region import open_area, region_of, windows_of
@@ -86,6 +87,11 @@ def open_inputs(
     strata = {
         name: surveyor.attempt(partial(_stratum, surveyor, catalog, name, extent))
         for name in catalog.strata
+    }
+    strata |= {
+        column: surveyor.attempt(partial(open_depths, surveyor, column, block, extent))
+        for column, block in catalog.depths.items()
+        if block.path
     }
     zones = surveyor.attempt(partial(_zones, surveyor, catalog, features, view, area))
     if examine:
@@ -247,8 +253,11 @@ def _zones(
     )
 
 
-def _usual_overlay(catalog: MapKeys, soil: Source, maps: list[Source]) -> Literal["cells", "exact"]:
+def _usual_overlay(
+    catalog: SoilsCatalog, soil: Source, maps: list[Source]
+) -> Literal["cells", "exact"]:
     if isinstance(soil, ShapeMap) or any(isinstance(source, ShapeMap) for source in maps):
         return "exact"
     fine = any(pixels_across(tile)[1] > 2 + CELL_TOLERANCE for tile in soil.tiles)
-    return "exact" if fine or catalog.strata or catalog.fire else "cells"
+    has_strata = catalog.strata or any(block.path for block in catalog.depths.values())
+    return "exact" if fine or has_strata or catalog.fire else "cells"

@@ -28,7 +28,7 @@ DEFAULT_CLIMATE_LEGEND = "jrc-2010"
 class StratumMap:
     source: Source
     # A stratum's values are numbered from 1 in this order; 0 is unmapped.
-    names: Sequence[str] | range
+    names: Sequence[str] | Sequence[int]
     # The number for each class or label. With none, the numbers for inside and outside count.
     numbers: dict[int, int] | None
     inside: int

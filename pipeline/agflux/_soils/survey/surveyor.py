@@ -18,7 +18,17 @@ from agflux._warnings import RunWarning
 
 T = TypeVar("T")
 
-_ORDER = ("soil", "land_cover", "climate", "livestock", "strata", "fire", "zones")
+_ORDER = (
+    "soil",
+    "land_cover",
+    "climate",
+    "livestock",
+    "strata",
+    "water_table",
+    "peat_depth",
+    "fire",
+    "zones",
+)
 
 
 class Surveyor:

@@ -1,0 +1,118 @@
+"""Depths by zone, from tables as people keep them."""
+
+import pandas as pd
+import pytest
+
+from agflux._errors import InputError
+
+HEADER = "zone,year,climate,land_use,area_ha"
+ROWS = ["A,2020,tropical,oil_palm,1000", "B,2020,tropical,oil_palm,1000"]
+
+
+@pytest.fixture
+def wells(from_table, tmp_path):
+    def wells(readings, rows=ROWS, block=None, **keys):
+        (tmp_path / "wells.csv").write_text(readings, "utf-8")
+        table = {"table": str(tmp_path / "wells.csv"), "unit": "cm", "positive": "down"}
+        return from_table(rows, HEADER, water_table=table | (block or {}), **keys)
+
+    return wells
+
+
+def depths(draft):
+    """By year and zone, the depth that gives its on-site CO2."""
+    rows = draft.tables["emissions"].query("area_water_table_ha > 0").set_index(["year", "zone"])
+    return (rows.implied_c_t_per_ha * 44 / 12 / 0.91).round(6).to_dict()
+
+
+def warned(draft):
+    return {warning.kind: warning.text for warning in draft.warnings}
+
+
+def test_readings_are_averaged_by_month_and_then_by_year(wells):
+    january = "".join(f"A,2020-01-{day:02},10\n" for day in range(1, 29))
+    year = "".join(f"b,2020-{month:02}-15,{month}\n" for month in range(1, 9))
+    draft = wells(
+        f"zone,date,depth\n{january}A,2020-07-01,60\nA,2020-07-20,80\nA,2020-08-01,\n{year}"
+    )
+    assert depths(draft) == {(2020, "A"): 40, (2020, "B"): 5}
+    assert "fewer than 8 months for A in 2020 (2). " in warned(draft)["dipwells-few-months"]
+    assert draft.inputs["water_table"]["path"].endswith("wells.csv")
+
+
+def test_each_year_takes_its_readings_and_others_the_last_before_them(wells):
+    readings = "zone,year,depth\nA,2021,30\nA,2023,50\nB,2022,70\n"
+    scenario = {"start": 2030, "rewet": {2030: 1}, "water_table_cm": 20}
+    draft = wells(readings, years=[2020, 2021, 2022, 2023, 2030], scenarios={"s": scenario})
+    by_year = pd.Series(depths(draft)).unstack()
+    assert (by_year.A.tolist(), by_year.B.tolist()) == ([30, 30, 30, 50, 50], [70] * 5)
+    assert "no reading for A (2020, 2022, 2030)" in warned(draft)["depth-years-carried"]
+    # A plan starts from the latest readings, though they are newer than the map.
+    planned = draft.tables["scenarios"].query("year == 2030")
+    assert planned.avoided_co2eq_kt.tolist() == pytest.approx([0.91 * 30, 0.91 * 50])
+
+
+def test_years_may_be_columns_and_those_that_the_run_lacks_are_warned_of(wells):
+    readings = "Zone,2020,2021,2021 (est.)\nNorth\u00a0Block,30,,1\nnorth block,40,60,1\n"
+    rows = ["North Block,2020,tropical,oil_palm,1000"]
+    draft = wells(readings, rows, years=[2020, 2021])
+    assert depths(draft) == {(2020, "North Block"): 35, (2021, "North Block"): 60}
+    assert [w for w in draft.warnings if "'2021 (est.)'" in w.text]
+    assert "has readings of 2021" in warned(wells(readings, rows))["depth-years-unreported"]
+
+
+def test_hectares_are_interpolated_and_depths_are_not(wells):
+    rows = ["A,2020,tropical,oil_palm,1000", "A,2024,tropical,oil_palm,2000"]
+    draft = wells("zone,year,depth\nA,2020,30\nA,2022,50\n", rows, between_maps="interpolate")
+    co2_kt = draft.tables["emissions"].groupby("year").c_kt.sum() * 44 / 12
+    by_hand = [1 * 30, 1.25 * 30, 1.5 * 50, 1.75 * 50, 2 * 50]
+    assert (co2_kt / 0.91).tolist() == pytest.approx(by_hand)
+
+
+def test_a_table_in_its_own_words_unit_and_sign(wells, tmp_path):
+    readings = "Blok;Bulan;Tahun;TMA;Status\nUtara;Jan;2020;-0,35;ok\nUtara;2;2020;-0,45;ok\n"
+    block = {
+        "unit": "m",
+        "positive": "up",
+        "columns": {"Blok": "zone", "Bulan": "month", "Tahun": "year", "TMA": "depth"},
+        "labels": {"Utara": "A"},
+        "where": {"Status": "ok"},
+    }
+    (tmp_path / "peat.csv").write_text("zone,Peat depth (m)\nA,0.3\nA,0.4\nB,3\n")
+    peat = {"table": str(tmp_path / "peat.csv"), "unit": "m"}
+    draft = wells(readings + "B;3;2020;-9;broken\n", block=block, peat_depth=peat)
+    assert draft.tables["activity"].water_table_cm.tolist() == [40, pd.NA]
+    assert depths(draft) == {(2020, "A"): 35}
+    assert draft.details["strata"] == []
+
+
+def test_rows_that_are_passed_over_or_pooled_are_warned_of(wells):
+    said = warned(wells("zone,Datum,depth\nA,1.1.2020,30\nA,1.1.2021,50\nBB,1.1.2020,40\n"))
+    assert "has depths for BB, but this run has no such zone" in said["depth-zone-absent"]
+    assert "has no column date or year" in said["dipwells-undated"]
+
+
+def test_the_other_sign_or_unit_is_warned_of_by_its_key(wells):
+    assert "water_table.positive" in warned(wells("zone,depth\nA,-40\n"))["depth-sign-suspect"]
+    assert "water_table.unit" in warned(wells("zone,depth\nA,0.4\n"))["depth-unit-suspect"]
+
+
+@pytest.mark.parametrize(
+    ("readings", "said"),
+    [
+        ("zone,depth\nC,40\n", "has depths for C, but this run has no such zone"),
+        ("zone,depth\nA,\n", "has no depths"),
+        ("zone,depth\nA,40\n,50\n", "line 3: has no zone"),
+        ("zone,depth\nA,dry\n", "line 2: depth must be a number"),
+        (
+            "zone,depth\nA,40\nA,-9999\n",
+            "line 3: .* check water_table.unit and water_table.positive",
+        ),
+        ("zone,Depth (m)\nA,0.4\n", r"has the column 'Depth \(m\)', but water_table.unit is cm"),
+        ("zone,date,depth\nA,2020-01-01,40\nA,,50\n", "line 3: date '' must lie in a year"),
+        ("zone,year,month,depth\nA,2020,13,40\n", "month '13' must be a month"),
+    ],
+)
+def test_readings_that_cannot_be_placed_are_refused(wells, readings, said):
+    with pytest.raises(InputError, match=said):
+        wells(readings)
