@@ -8,7 +8,7 @@ from agflux._catalog.schema import Location, Lower, Year
 from agflux._catalog.sources import Series, YearFile, YearMap, year_pattern
 from agflux._io.where import YEAR, comparable
 
-Values = Annotated[Literal["burned", "day"], Lower]
+Values = Annotated[Literal["burned", "day", "year", "fraction", "area"], Lower]
 # As `Maps`, but a path need not have {year} in it.
 _Maps = Annotated[
     Annotated[dict[Year, YearFile], Tag("[listed]")]

@@ -9,7 +9,7 @@ from scipy import sparse
 from agflux._reference.measures import G_PER_KG, T_PER_KT
 from agflux._soils.emissions import monte_carlo
 from agflux._soils.emissions.area_matrix import AreaMatrix, area_matrix_of
-from agflux._soils.emissions.area_warnings import format_ha
+from agflux._soils.emissions.area_warnings import format_ha, is_notable
 from agflux._soils.emissions.drained import drained_by_map
 from agflux._soils.emissions.ranges import range_columns
 from agflux._soils.emissions.totals import aggregation_matrix, sparse_sums
@@ -69,7 +69,8 @@ def estimate_fire(
         aggregation_matrix(each_year, rows) @ burned_ha, list(factor_sets.values()), method
     )
     totals = each_year.to_frame(index=False).astype("int64").assign(**by_year)
-    return {"fire": fire.reset_index(drop=True), "fire_totals": totals}, _warnings(fire)
+    warnings = _warnings(fire, organic_soils["area_ha"].sum())
+    return {"fire": fire.reset_index(drop=True), "fire_totals": totals}, warnings
 
 
 def _factors_by_zone_and_state() -> dict[tuple[str, str], _FireFactors]:
@@ -133,7 +134,7 @@ def _kt_per_ha(
     return {"co2_kt": co2, "ch4_kt": ch4, "co_kt": co, "co2eq_kt": co2 + ch4 * method.gwp.ch4}
 
 
-def _warnings(fire: pd.DataFrame) -> list[RunWarning]:
+def _warnings(fire: pd.DataFrame, soil_ha: float) -> list[RunWarning]:
     unknown = fire["drained"].isna()
     reasons = [
         (
@@ -154,5 +155,5 @@ def _warnings(fire: pd.DataFrame) -> list[RunWarning]:
             f"estimated: {text}",
         )
         for kind, rows, text in reasons
-        if (area_ha := fire.loc[rows, "area_not_estimated_ha"].sum()) > 0
+        if is_notable(area_ha := fire.loc[rows, "area_not_estimated_ha"].sum(), soil_ha)
     ]

@@ -83,9 +83,9 @@ class FireValues:
         numbers, wrong = self._numbers(texts)
         if wrong:
             raise InputError(f"{subject} {self._not_numbers(wrong)}")
-        if self.kind is None:
-            # A file of one year's fires may repeat that year.
-            numbers[numbers == self.year] = 1
+        # A file of one year's fires may repeat that year.
+        if self.kind is None and (numbers[numbers > 0] == self.year).all():
+            numbers = np.sign(numbers)
         decoded = self._decoded(numbers, subject, "polygon", words(self.field), self.field_unit)
         if self.kind != "area":
             return decoded

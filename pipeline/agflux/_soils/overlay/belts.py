@@ -16,6 +16,7 @@ from agflux._geo.rasters import classes, formats
 from agflux._geo.rasters.classes import Encoding
 from agflux._geo.rasters.raster import Raster
 from agflux._geo.scan.runs import factorize
+from agflux._soils.layers.fire import FireValues
 from agflux._soils.overlay import contents, kernel
 from agflux._soils.overlay.conditions import Conditions, edge_facts
 from agflux._soils.overlay.stratified import NO_CLASS, Cover, CoverPair, PairTask, Sums, SumTask
@@ -71,7 +72,7 @@ class StratifiedBelts:
     def unit_count(self) -> int:
         return len(self.belts)
 
-    def cover(self, source: Source, *, fire: bool = False) -> Cover:
+    def cover(self, source: Source, *, fire: FireValues | None = None) -> Cover:
         return Cover(source, self._coarse(source).layer)
 
     def sum_tasks(self, covers: Sequence[Cover]) -> list[SumTask]:

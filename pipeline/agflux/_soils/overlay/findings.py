@@ -20,6 +20,7 @@ from agflux._warnings import RunWarning, Severity
 
 # Less than this is the rounding of shared borders.
 _NOTED_HA = 0.5
+_ABOUT_GRAZING = ("all-grazed", "species-missing", "livestock-unit-suspect")
 
 
 def require_known_classes(survey: Survey, legend: Legend, year: int, table: pd.DataFrame) -> None:
@@ -38,6 +39,13 @@ def refuse_unknown(source: Source, legend: Legend, classes: Iterable[int]) -> No
             f"{source.name}: holds the class {some(unknown)}{band}, outside the legend "
             f"{legend.name}. Correct land_cover.legend, or {remedy}."
         )
+
+
+def survey_warnings(survey: Survey, legend: Legend, classes: Iterable[int]) -> list[RunWarning]:
+    """The survey's warnings, without those about grazing if none of the classes has grassland."""
+    if legend.shares["grassland"][legend.shares.index.isin(set(classes))].any():
+        return survey.warnings
+    return [warning for warning in survey.warnings if warning.kind not in _ABOUT_GRAZING]
 
 
 def hidden_classes(survey: Survey, legend: Legend) -> list[RunWarning]:

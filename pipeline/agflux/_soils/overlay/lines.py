@@ -110,18 +110,6 @@ def classes(
     return scan(scanlines), 0.0
 
 
-def burns(
-    reader: Reader, source: Source, patch: Window, scanlines: Scanlines
-) -> tuple[Runs, float]:
-    """1 where any tile or polygon has burned ground, else 0."""
-    if isinstance(source, ShapeMap):
-        shapes, burned = source.read(patch), np.array([*meanings.polygon_burns(source), False])
-        runs, _ = rings.scan(shapes.rings, shapes.values, burned[shapes.values], scanlines)
-        return Runs(runs.lengths, burned[runs.values].astype(np.uint16)), 0.0
-    scan = source.scanner(reader, lambda tile: lambda pixels: tile.quantities(pixels) > 0, _NONE)
-    return scan(scanlines), 0.0
-
-
 def stratum(
     stratum_map: StratumMap, patch: Window, scanlines: Scanlines, disputes: Disputes | None = None
 ) -> tuple[Runs, float]:

@@ -14,8 +14,19 @@ from agflux._geo.grid import Window
 from agflux._geo.mosaic import Disputes, Mosaic, Reader, readers
 from agflux._geo.scan.pixels import pixels_across
 from agflux._geo.scan.runs import Runs, Scanlines, crosstab, factorize, overlaid, pack, unpack
+from agflux._soils.layers.fire import FireValues
 from agflux._soils.overlay import lines
-from agflux._soils.overlay.stratified import NO_CLASS, Cover, CoverPair, PairTask, Sums, SumTask
+from agflux._soils.overlay.burns import burns
+from agflux._soils.overlay.stratified import (
+    CHECKED,
+    NO_CLASS,
+    Cover,
+    CoverPair,
+    PairTask,
+    Sums,
+    SumTask,
+)
+from agflux._soils.survey.shapes import ShapeMap
 from agflux._soils.survey.sources import Source
 from agflux._store.layers import DamageError, Part, StoreLayer
 
@@ -53,26 +64,36 @@ class SoilRuns(NamedTuple):
         return cls(scanlines, Runs(lengths, numbers), step_ha, keys, part.facts["exact"])
 
     def hectares(
-        self, groups: NDArray, cover: Runs
+        self, groups: NDArray, cover: Runs, weights: NDArray | None = None
     ) -> tuple[NDArray, NDArray, NDArray[np.float64]]:
-        """Columns of group, cover value and hectares. `groups` has a number for each soil run."""
+        """Columns of group, cover value and hectares. `groups` has a number for each soil run.
+
+        `weights` has the share of each run of `cover` that counts.
+        """
         (values, slots), count = factorize(cover.values), int(groups.max()) + 1
         if self.exact:
-            sums = crosstab(
-                Runs(self.runs.lengths, groups),
-                self.step_ha,
-                Runs(cover.lengths, slots),
-                (count, len(values)),
-            )
+            keys, step_ha = Runs(self.runs.lengths, groups), self.step_ha
+            if weights is not None:
+                maps = [keys, Runs(keys.lengths, step_ha), Runs(cover.lengths, weights)]
+                lengths, (groups, step_ha, weights) = overlaid(maps)
+                keys, step_ha = Runs(lengths, groups), step_ha * weights
+            sums = crosstab(keys, step_ha, Runs(cover.lengths, slots), (count, len(values)))
         else:
             scanlines, lengths = self.scanlines, self.runs.lengths
             soil = sparse.csr_array((lengths * self.step_ha, (groups, scanlines.cell_of(lengths))))
-            shares = sparse.csr_array(
-                (cover.lengths / scanlines.cell_length, (scanlines.cell_of(cover.lengths), slots))
-            )
+            of_cell = cover.lengths / scanlines.cell_length * (1 if weights is None else weights)
+            shares = sparse.csr_array((of_cell, (scanlines.cell_of(cover.lengths), slots)))
             sums = (soil @ shares).toarray()
         group, slot = np.nonzero(sums)
         return group, values[slot], sums[group, slot]
+
+    def by_burn(self, cover: Runs, burned_shares: NDArray) -> Sums:
+        """Columns of key, cover value, 1 or 0 for burned or not, and hectares."""
+        parts = []
+        for burned, weights in ((1, burned_shares), (0, 1 - burned_shares)):
+            number, values, area_ha = self.hectares(self.runs.values, cover, weights)
+            parts.append((self.keys[number], values, np.full(len(values), burned), area_ha))
+        return tuple(map(np.concatenate, zip(*parts, strict=True)))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,9 +111,11 @@ class StratifiedPieces:
     def unit_count(self) -> int:
         return len(self.pieces)
 
-    def cover(self, source: Source, *, fire: bool = False) -> Cover:
+    def cover(self, source: Source, *, fire: FireValues | None = None) -> Cover:
         kind = "fire" if fire else "cover"
-        return Cover(source, StoreLayer.keyed(self.store, kind, self.mask, source.identity), fire)
+        words = source.words if isinstance(source, ShapeMap) else ()
+        made_from = self.mask, source.identity, *(fire.identity if fire else words)
+        return Cover(source, StoreLayer.keyed(self.store, kind, *made_from), fire)
 
     def sum_tasks(self, covers: Sequence[Cover]) -> list[SumTask]:
         def task(piece: Piece) -> SumTask:
@@ -140,12 +163,22 @@ def _sum_piece(piece: Piece, stratified: Part, covers: Sequence[Cover]) -> list[
         for cover, (part, maps, clash_ha) in zip(group, scanned, strict=True):
             if part is None:
                 objects = {f"{kind}/{piece.name}": pack(*runs) for kind, runs in maps.items()}
-                part = cover.layer.write(piece.name, objects, {"clash_ha": clash_ha})
+                facts = {"clash_ha": clash_ha} | ({CHECKED: True} if cover.fire else {})
+                part = cover.layer.write(piece.name, objects, facts)
             results.append((part, _sums(soil, maps["pieces"], maps.get("disputed"))))
     return results
 
 
+def _are_shares(runs: Runs) -> bool:
+    """Whether these are the burned shares of a map of fractions or areas, and not classes."""
+    return runs.values.dtype.kind == "f"
+
+
 def _sums(soil: SoilRuns, runs: Runs, disputed: Runs | None) -> Sums:
+    if _are_shares(runs):
+        anywhere = Runs(runs.lengths, np.zeros(len(runs.lengths), np.uint16))
+        keys, _, burned, area_ha = soil.by_burn(anywhere, runs.values)
+        return keys, burned, area_ha, np.zeros(len(area_ha))
     if disputed is None:
         number, values, area_ha = soil.hectares(soil.runs.values, runs)
         return soil.keys[number], class_codes(values), area_ha, np.zeros(len(area_ha))
@@ -170,7 +203,7 @@ def _stored_or_scanned(
             return part, stored, 0.0
     disputes: Disputes = []
     if cover.fire:
-        runs, clash_ha = lines.burns(reader, cover.source, piece.patch, scanlines)
+        runs, clash_ha = burns(cover.fire, reader, cover.source, piece.patch, scanlines)
     else:
         runs, clash_ha = lines.classes(reader, cover.source, piece.patch, scanlines, disputes)
     return None, {"pieces": runs} | ({"disputed": disputes[0][1]} if disputes else {}), clash_ha
@@ -182,13 +215,19 @@ def _pair_piece(stratified: Part, pairs: Sequence[tuple[Part, Part]]) -> list[Su
 
     @lru_cache(maxsize=2)
     def read(layer: str) -> tuple[NDArray, Runs]:
-        lengths, values = read_cover(parts[layer])
+        lengths, values = runs = read_cover(parts[layer])
+        if _are_shares(runs):
+            return np.zeros(0), runs
         present, slots = factorize(values)
         return class_codes(present), Runs(lengths, slots)
 
     for before, after in pairs:
         (first, ours), (second, theirs) = read(before.layer), read(after.layer)
         lengths, (a, b) = overlaid([ours, theirs])
+        if _are_shares(theirs):
+            keys, slots, burned, area_ha = soil.by_burn(Runs(lengths, a), b)
+            results.append((keys, first[slots], burned, area_ha))
+            continue
         number, both, area_ha = soil.hectares(
             soil.runs.values, Runs(lengths, a * np.uint32(len(second)) + b)
         )

@@ -18,6 +18,7 @@ from agflux._soils.method.grazing import Grazing
 from agflux._soils.method.legends import Legend
 from agflux._soils.method.years import map_year
 from agflux._soils.overlay import findings, tables
+from agflux._soils.overlay.fire import fire_warnings, sum_fires
 from agflux._soils.overlay.presence import on_organic_soil
 from agflux._soils.overlay.static import Static, build_static
 from agflux._soils.overlay.yearly import K, Summed, Summing
@@ -41,7 +42,9 @@ def overlay_maps(
 ) -> Hectares:
     """Overlay a catalog's maps. Layers that are already in the store are reused."""
     root.prepare(store)
-    survey = open_inputs(catalog, grazing, store=store, tile=tile, find_soil=on_organic_soil)
+    survey = open_inputs(
+        catalog, grazing, store=store, tile=tile, legend=legend, find_soil=on_organic_soil
+    )
     cluster.inputs = survey.read_by_workers
     static, stratified = build_static(survey, grazing, store=store, tile=tile, cluster=cluster)
 
@@ -55,8 +58,7 @@ def overlay_maps(
     )
     successive = pairwise(yearly) if catalog.transitions else ()
     changes = summing.pairs("transitions", {(a, b): (yearly[a], yearly[b]) for a, b in successive})
-    covers = {year: stratified.cover(source, fire=True) for year, source in survey.fire.items()}
-    fires = summing.maps("fire", covers, lambda year, table: None)
+    fires = sum_fires(survey, summing)
     under = [(map_year(year, yearly), year) for year in fires]
     burned = summing.pairs("fire", {(a, b): (yearly[a], fires[b]) for a, b in under})
     sketch = survey.sketch()
@@ -91,8 +93,9 @@ def overlay_maps(
         all_grazed=not survey.livestock,
         inputs=survey.inputs,
         warnings=[
-            *survey.warnings,
+            *findings.survey_warnings(survey, legend, activity["land_cover_class"].dropna()),
             *gap_warnings(survey),
+            *fire_warnings(survey, fires),
             *findings.hidden_classes(survey, legend),
             *findings.layer_warnings(survey, static, activity, yearly),
         ],

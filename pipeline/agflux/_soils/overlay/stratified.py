@@ -7,10 +7,13 @@ from typing import NamedTuple, Protocol
 from numpy.typing import NDArray
 
 from agflux._geo.mosaic import Mosaic
+from agflux._soils.layers.fire import FireValues
 from agflux._soils.survey.sources import Source
 from agflux._store.layers import Part, StoreLayer
 
 NO_CLASS = -1
+# A fact of each part of a fire layer, since the values of fire maps are checked as they are read.
+CHECKED = "values_checked"
 
 # Columns of a table: stratum key, the class in each of one or two maps, and hectares.
 # A key and class may occur in several rows. A last column may give those of the hectares on
@@ -28,7 +31,8 @@ class Cover:
 
     source: Source
     layer: StoreLayer
-    fire: bool = False
+    # None for land cover.
+    fire: FireValues | None = None
 
     @property
     def is_stack(self) -> bool:
@@ -60,7 +64,7 @@ class StratifiedSoil(Protocol):
     @property
     def unit_count(self) -> int: ...
 
-    def cover(self, source: Source, *, fire: bool = False) -> Cover:
+    def cover(self, source: Source, *, fire: FireValues | None = None) -> Cover:
         """The map with the layer in which this kernel stores it."""
 
     def sum_tasks(self, covers: Sequence[Cover]) -> list[SumTask]:

@@ -85,17 +85,6 @@ def polygon_classes(source: ShapeMap) -> list[int]:
     return [int(code) for code in codes]
 
 
-def polygon_burns(source: ShapeMap) -> list[bool]:
-    """Whether each label means burned: it is a number above 0, or the map has no field."""
-    codes = [_number(label or "0") for label in source.labels]
-    if wrong := [label for label in source.labels if math.isnan(_number(label or "0"))]:
-        raise InputError(
-            f"{source.name}: its field holds {some(map(repr, wrong), 4)}, but burned ground is a "
-            "number above 0. Remove fire.field if all its polygons burned."
-        )
-    return [not any(source.labels) or code > 0 for code in codes]
-
-
 def _polygon_shares(block: Soil, source: ShapeMap, shares: Mapping | None) -> list[float]:
     if block.fill_km:
         raise InputError(
