@@ -1,6 +1,5 @@
 """What a soils run prints at its end."""
 
-from agflux._catalog.years import spans
 from agflux._soils.summary import findings
 from agflux._soils.summary.countries import subtotals
 from agflux._soils.summary.results import STATES, SoilsResults
@@ -9,7 +8,6 @@ from agflux._soils.summary.scenarios import (
     TO_DATE,
     peat_runs_out,
     shown_totals,
-    years_through,
 )
 from agflux._soils.summary.water_table import on_curves
 from agflux._summary.figures import four_digits, percent
@@ -97,7 +95,7 @@ def _scenario(results: SoilsResults, name: str) -> Section:
         with_range("CO2eq saved", row, "avoided_co2eq_kt", "kt"),
         Amount("CO2eq saved, 20-year GWP", row["avoided_co2eq_gwp20_kt"], "kt"),
         *(
-            with_range(f"CO2eq saved in all, {spans(years_through(settings, r))}", r, TO_DATE, "kt")
+            with_range(f"Total CO2eq saved by {r['year']}", r, TO_DATE, "kt")
             for r in ([row, last] if last["year"] > row["year"] else [row])
         ),
     ]
