@@ -1,6 +1,7 @@
 """Rasters of the water table and of the peat's depth, against a plain fine grid."""
 
 import numpy as np
+import pandas as pd
 import pytest
 import rasterio
 
@@ -47,7 +48,10 @@ def test_both_depths_are_strata_and_another_curve_reads_no_map(site, inline, rea
         by(release.activity, "zone", "peat_depth_cm"),
         site.sums(site.share, zone=site.zone, peat_depth_cm=peat.astype(int)),
     )
-    assert set(release.activity.water_table_cm.dropna()) == set(range(200))
+    labels = pd.array(water, "Int32")
+    assert_close(
+        by(release.activity, "water_table_cm"), site.sums(site.share, water_table_cm=labels)
+    )
     crops_ha = site.share * site.area_ha * (site.classes == 40)
     rows = release.emissions
     assert rows.c_kt.sum() * 1000 == pytest.approx(crops_ha @ carbon_t(water, peat), rel=0.005)
@@ -71,7 +75,7 @@ def test_both_depths_are_strata_and_another_curve_reads_no_map(site, inline, rea
 
     keys["water_table"]["positive"] = "down"
     flooded = agflux.run(site.catalog(**keys), site.folder / "out")
-    assert flooded.activity.water_table_cm.min() == -199
+    assert flooded.activity.water_table_cm.min() == -release.activity.water_table_cm.max()
     assert "Check water_table.positive" in flooded.manifest["warnings"][0]
 
 
@@ -82,7 +86,7 @@ def test_an_impossible_depth_is_refused_only_on_organic_soil(site, run):
     with rasterio.open(site.folder / "water.tif", "w", **profile) as file:
         file.write(np.where(share > 0, 40, -9999).astype("int16"), 1)
     assert set(run(site.catalog(water_table=WATER)).activity.water_table_cm) == {40}
-    said = r"water\.tif: .* ha of organic soil .* not from -500 to 1,000 cm.*water_table\.unit"
+    said = r"water\.tif: .* ha of organic soil, .* not from -500 to 1,000 cm.*water_table\.unit"
     with pytest.raises(InputError, match=said):
         run(site.catalog(water_table=WATER | {"unit": "m"}))
 

@@ -91,11 +91,9 @@ def _suspect_depths(
     key, suspect = catalog_key(name), depth_settings()["suspect"]
     mean_cm = np.average(np.abs(depth), weights=area_ha)
     is_small = mean_cm < suspect["least_mean_cm"][key]
-    column = f"the activity table's {name}"
+    in_table = f" An activity table's {name} is read as cm, positive down." * from_table
     if is_small or mean_cm > suspect["most_mean_cm"][key]:
-        remedy = f"Check {key}.unit, which must be cm or m."
-        if from_table:
-            remedy = f"Check that {column} is in centimetres."
+        remedy = f"Check {key}.unit, which must be cm or m.{in_table}"
         text = (
             f"{key}: the depths average {mean_cm:,.1f} cm, once rounded to whole centimetres, "
             f"which suggests {'metres' if is_small else 'a smaller unit'}. {remedy}"
@@ -104,11 +102,9 @@ def _suspect_depths(
     flooded = np.average(depth < 0, weights=area_ha)
     if flooded > suspect["flooded_share"]:
         remedy = f"Check {key}.positive: `down` if 40 cm below the ground is 40, `up` if it is -40."
-        if from_table:
-            remedy = f"Check that {column} is positive below the ground."
         text = (
             f"{key}: {flooded:.0%} of the drained or rewetted land that has a depth is under "
-            f"water, which suggests the other sign. {remedy}"
+            f"water, which suggests the other sign. {remedy}{in_table}"
         )
         yield RunWarning("depth-sign-suspect", text, Severity.GRAVE)
     zero_ha = area_ha[depth == 0].sum()
