@@ -172,6 +172,28 @@ def test_a_stratum_with_the_name_of_a_step_keeps_its_factors(tmp_path, run):
     assert_adds_up(release)
 
 
+def test_interpolation_factors_by_year_and_a_water_table_curve_add_up(tmp_path, run, cli):
+    header = "country,year,climate,land_use,water_table_cm,area_ha"
+    rows = ["2000,tropical,oil_palm,60,100", "2010,tropical,oil_palm,60,200"]
+    rows += ["2000,tropical,cropland,,10", "2010,tropical,cropland,,10"]
+    (tmp_path / "ha.csv").write_text("\n".join([header, *(f"IDN,{row}" for row in rows)]))
+    own = {"climate": "tropical", "land_use": "cropland", "quantity": "co2", "unit": "t C/ha/yr"}
+    catalog = {"version": 1, "method": "peatlands", "activity": tmp_path / "ha.csv"}
+    catalog |= {"years": "2000-2004", "between_maps": "interpolate", "water_table": "activity"}
+    release = run(catalog, factors=pd.DataFrame([own | {"year": "2002-2003", "value": 3}]))
+    assert_adds_up(release)
+
+    steps = release.explain(2002).set_index(["land_use", "land_cover_year"])
+    palm = steps.loc["oil_palm"]
+    assert palm["weight"].to_dict() == {2000: 0.8, 2010: 0.2}
+    assert palm["c_kt"].sum() * 44 / 12 == pytest.approx(120 * 0.91 * 60 / 1000)
+    assert palm["c_source"].str.contains("Hooijer").all()
+    assert set(steps.loc["cropland", "c_t_per_ha"]) == {3}
+    text = " ".join(cli("explain", release.url, "--year", 2002).out.split())
+    assert "oil_palm 2010 200.0 0.2 1 40.0" in text
+    assert "water table cm 60" in text
+
+
 def test_a_wrong_request_names_its_remedy(release, tmp_path, cli):
     with pytest.raises(agflux.InputError, match="It has 2015-2016"):
         release.explain(2020)

@@ -48,6 +48,22 @@ def test_the_text_has_each_year_and_zone_with_its_share(pair, cli, tmp_path):
     assert set(pd.read_csv(saved)["name"]) == {"Berlin", "Brandenburg", "Mecklenburg"}
 
 
+def test_interpolated_years_are_recalculated_but_are_no_evidence(tmp_path):
+    rows = ["IDN,,2000,cropland,,100", "IDN,,2010,cropland,,200"]
+    old = table_release(tmp_path, rows, years="2000-2010")
+    new = table_release(tmp_path, rows, years="2000-2010", between_maps="interpolate")
+    for comparison in (compare(new, old), compare(old, new)):
+        table = comparison.table.query("item == 'total' and measure == 'area_ha'")
+        assert table.loc[table["interpolated"], "year"].tolist() == list(range(2001, 2010))
+        assert "total area, ha 2 +0.0%" in words(comparison.text())
+    comparison = compare(new, old, year=2005)
+    assert comparison.differences == ["between_maps: interpolate here, not set there."]
+    alone = words(comparison.text())
+    assert "+50.0%" in alone
+    assert "Every year compared is interpolated" in alone
+    assert "pairs" not in alone
+
+
 def test_what_differs_in_the_catalogs_and_their_files_comes_first(tmp_path):
     old = table_release(tmp_path, ["IDN,,2020,cropland,,10"], name="old")
     new = table_release(tmp_path, ["IDN,,2020,cropland,,12"], name="new", gwp="AR6", area="IDN")

@@ -52,7 +52,7 @@ def _worded(numbers: pd.Series, words: Callable[[Any], str]) -> pd.Series:
 
 
 def row_notes(rows: pd.DataFrame, measure: str, results: SoilsResults) -> pd.Series:
-    """The note on one measure, for rows with partial, provinces, map years, note and _HECTARES."""
+    """One measure's note, for rows with partial, provinces, map years, note and any _HECTARES."""
 
     def imputed(year: int) -> str:
         if year in results.interpolated:
@@ -68,7 +68,7 @@ def row_notes(rows: pd.DataFrame, measure: str, results: SoilsResults) -> pd.Ser
     hectares = _HECTARES | (_HECTARES_OF_A_TABLE if results.details.from_table else {})
     for column, text in hectares.items():
         # Land with no climate zone has no emissions, but does count in the area.
-        if (column, measure) != ("area_no_climate_ha", "area_ha"):
+        if column in rows and (column, measure) != ("area_no_climate_ha", "area_ha"):
             noted_ha = rows[column].where(rows[column] > _SMALLEST_NOTED_HA, 0.0)
             texts.append(_worded(noted_ha, text.format))
     return joined_notes(rows, texts, results.manifest)

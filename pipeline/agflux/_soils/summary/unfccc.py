@@ -27,9 +27,7 @@ _LAND = {
 }
 _FARMED = ("4.B", "4.C")
 _LINE = ["category", "description", "table", "farmed"]
-_HA_PER_KHA = 1000
-# The sheet has no groups and leaves out no land use, so these notes never apply.
-_NO_FAOSTAT_NOTES = {"note": "", "area_no_country_ha": 0.0, "area_other_uses_ha": 0.0}
+HA_PER_KHA = 1000
 _NOTATION = pd.CategoricalDtype(["NE", "NO"])
 _GASES = ["c_kt", "doc_kt", "n2o_kt", "ch4_kt"]
 _NO_LINE = "Organic soils with no land cover, or in a use that has no factors"
@@ -50,7 +48,7 @@ def unfccc(results: SoilsResults) -> Sheet:
         "area_ha": (area_ha, agriculture),
         "n2o_n_kg_per_ha": (rows["n2o_kt"] / N2O_PER_N * KG_PER_T * t_per_ha, has_n2o),
         "n2o_kt": (rows["n2o_kt"], has_n2o),
-        "area_kha": (area_ha / _HA_PER_KHA, ~agriculture),
+        "area_kha": (area_ha / HA_PER_KHA, ~agriculture),
         "stock_change_c_t_per_ha": (stock_change_kt * t_per_ha, land),
         "stock_change_c_kt": (stock_change_kt, land),
         "on_site_co2_kt": (rows["c_kt"] * CO2_PER_C, land),
@@ -66,7 +64,7 @@ def unfccc(results: SoilsResults) -> Sheet:
         table[name] = values.where(applies & ~is_none)
         codes = np.where(applies, is_none & ~rows["may_occur"], -1).astype(np.int8)
         placeholders[name] = pd.Series(pd.Categorical.from_codes(codes, dtype=_NOTATION))
-    note = row_notes(rows.assign(**_NO_FAOSTAT_NOTES), "co2_kt", results)
+    note = row_notes(rows.assign(note=""), "co2_kt", results)
     table = table.join(rows.filter(["land_cover_year", "imputed", "interpolated"])).assign(
         note=note
     )
@@ -85,10 +83,10 @@ def _apart_from_unestimated(rows: pd.DataFrame) -> pd.DataFrame:
     undecided_ha = rows[["area_no_livestock_ha", "area_no_drainage_ha"]].sum(axis=1)
     # Only tables 4.A to 4.E hold land that is not known to be drained.
     unestimated_ha = no_climate_ha + undecided_ha * land
-    soil_ha = _less(rows["soil_ha"], no_climate_ha + undecided_ha)
+    soil_ha = less(rows["soil_ha"], no_climate_ha + undecided_ha)
     estimated = rows.assign(
         soil_ha=soil_ha,
-        area_ha=_less(rows["area_ha"], no_climate_ha),
+        area_ha=less(rows["area_ha"], no_climate_ha),
         may_occur=(no_climate_ha + undecided_ha > 0) & ((soil_ha == 0) | ~land),
     )
     unestimated = rows.assign(soil_ha=unestimated_ha, area_ha=unestimated_ha)
@@ -108,7 +106,7 @@ def _apart_from_unestimated(rows: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([estimated, gaps]).sort_index(kind="stable").reset_index(drop=True)
 
 
-def _less(area_ha: pd.Series, part_ha: pd.Series) -> pd.Series:
+def less(area_ha: pd.Series, part_ha: pd.Series) -> pd.Series:
     """The difference, or zero where only a floating-point remainder is left."""
     return (area_ha - part_ha).mask(np.isclose(area_ha, part_ha, rtol=1e-12, atol=0), 0.0)
 
