@@ -76,7 +76,7 @@ def test_both_depths_are_strata_and_another_curve_reads_no_map(site, inline, rea
     keys["water_table"]["positive"] = "down"
     flooded = agflux.run(site.catalog(**keys), site.folder / "out")
     assert flooded.activity.water_table_cm.min() == -release.activity.water_table_cm.max()
-    assert "Check water_table.positive" in flooded.manifest["warnings"][0]
+    assert "Check water_table.positive" in " ".join(flooded.manifest["warnings"])
 
 
 def test_an_impossible_depth_is_refused_only_on_organic_soil(site, run):

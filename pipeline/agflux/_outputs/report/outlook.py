@@ -85,8 +85,11 @@ def _scenario(results: SoilsResults, name: str) -> Scenario:
         years = year_spans(years_through(settings, row))
         return f"CO₂eq saved in all, {years}", figure(row, TO_DATE, MASS)
 
-    cards = [in_all(target), (f"CO₂eq saved in {target['year']}", saved)]
-    cards += [in_all(last)] * (last["year"] > target["year"])
+    # A plan that is done in its first year has that year's saving as its total by then.
+    sums = [target] * (len(years_through(settings, target)) > 1)
+    sums += [last] * (last["year"] > target["year"])
+    cards = list(map(in_all, sums))
+    cards.insert(1, (f"CO₂eq saved in {target['year']}", saved))
     curves, emitted = results.tables["scenario_curve"], results.run_totals
     curve, is_best_first = curves[curves["scenario"] == name], settings.first == "largest-saving"
     emitted_kt = emitted[emitted["land_use"] == "total"].set_index("year")["co2eq_kt"]
@@ -117,15 +120,15 @@ def _scenario(results: SoilsResults, name: str) -> Scenario:
 
 
 def _premise(results: SoilsResults, settings: ScenarioRecord, target: Mapping[Any, Any]) -> str:
-    measure, drained = "are rewetted", "drained"
+    measure, deeper = "are rewetted", ""
     if (depth_cm := settings.water_table_cm) is not None:
         measure = f"keep their use with the water raised to {depth_cm} cm below the ground"
-        drained = "known to be drained deeper"
+        deeper = ", as far as its water is known to lie deeper"
     order = ", the largest savings per hectare first" * (settings.first == "largest-saving")
     return (
         f"By {target['year']}, {hectares(target['rewetted_ha'])} {measure}{order}: "
-        f"{percent(ratio(target['rewetted_ha'], settings.eligible_ha))} of the land {drained} "
-        f"in {settings.base_year}{_where(results, settings.where)}."
+        f"{percent(ratio(target['rewetted_ha'], settings.eligible_ha))} of the land drained "
+        f"in {settings.base_year}{_where(results, settings.where)}{deeper}."
     )
 
 

@@ -11,6 +11,7 @@ from agflux._outputs.report import trend
 from agflux._summary.figures import AREA, MASS, unit_for
 
 _SAVING, SAVING_20 = "avoided_co2eq_t_per_ha", "avoided_co2eq_gwp20_t_per_ha"
+_MOST_STEPS, _BANDS = 60, 12
 _MOST_YEAR_LABELS = 6
 _YEAR_STEPS = (1, 2, 5, 10, 20, 50, 100)
 
@@ -76,6 +77,8 @@ def saving_curve(rows: pd.DataFrame, rewetted_ha: float | None) -> Curve | None:
     rows = rows.round({_SAVING: 1, SAVING_20: 1})
     keys = [_SAVING, "land_use", SAVING_20]
     steps = rows.groupby(keys)["area_ha"].sum().iloc[::-1].reset_index()
+    if len(steps) > _MOST_STEPS:
+        steps = _in_bands(steps)
     savings, total_ha = steps[[_SAVING, SAVING_20]].to_numpy(), steps["area_ha"].sum()
     if not total_ha > 0 or not savings.any():
         return None
@@ -96,6 +99,16 @@ def saving_curve(rows: pd.DataFrame, rewetted_ha: float | None) -> Curve | None:
         area_unit=unit,
         target_x=None if rewetted_ha is None else round(min(100, 100 * rewetted_ha / total_ha), 2),
     )
+
+
+def _in_bands(steps: pd.DataFrame) -> pd.DataFrame:
+    """Each land use's mean saving within bands, since every depth of a map has its own."""
+    band = pd.cut(-steps[_SAVING], _BANDS, labels=False)
+    weighted = steps[[_SAVING, SAVING_20]].mul(steps["area_ha"], axis=0).join(steps["area_ha"])
+    sums = weighted.groupby([band.rename("band"), steps["land_use"]]).sum().reset_index()
+    for column in (_SAVING, SAVING_20):
+        sums[column] /= sums["area_ha"]
+    return sums.sort_values(_SAVING, ascending=False, ignore_index=True)
 
 
 def _vertical_axis(
