@@ -1,7 +1,7 @@
 import pytest
 from pytest import approx  # noqa: PT013
 
-from agflux._energy.units import parse_unit
+from agflux._energy.units import parse_rate, parse_unit
 
 
 @pytest.mark.parametrize(
@@ -79,3 +79,11 @@ def test_gross_energy_is_made_net(run):
     assert [*result.tj("diesel").values(), *result.tj("electricity").values()] == approx([95, 3.6])
     assert "default ratios: diesel 0.95, natural_gas 0.9." in result.warnings
     assert "neither gross nor net is ignored: 'Brennwert'" in result.warnings
+
+
+@pytest.mark.parametrize(
+    ("typeset", "plain"),
+    [("t TJ\u20131", "t/TJ"), ("kg CO2 GJ\u207b\u00b9", "kg/GJ"), ("kg m-3", "kg/m3")],
+)
+def test_a_rate_with_an_exponent(typeset, plain):
+    assert parse_rate(typeset, "co2") == parse_rate(plain, "co2") is not None

@@ -15,6 +15,7 @@ from agflux._energy.labels import carriers, coal_kinds, labels
 from agflux._energy.units import G_PER_KT, KWH_PER_TJ, parse_rate
 from agflux._errors import InputError, some, suggest
 from agflux._io.tables import Layout, Table, TableSource, UnknownWordError, read_table
+from agflux._io.tables.choices import unread_advice
 from agflux._io.tables.layout import header_key
 from agflux._reference.areas import areas
 from agflux._reference.names import fold, locate
@@ -104,6 +105,7 @@ def _check_shape(table: Table) -> None:
         raise InputError(
             f"{table.name} has a column {unread[0]!r:.60} that is not read. Its columns may be "
             f"{', '.join([*_LAYOUT.required, *_LAYOUT.optional])}, and a row holds for all years."
+            + unread_advice(unread[0], table.file)
         )
     if not 0 < len(table.frame) <= MAX_ROWS:
         raise InputError(

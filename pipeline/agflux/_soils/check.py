@@ -16,6 +16,7 @@ from agflux._geo.rasters import classes
 from agflux._geo.scan.pixels import pixels_across
 from agflux._io.files import inputs, urls
 from agflux._io.files.together import together
+from agflux._io.tables import TableSource
 from agflux._soils.depth_tables import read_zone_depths
 from agflux._soils.emissions.scenario_checks import check_scenarios
 from agflux._soils.inventory import method_of
@@ -40,7 +41,9 @@ _ANY_PRESET = "faostat-2020"
 _MOST_TILES_SAMPLED = 4
 
 
-def check(catalog: SoilsCatalog, factors: Sequence[str]) -> tuple[list[str], list[RunWarning]]:
+def check(
+    catalog: SoilsCatalog, factors: Sequence[TableSource]
+) -> tuple[list[str], list[RunWarning]]:
     """The plan as lines of text, and warnings."""
     problems = []
     method, legend = load_method(_ANY_PRESET), None

@@ -3,7 +3,9 @@
 import pandas as pd
 import pytest
 
+from agflux._catalog.load import load_catalog
 from agflux._errors import InputError
+from agflux._soils.inventory import compute_from_table
 
 KEYS = "country,climate,land_use"
 HEADER = "country,year,climate,land_use,area_ha"
@@ -105,3 +107,25 @@ def test_the_ipccs_names(from_table):
     draft = from_table(rows, f"{HEADER},drainage,nutrients")
     assert areas(draft) == {"forest": 1, "cropland": 6, "settlement": 8, "extraction": 16}
     assert texts(draft)["wetlands-read-as-other"].startswith("32 ha of Wetlands in 2020")
+
+
+def test_own_factors_in_another_layout(tmp_path):
+    (tmp_path / "f.csv").write_text(
+        "Ilmasto,land_use,quantity,value,unit,set\nkaikki,Settlements,co2,5,t C/ha/yr,new\n"
+        "kaikki,Settlements,co2,9,t C/ha/yr,old\n"
+    )
+    (tmp_path / "ha.csv").write_text(f"{HEADER}\nFIN,2020,boreal,settlement,1000")
+
+    def run(**keys):
+        factors = {"path": tmp_path / "f.csv", "columns": {"Ilmasto": "climate"}, **keys}
+        catalog = {"version": 1, "method": "peatlands", "activity": tmp_path / "ha.csv"}
+        loaded = load_catalog(catalog | {"factors": factors})
+        return compute_from_table(loaded, [loaded.factors])
+
+    with pytest.raises(InputError, match=r"unknown column 'set'.*climate, set: <our name>"):
+        run()
+    with pytest.raises(InputError, match=r"climate 'kaikki' is not known.*labels: \{kaikki: "):
+        run(where={"set": "new"})
+    draft = run(where={"set": ["new", "newer"]}, labels={"kaikki": "all"})
+    assert draft.tables["emissions"]["c_kt"].sum() == pytest.approx(5)
+    assert "'newer'" in texts(draft)["where-unmatched"]

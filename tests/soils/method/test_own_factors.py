@@ -76,6 +76,8 @@ def test_own_ch4_is_the_whole_hectare_and_can_be_added_to_a_set(save):
         ("c", "tonnes C per hectare per year", 1),
         ("CO2", "t CO2 ha-1 a-1", 12 / 44),
         ("DOC", "g C m-2 yr-1", 0.01),
+        ("CO2", "tonnes CO2\u2013C ha\u20131 yr\u20111", 1),
+        ("DOC", "g C m^{-2} yr\u207b\u00b9", 0.01),
         ("N2O-N", "kgN2O-N/ha/year", 1),
         ("n2o", "t N2O/ha", 1000 * 28 / 44),
         ("ch4", "kg CH4-C/ha/yr", 16 / 12),

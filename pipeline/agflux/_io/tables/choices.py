@@ -106,6 +106,12 @@ def without_advice(
     return where_advice("To leave out such rows", wanted, file) if fits else ""
 
 
+def unread_advice(header: str, file: TableFile | None) -> str:
+    """A sentence to append: the catalog's lines that would give an unknown column our name."""
+    purpose = "If it is one of ours under another name"
+    return f" {file.advice(purpose, 'columns', {header: '<our name>'})}" if file else ""
+
+
 def columns_advice(missing: Sequence[str], file: TableFile) -> str:
     """The catalog's lines that would give these columns of ours their headers."""
     entries = {f"<its header for {column}>": column for column in missing}

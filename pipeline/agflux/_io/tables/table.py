@@ -43,7 +43,7 @@ class Table:
     def error(self, line: int, message: str | InputError) -> InputError:
         """An error that names the file and the line, and for an unknown word shows `labels`."""
         if isinstance(message, UnknownWordError):
-            message = f"{message}{self.labels_advice([message.word])}"
+            message = f"{message}{choices.labels_advice([message.word], self.file)}"
         place = f"line {line}" if self.sheet is None else f"'{self.sheet}' row {line}"
         return InputError(f"{self.name}, {place}: {message}")
 

@@ -28,6 +28,7 @@ def factor_warnings(
     matched = _matched_rows(method.factors, matrix, rewetting) if method.factors.own else set()
     for position, table in enumerate(method.factors.own):
         replaced = FactorSet(method.factors.builtin, method.factors.own[:position])
+        warnings += table.warnings
         warnings += _suspect_values(table, replaced)
         warnings += _unused_rows(table, matched, zones)
         no_interval = sum(row["low"] is None for row in table.records)

@@ -12,6 +12,7 @@ from agflux._errors import InputError
 from agflux._soils.method.climates import CLIMATE_WORDS
 from agflux._soils.method.land_uses import known_land_uses
 from agflux._soils.method.strata import canonical
+from agflux._warnings import RunWarning
 
 FactorRecord = dict[str, Any]
 # Further keys of a factor: the land's year, iso3, zone, land_cover_class and strata, as
@@ -78,6 +79,7 @@ class FactorTable:
     # Both are empty for a built-in table. The path is the one shown in messages.
     path: str = ""
     sha256: str = ""
+    warnings: tuple[RunWarning, ...] = ()  # from reading a user's table
 
     @cached_property
     def keys(self) -> frozenset[str]:

@@ -8,14 +8,15 @@ from typing import Any
 import pandas as pd
 
 from agflux._errors import InputError, some, suggest
-from agflux._io.tables import Layout, Table, TableSource, read_table
+from agflux._io.tables import Layout, Table, TableSource, UnknownWordError, read_table
+from agflux._io.tables.choices import unread_advice
 from agflux._io.tables.layout import header_key
 from agflux._reference.names import fold, iso3_of
 from agflux._soils.method.climates import CLIMATE_WORDS
 from agflux._soils.method.factor_table import FactorRecord, FactorTable, factor_table_of, years_of
 from agflux._soils.method.factor_values import factor_fields, value_columns
 from agflux._soils.method.factors import FactorSet, places
-from agflux._soils.method.land_uses import known_land_uses
+from agflux._soils.method.land_uses import OTHER, land_use_words
 from agflux._soils.method.strata import NUTRIENTS, value_problem
 
 # Enough for every country, climate zone and quantity on farmland.
@@ -63,6 +64,7 @@ def override(factors: FactorSet, source: TableSource, strata: Collection[str] = 
         path=table.name,
         sha256=table.sha256,
     )
+    own_table = replace(own_table, warnings=tuple(table.notes))
     own_table.check_ties()
     combined = FactorSet(factors.builtin, (*factors.own, own_table))
     _check_no_gaps(combined, own_table)
@@ -84,13 +86,11 @@ def _layout(strata: Collection[str]) -> Layout:
 
 def check_shape(table: Table, remark: str = "") -> None:
     # A country column under another name would silently apply its rows to the whole world.
-    columns = {**table.layout.required, **table.layout.optional}
-    known = {header_key(name) for column, others in columns.items() for name in (column, *others)}
     for header in table.headers:
-        if header and header_key(header) not in known:
+        if header and not table.layout.knows(header):
             raise InputError(
                 f"{table.name} has an unknown column {header!r:.60}{remark}. Rename or remove "
-                f"it. {suggest(header, columns)}"
+                f"it. {suggest(header, table.layout.columns)}{unread_advice(header, table.file)}"
             )
     if table.frame.empty:
         raise InputError(f"{table.name} has no factors. Add a row for each that you replace.")
@@ -108,9 +108,10 @@ def _records(table: Table, factors: FactorSet, strata: Collection[str]) -> Itera
     for line, cells in frame.to_dict("index").items():
         try:
             if cells["country"] not in countries:
-                raise InputError(
+                raise UnknownWordError(
                     f"country {cells['country']!r:.60} is not known. "
-                    "Give its ISO3 code, such as IDN."
+                    "Give its ISO3 code, such as IDN.",
+                    cells["country"],
                 )
             yield {
                 "country": countries[cells["country"]] or "all",
@@ -120,7 +121,7 @@ def _records(table: Table, factors: FactorSet, strata: Collection[str]) -> Itera
                 **factor_fields(cells),
             }
         except InputError as error:
-            raise table.error(line, str(error)) from None
+            raise table.error(line, error) from None
 
 
 def land_fields(cells: Mapping[str, Any], factors: FactorSet) -> dict[str, str]:
@@ -142,7 +143,7 @@ def _conditions(cells: Mapping[str, Any], strata: Collection[str]) -> dict[str, 
     conditions = {key: cells[key] for key in keys if not _is_any(cells[key])}
     for key, value in conditions.items():
         if problem := value_problem(key, value):
-            raise InputError(problem)
+            raise UnknownWordError(problem, value)
     return conditions
 
 
@@ -164,7 +165,10 @@ def _is_any(cell: str) -> bool:
 
 def _land_use(cells: Mapping[str, Any], factors: FactorSet) -> str:
     words = {fold(word): word for word in ("all", *factors.land_uses)}
-    if fold(cells["land_use"]) in map(fold, known_land_uses().keys() - factors.land_uses):
+    use = land_use_words().get(fold(cells["land_use"]), OTHER)
+    if use in factors.land_uses:
+        return use
+    if use != OTHER:
         raise InputError(
             f"land_use {cells['land_use']!r} is not in the factor set {factors.builtin.name}. "
             "Set method: peatlands, or remove the row."
@@ -185,7 +189,7 @@ def _word(cells: Mapping[str, Any], column: str, words: Mapping[str, str]) -> st
     if word := words.get(fold(cell)):
         return word
     fault = f"{cell!r:.60} is not known" if cell else "is empty"
-    raise InputError(f"{column} {fault}. {suggest(cell, words.values())}")
+    raise UnknownWordError(f"{column} {fault}. {suggest(cell, words.values())}", cell)
 
 
 def _check_no_gaps(factors: FactorSet, own_table: FactorTable) -> None:
