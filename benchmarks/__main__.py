@@ -40,6 +40,7 @@ def _warm_up(trials: Trials) -> None:
     """Untimed: the first runs after an install compile the kernels, for each type of their maps."""
     maps = {year: trials.inputs.geotiff(year) for year in (FIRST_YEAR, FIRST_YEAR + 1)}
     keys: dict[str, Any] = {"bounds": list(static.REGION), "transitions": True}
+    keys["land_history"] = "history" in trials.chosen
     catalogs = [runner.write_catalog(trials.scratch / "warm.yaml", trials.inputs, maps, **keys)]
     if reference := trials.inputs.reference:
         catalogs.append(reference / "cases/borneo.yaml")

@@ -28,6 +28,7 @@ NEEDS = {
     "linearity": ("few", "half", "all"),
     "workers": ("all", "one worker"),
     "transitions": ("all", "transitions"),
+    "history": ("all", "history"),
     "rerun": ("all", "rerun"),
     "store": ("one", "few", "all", "few stored", "all stored", "flox"),
     "netcdf": ("one NetCDF", "all NetCDF", "decode NetCDF"),
@@ -41,7 +42,7 @@ class Series:
     def __init__(self, trials: Trials) -> None:
         self.trials, self.runs = trials, defaultdict[str, list[Run]](list)
         self.maps = {"one": 1, "few": FEW_MAPS, "half": (FEW_MAPS + trials.maps) // 2}
-        self.maps |= dict.fromkeys(("all", "one worker", "transitions"), trials.maps)
+        self.maps |= dict.fromkeys(("all", "one worker", "transitions", "history"), trials.maps)
         self.maps |= {"one NetCDF": 1, "all NetCDF": min(trials.maps, _NETCDF_MAPS)}
         # The objects that each rerun wrote, and those that were there.
         self.rewritten: list[tuple[int, int]] = []
@@ -52,6 +53,7 @@ class Series:
             "one": partial(self._cold, "one"),
             "decode": partial(self._floor, GEOTIFF),
             "transitions": partial(self._cold, "transitions", transitions=True),
+            "history": partial(self._cold, "history", land_history=True),
             "all": partial(self._cold, "all"),
             "one worker": partial(self._cold, "one worker", workers=1),
             "rerun": self._rerun,
@@ -109,6 +111,14 @@ class Series:
             raise BenchmarkError(f"{name}: the stored arrays were not reused")
         self.runs[f"{side} stored"].append(run)
         return run.cost.seconds
+
+    def interpolated(self) -> tuple[Run, int]:
+        """The run with history again, with `between_maps` switched, and the objects it wrote."""
+        cold = self.runs["history"][-1]
+        before, catalog = _written(cold.store), cold.catalog.with_name("interpolated.yaml")
+        catalog.write_text(cold.catalog.read_text("utf-8") + "between_maps: interpolate\n", "utf-8")
+        run = self.trials.agflux("between_maps switched", catalog, store=cold.store)
+        return run, len(_written(cold.store) - before)
 
     def _rerun(self) -> float:
         cold, flags = self.runs["all"][-1], ("--factors", "ipcc-2013")

@@ -88,6 +88,30 @@ def transitions(trials: Trials) -> Iterator[Figure]:
     yield peak_memory(name, [run.cost for run in runs])
 
 
+def history(trials: Trials) -> Iterator[Figure]:
+    """The synthetic maps are unrelated, so far more ground changes than in real ones."""
+    series = _series(trials)
+    runs = series.runs["history"]
+    (table,) = runs[0].out.glob("releases/*/land_categories")
+    categories = pd.read_parquet(table)
+    trials.agreements.append(
+        compare(
+            "land_categories: each map's activity",
+            categories.assign(land_cover_year=categories.year.astype(int)),
+            series.runs["all"][0].activity,
+            by=["land_cover_year", "zone"],
+            tolerance=1e-9,
+        )
+    )
+    name = f"{trials.maps} x {GEOTIFF} with land_history"
+    value = _ratio(series.seconds("history"), series.seconds("all"))
+    yield Figure(f"{name} / without", *value, "at most", 1.5)
+    yield peak_memory(name, [run.cost for run in runs])
+    run, written = series.interpolated()
+    basis = f"in {run.cost.seconds:.1f} s"
+    yield Figure("Stored objects written on switching between_maps", written, basis, "at most", 0)
+
+
 def rerun(trials: Trials) -> Iterator[Figure]:
     series = _series(trials)
     _compare_runs(series, "other factors: cold run", "rerun", "all", tolerance=0)
@@ -150,6 +174,7 @@ MEASUREMENTS: dict[str, Callable[[Trials], Iterator[Figure]]] = {
     "linearity": linearity,
     "workers": workers,
     "transitions": transitions,
+    "history": history,
     "rerun": rerun,
     "store": from_store,
     "netcdf": netcdf,

@@ -18,7 +18,7 @@ from agflux._catalog.schema import (
     VectorFile,
     lowered,
 )
-from agflux._catalog.sources import AnyMapFile, MapFile, Paths, Series
+from agflux._catalog.sources import AnyMapFile, MapFile, Maps, Paths, Series
 from agflux._catalog.tables import NameOrTable, TableLocation, WithTable
 
 SPECIES = ("cattle", "sheep", "goats")
@@ -75,6 +75,8 @@ class Climate(MapFile):
 
 
 class Stratum(AnyMapFile):
+    path: Paths = Field(default_factory=list)
+    maps: Maps | None = None
     values: Annotated[dict[str, Text | None], BeforeValidator(_as_text)] | None = None
     inside: Text | None = None
     outside: Text | None = None
@@ -82,6 +84,8 @@ class Stratum(AnyMapFile):
 
     @model_validator(mode="after")
     def _one_meaning(self) -> Self:
+        if bool(self.path) == bool(self.maps):
+            raise ValueError("give exactly one of `path` and, for a map by year, `maps`")
         by_place = self.inside or self.outside or self.within_m
         if not self.names or (self.values and by_place) or (self.field and not self.values):
             raise ValueError(
@@ -142,18 +146,17 @@ class MapKeys(Block):
     strata: dict[Name, Stratum] = Field(default_factory=dict)
     fire: Fire | None = None
     transitions: bool = False
+    land_history: bool = False
 
     def files(self) -> list[str]:
         """The path or pattern of every map."""
         blocks: list[MapFile | None] = [self.soil, self.climate, *self.strata.values()]
         blocks += self.livestock.files().values() if self.livestock else ()
         paths = [self.zones.path, *([self.soil.table.path] if self.soil.table else [])]
-        for series in filter(None, (self.land_cover, self.fire)):
-            blocks += [
-                series.stack,
-                *(series.maps.values() if isinstance(series.maps, dict) else ()),
-            ]
-            paths += [series.maps] if isinstance(series.maps, str) else []
+        blocks += [series.stack for series in (self.land_cover, self.fire) if series]
+        for block in filter(None, (self.land_cover, self.fire, *self.strata.values())):
+            blocks += block.maps.values() if isinstance(block.maps, dict) else ()
+            paths += [block.maps] if isinstance(block.maps, str) else []
         return paths + [path for block in blocks if block for path in block.path]
 
     @field_validator("soil", "land_cover", "climate", "livestock", "zones", "fire", mode="before")

@@ -48,7 +48,9 @@ def compute(
     # The method has the land uses, their factors, the grazing rule and the warming potentials.
     method = method_of(catalog, factors)
     # The legend gives each land-cover class its share of each land use.
-    legend = load_legend(catalog.land_cover.legend, method.land_uses)
+    legend = load_legend(
+        catalog.land_cover.legend, method.land_uses, categories=catalog.land_history
+    )
     # Report mistakes in the scenarios before any map is read.
     check_scenarios(catalog.scenarios, method, strata=strata, depths=catalog.depths)
     zone_depths = read_zone_depths(catalog.depths)

@@ -3,19 +3,20 @@
 import hashlib
 import re
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 
 import pandas as pd
 
 from agflux._builtin import CATALOGS
-from agflux._errors import InputError
+from agflux._errors import InputError, some
 from agflux._io.tables import Layout, Table, TableFile, read_table
 from agflux._io.tables.layout import header_key
 from agflux._io.where import comparable
-from agflux._reference.files import builtin_table, is_builtin, read_csv, read_entry
+from agflux._reference.files import builtin_table, is_builtin, read_csv, read_entry, read_yaml
 from agflux._release.record import LegendRecord, SoilsManifest
+from agflux._soils.method.categories import category_of, parse_category, whole_shares
 from agflux._soils.method.land_uses import LandUses, fao_land_uses, known_land_uses, parse_land_use
 from agflux._warnings import RunWarning
 
@@ -30,6 +31,7 @@ _WHOLE = r"|-?[0-9]+(?:,0+|(?:[ ,'][0-9]{3})+)?"
 _NO_DATA = r"(?i)no[\s_-]*data"
 _CLASS = {"class": ("code", "class code", "value")}
 _LABEL = {"label": ("name", "description")}
+_CATEGORY = {"category": ("ipcc category", "land category")}
 _NEAR_MISS = 0.85
 
 
@@ -46,6 +48,8 @@ class Legend:
     for_activity_table: bool = False
     # The number of each class that is a word, by the word as it is compared.
     words: dict[str, int] = field(default_factory=dict)
+    # By class, the category of land that has no land use. It is read for `land_history` alone.
+    categories: Mapping[int, str] = field(default_factory=dict)
 
     @property
     def land_uses(self) -> list[str]:
@@ -63,18 +67,26 @@ class Legend:
         )
 
 
-def load_legend(source: str | TableFile, land_uses: LandUses | None = None) -> Legend:
-    """A built-in land-cover legend, or a user's table, with a share for each land use."""
+def load_legend(
+    source: str | TableFile, land_uses: LandUses | None = None, *, categories: bool = False
+) -> Legend:
+    """A built-in land-cover legend, or a user's table, with a share for each land use.
+
+    Its `categories` are read only on request, as a table may use that header for something else.
+    """
     land_uses = land_uses or fao_land_uses()
     if is_builtin(source):
-        return _builtin(source.strip().lower(), land_uses)
-    table = read_table(source, *_layouts())
+        legend = _builtin(source.strip().lower(), land_uses)
+        listed = read_yaml("legends/categories.yaml").get(legend.name, {}) if categories else {}
+        return replace(legend, categories={c: name for name in listed for c in listed[name]})
+    table = read_table(source, *_layouts(_LABEL | (_CATEGORY if categories else {})))
     numbers, words = _class_numbers(table)
     classes = _checked_classes(table, numbers, words)
     lacking = [use for use in classes.columns[2:] if use not in land_uses and classes[use].any()]
     classes = classes[["class", "label", *land_uses, *lacking]]
     legend = _legend(table.name, classes, table.sha256, (*_unread_columns(table), *table.notes))
-    return replace(legend, words=words)
+    legend = replace(legend, words=words)
+    return _with_categories(legend, table, numbers) if "category" in table.frame else legend
 
 
 def legend_of_release(manifest: SoilsManifest) -> Legend:
@@ -113,14 +125,14 @@ def _builtin(name: str, land_uses: LandUses) -> Legend:
     return _legend(name, classes.reset_index(), sha256.hexdigest())
 
 
-def _layouts() -> tuple[Layout, Layout]:
+def _layouts(texts: Mapping[str, tuple[str, ...]]) -> tuple[Layout, Layout]:
     """A legend's two layouts: a column of shares for each land use, or one land_use column."""
     shares = {name: (f"{name} share",) for name in known_land_uses()}
     fao = {name: shares[name] for name in fao_land_uses()}
     land_use = {"land_use": ("land-use",)}
     return (
-        Layout(required=_CLASS | fao, optional=_LABEL | shares | land_use),
-        Layout(required=_CLASS | land_use, optional=_LABEL | shares),
+        Layout(required=_CLASS | fao, optional={**texts, **shares, **land_use}),
+        Layout(required=_CLASS | land_use, optional={**texts, **shares}),
     )
 
 
@@ -131,6 +143,23 @@ def _legend(
     is_nodata = classes["label"].str.fullmatch(_NO_DATA)
     nodata = tuple(classes.index[is_nodata].tolist())
     return Legend(name, classes[~is_nodata], nodata, sha256, warnings)
+
+
+def _with_categories(legend: Legend, table: Table, numbers: pd.Series) -> Legend:
+    named = table.mapped("category", parse_category).set_axis(numbers).dropna()
+    given = {int(code): name for code, name in named.items() if code in legend.shares.index}
+    shares = whole_shares(legend.shares)
+    unused = [
+        code
+        for code, name in given.items()
+        if all(category_of(use, name) != name for use in shares if shares.loc[code, use] > 0)
+    ]
+    text = (
+        f"the category of class {some(unused)} has no effect. It counts for land of no land use, "
+        "and each land use has its own category. Clear it, or change the land use."
+    )
+    warnings = [RunWarning("legend-category-unused", text, file=table.name)] if unused else []
+    return replace(legend, categories=given, warnings=(*legend.warnings, *warnings))
 
 
 def _unread_columns(table: Table) -> list[RunWarning]:

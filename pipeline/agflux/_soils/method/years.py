@@ -36,6 +36,11 @@ class Timeline:
         years = self.map_years if self.between_maps == "repeat" else range(first, last + 1)
         return sorted({*years, *sorted(self.strata_years)[1:]})
 
+    def last_map_year(self, years: Collection[int]) -> int:
+        """The year of the newest land cover, or of any newer strata that the years reach."""
+        reached = (dated for dated in sorted(self.strata_years)[1:] if dated <= max(years))
+        return max([*self.map_years, *reached])
+
     def weights(self, year: int) -> dict[int, float]:
         """The share of the ground that has each map's class in the year, the earlier map first."""
         earlier = map_year(year, self.map_years)

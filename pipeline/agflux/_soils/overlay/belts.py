@@ -1,6 +1,6 @@
 """The kernel for coarse rasters: gathers the few pixels under each organic cell, belt by belt."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache, partial
 from itertools import groupby
@@ -19,7 +19,17 @@ from agflux._geo.scan.runs import factorize
 from agflux._soils.layers.fire import FireValues
 from agflux._soils.overlay import contents, kernel
 from agflux._soils.overlay.conditions import Conditions, edge_facts
-from agflux._soils.overlay.stratified import NO_CLASS, Cover, CoverPair, PairTask, Sums, SumTask
+from agflux._soils.overlay.history_state import Rule, advance_pixels
+from agflux._soils.overlay.stratified import (
+    NO_CLASS,
+    Cover,
+    CoverPair,
+    HistoryStep,
+    HistoryTask,
+    PairTask,
+    Sums,
+    SumTask,
+)
 from agflux._soils.survey.sources import Source
 from agflux._store import arrays
 from agflux._store.arrays import Array
@@ -52,6 +62,15 @@ class _StoredBelt(NamedTuple):
     cover: CoarseCover
     part: Part
     classes: list[int]
+
+    def cell_pixels(self, belt: Belt, pixels: NDArray) -> kernel.CellPixels:
+        """The pixels, with each class's position in `classes` as its slot."""
+        coding = self.cover.coding
+        slots = np.zeros(np.iinfo(coding.dtype).max + 1, np.uint16)
+        codes = [coding.missing if value == NO_CLASS else value for value in self.classes]
+        slots[np.array(codes)] = range(len(codes))
+        down, across = classes.footprints(self.cover.raster)
+        return kernel.CellPixels(pixels, slots, down.weight[belt.window.rows], across.weight)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,6 +120,28 @@ class StratifiedBelts:
 
         return [task(name, belt) for name, belt in self.belts.items()]
 
+    def history_tasks(
+        self, before: Mapping[str, Part] | None, steps: Sequence[HistoryStep], after: StoreLayer
+    ) -> list[HistoryTask]:
+        coarse = [self._coarse(step.stored.cover.source) for step in steps]
+
+        def task(name: str, belt: Belt) -> HistoryTask:
+            in_belt = [
+                (_StoredBelt(cover, stored.parts[name], stored.classes), rule, len(soils))
+                for cover, (stored, rule, soils) in zip(coarse, steps, strict=True)
+            ]
+            start = before[name] if before else None
+            soil = self.soil[name], self.strata[name]
+            return partial(_follow_belt, belt, *soil, in_belt, before=start, after=after)
+
+        return [task(name, belt) for name, belt in self.belts.items()]
+
+    def finish_history(
+        self, layer: StoreLayer, last: HistoryStep, parts: list[Part]
+    ) -> dict[str, Part]:
+        array = contents.history(self._coarse(last.stored.cover.source).array.pixels)
+        return layer.finish(parts, arrays.metadata([array], self.tile, {}), {})
+
     def seconds(self, covers: Sequence[Cover]) -> float:
         cells = sum(self.soil[name].facts["cells"] for name in self.belts)
         pixels = (np.prod(self._coarse(cover.source).array.pixels) for cover in covers)
@@ -113,10 +154,22 @@ class StratifiedBelts:
         return CoarseCover(source.tiles[0], coding, layer)
 
 
-def can_gather(source: Source) -> bool:
-    """Whether a map is one unprojected raster, coarse enough for this kernel."""
-    raster = source.plain if isinstance(source, Mosaic) else None
-    return raster is not None and classes.is_coarse(raster)
+def can_gather(sources: Sequence[Source]) -> bool:
+    """Whether each map is one unprojected raster, coarse enough for this kernel."""
+    rasters = (source.plain if isinstance(source, Mosaic) else None for source in sources)
+    return all(raster is not None and classes.is_coarse(raster) for raster in rasters)
+
+
+def share_a_grid(sources: Sequence[Source]) -> bool:
+    """Whether the maps can be gathered, and divide each cell into the same pixels."""
+    if not can_gather(sources):
+        return False
+    first, *others = (classes.footprints(s.tiles[0]) for s in sources if isinstance(s, Mosaic))
+    return all(
+        np.array_equal(ours.weight, theirs.weight)
+        for other in others
+        for ours, theirs in zip(first, other, strict=True)
+    )
 
 
 def stratify_belt(layer: StoreLayer, belt: Belt, *, soil: Part, conditions: Conditions) -> Part:
@@ -176,15 +229,7 @@ def _pair_belt(
     read = lru_cache(maxsize=2)(lambda cover: cover.array.read_gathered(parts[cover], belt))
     results: list[Sums] = []
     for pair in pairs:
-        sides = []
-        for cover, _, present in pair:
-            slots = np.zeros(np.iinfo(cover.coding.dtype).max + 1, np.uint16)
-            codes = [cover.coding.missing if value == NO_CLASS else value for value in present]
-            slots[np.array(codes)] = range(len(present))
-            down, across = classes.footprints(cover.raster)
-            sides.append(
-                kernel.CellPixels(read(cover), slots, down.weight[belt.window.rows], across.weight)
-            )
+        sides = [side.cell_pixels(belt, read(side.cover)) for side in pair]
         sums = kernel.sum_by_pair(cells, area_ha, zone, *sides)
         number, before, after = np.nonzero(sums)
         values = np.array(pair[0].classes)[before], np.array(pair[1].classes)[after]
@@ -192,6 +237,31 @@ def _pair_belt(
             (kernel.stratum_key(zones[number], 0, 0), *values, sums[number, before, after])
         )
     return results
+
+
+def _follow_belt(
+    belt: Belt,
+    soil: Part,
+    strata: Part,
+    steps: Sequence[tuple[_StoredBelt, Rule, int]],
+    *,
+    before: Part | None,
+    after: StoreLayer,
+) -> tuple[Part, list[Sums]]:
+    """Each step has a map, its rule, and how many times its sums are wanted."""
+    cells, area_ha, stratum, keys = read_strata(belt, soil, strata)
+    array, results = contents.history(steps[0][0].cover.array.pixels), list[Sums]()
+    shape = len(cells), *array.pixels
+    history = array.read_gathered(before, belt) if before else np.zeros(shape, array.dtype)
+    for stored, rule, wanted in steps:
+        side = stored.cell_pixels(belt, stored.cover.array.read_gathered(stored.part, belt))
+        number, slot, *rest = advance_pixels(
+            cells, area_ha, stratum, side, rule=rule, classes=stored.classes, history=history
+        )
+        results += [(keys[number], np.array(stored.classes, np.int32)[slot], *rest)] * wanted
+        del side
+    objects = array.gathered_shard(belt, history)
+    return after.write(str(belt.index), objects, {"cells": len(cells)}), results
 
 
 def _pixels(

@@ -24,5 +24,9 @@ def classes(dtype: str, pixels: tuple[int, ...]) -> Array:
     return replace(_CLASSES, dtype=dtype, pixels=tuple(pixels))
 
 
+def history(pixels: tuple[int, ...]) -> Array:
+    return Array("history", "uint16", gathered=True, pixels=tuple(pixels))
+
+
 def read_cells(soil: Part, belt: Belt) -> Cells:
     return Cells.from_index(belt, CELL.read_gathered(soil, belt))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from agflux._soils.overlay.static import Static
+from agflux._soils.overlay.static import Static, strata_in_layers
 from agflux._soils.overlay.tables import in_area
 from agflux._soils.overlay.yearly import Summed
 from agflux._soils.survey.survey import Survey
@@ -46,7 +46,7 @@ def _disputes(
         if mosaic:
             hectares = sum(static.facts(layer, "disputed_ha"))
             yield mosaic.tiles[0].key, mosaic.name, hectares, "in cells with organic soil"
-    for name, stratum in survey.strata.items():
-        pairs = (p for facts in static.facts("ground", "disputed_ha") for p in facts.get(name, ()))
+    for name, stratum, ground in strata_in_layers(survey):
+        pairs = (p for facts in static.facts(ground, "disputed_ha") for p in facts.get(name, ()))
         hectares = sum(area_ha for zone, area_ha in pairs if survey.in_area[zone])
         yield f"strata.{name}", stratum.source.name, hectares, "of organic soil"

@@ -10,7 +10,7 @@ from agflux._soils.method.legends import Legend
 from agflux._soils.overlay.align import NEAR_ZONE_KM
 from agflux._soils.overlay.building import facts_of
 from agflux._soils.overlay.disputes import dispute_warnings
-from agflux._soils.overlay.static import Static
+from agflux._soils.overlay.static import Static, strata_in_layers
 from agflux._soils.overlay.stratified import NO_CLASS
 from agflux._soils.overlay.tables import in_area
 from agflux._soils.overlay.yearly import Summed
@@ -99,9 +99,9 @@ def layer_warnings(
         for year, summed in yearly.items()
         if summed.stored
     }
-    for name, stratum in survey.strata.items():
+    for name, stratum, ground in strata_in_layers(survey):
         clashes[stratum.source.name] = sum(
-            facts[name] for facts in static.facts("ground", "clash_ha")
+            facts[name] for facts in static.facts(ground, "clash_ha")
         )
     return warnings + [
         RunWarning(

@@ -12,7 +12,7 @@ from agflux._geo.grid import CELL_TOLERANCE, Window
 from agflux._geo.mosaic import Disputes, Mosaic, Reader, readers
 from agflux._geo.rasters.classes import WIDE, WIDE_MISSING, as_classes
 from agflux._geo.rasters.raster import Raster
-from agflux._geo.scan import distance, rings
+from agflux._geo.scan import distance, near_pixels, rings
 from agflux._geo.scan.pixels import pixels_across
 from agflux._geo.scan.runs import Runs, Scanlines, overlaid
 from agflux._soils.layers import soil
@@ -120,7 +120,12 @@ def stratum(
             scan = source.scanner(
                 reader, lambda tile: partial(_numbers, stratum_map, tile), _UNMAPPED, disputes
             )
-            lengths, values = scan(scanlines)
+            runs = scan(scanlines)
+            if metres := stratum_map.round_pixels_m:
+                near = near_pixels.scan(source, reader, _is_inside, metres, scanlines)
+                lengths, (values, is_near) = overlaid([runs, near])
+                runs = Runs(lengths, np.where(is_near, np.uint16(stratum_map.inside), values))
+        lengths, values = runs
         return Runs(lengths, np.where(values == _UNMAPPED, _NONE, values)), 0.0
     if numbers is not None:
         return _labelled(source, patch, scanlines, [*numbers.values(), 0])
@@ -168,3 +173,7 @@ def _numbers(stratum_map: StratumMap, tile: Raster, pixels: NDArray) -> NDArray:
             "for unmapped ground."
         )
     return np.array([numbers.get(code) or _UNMAPPED for code in codes.tolist()], np.uint16)[which]
+
+
+def _is_inside(tile: Raster, pixels: NDArray) -> NDArray[np.bool_]:
+    return tile.quantities(pixels) > 0

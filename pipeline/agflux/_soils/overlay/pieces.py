@@ -1,10 +1,10 @@
 """The kernel for any map: overlays run-length encoded scanlines, piece by piece."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,15 +13,27 @@ from scipy import sparse
 from agflux._geo.grid import Window
 from agflux._geo.mosaic import Disputes, Mosaic, Reader, readers
 from agflux._geo.scan.pixels import pixels_across
-from agflux._geo.scan.runs import Runs, Scanlines, crosstab, factorize, overlaid, pack, unpack
+from agflux._geo.scan.runs import (
+    Runs,
+    Scanlines,
+    coalesced,
+    crosstab,
+    factorize,
+    overlaid,
+    pack,
+    unpack,
+)
 from agflux._soils.layers.fire import FireValues
 from agflux._soils.overlay import lines
 from agflux._soils.overlay.burns import burns
+from agflux._soils.overlay.history_state import Rule
 from agflux._soils.overlay.stratified import (
     CHECKED,
     NO_CLASS,
     Cover,
     CoverPair,
+    HistoryStep,
+    HistoryTask,
     PairTask,
     Sums,
     SumTask,
@@ -134,6 +146,24 @@ class StratifiedPieces:
 
         return [task(piece.name) for piece in self.pieces]
 
+    def history_tasks(
+        self, before: Mapping[str, Part] | None, steps: Sequence[HistoryStep], after: StoreLayer
+    ) -> list[HistoryTask]:
+        def task(name: str) -> HistoryTask:
+            in_piece = [
+                (stored.parts[name], rule, [cast(StratifiedPieces, s).parts[name] for s in soils])
+                for stored, rule, soils in steps
+            ]
+            start = before[name] if before else None
+            return partial(_follow_piece, self.parts[name], in_piece, before=start, after=after)
+
+        return [task(piece.name) for piece in self.pieces]
+
+    def finish_history(
+        self, layer: StoreLayer, last: HistoryStep, parts: list[Part]
+    ) -> dict[str, Part]:
+        return layer.finish(parts, {}, {})
+
     def seconds(self, covers: Sequence[Cover]) -> float:
         tiles = (
             cover.source.tiles[0] if isinstance(cover.source, Mosaic) else None for cover in covers
@@ -207,6 +237,35 @@ def _stored_or_scanned(
     else:
         runs, clash_ha = lines.classes(reader, cover.source, piece.patch, scanlines, disputes)
     return None, {"pieces": runs} | ({"disputed": disputes[0][1]} if disputes else {}), clash_ha
+
+
+def _follow_piece(
+    stratified: Part,
+    steps: Sequence[tuple[Part, Rule, list[Part]]],
+    *,
+    before: Part | None,
+    after: StoreLayer,
+) -> tuple[Part, list[Sums]]:
+    """Each step has a map, its rule, and the stratified soils under which to sum it."""
+    soil, soil_layer, results = SoilRuns.read(stratified), stratified.layer, list[Sums]()
+    scanlines = soil.scanlines
+    unseen = scanlines.by_cell(np.zeros(scanlines.cell_count, np.uint16))
+    history = read_cover(before) if before else unseen
+    for cover, rule, soils in steps:
+        lengths, values = read_cover(cover)
+        present, slots = factorize(values)
+        codes = class_codes(present)
+        lengths, (numbers, slots) = overlaid([history, Runs(lengths, slots)])
+        numbers = rule.table(codes.tolist())[numbers, slots]
+        both = Runs(lengths, numbers * np.uint32(len(codes)) + slots)
+        for part in soils:
+            if part.layer != soil_layer:
+                soil, soil_layer = SoilRuns.read(part), part.layer
+            key, pair, area_ha = soil.hectares(soil.runs.values, both)
+            results.append((soil.keys[key], codes[pair % len(codes)], pair // len(codes), area_ha))
+        lengths, (numbers,) = coalesced(scanlines, lengths, [numbers])
+        history = Runs(lengths, numbers)
+    return after.write(stratified.name, {f"pieces/{stratified.name}": pack(*history)}, {}), results
 
 
 def _pair_piece(stratified: Part, pairs: Sequence[tuple[Part, Part]]) -> list[Sums]:

@@ -21,7 +21,7 @@ from agflux._soils.overlay.stratified import StratifiedSoil
 from agflux._soils.overlay.stratify_piece import stratify_piece
 from agflux._soils.survey.outlines import path_of
 from agflux._soils.survey.shapes import narrowed
-from agflux._soils.survey.survey import DEFAULT_CLIMATE_LEGEND, Survey
+from agflux._soils.survey.survey import DEFAULT_CLIMATE_LEGEND, StratumMap, Survey
 from agflux._store import arrays
 from agflux._store.arrays import Array
 from agflux._store.layers import Part, StoreLayer, digest
@@ -49,7 +49,8 @@ class Static:
 
 def build_static(
     survey: Survey, rule: Grazing, *, store: str, tile: int, cluster: Cluster
-) -> tuple[Static, StratifiedSoil]:
+) -> tuple[Static, dict[int | None, StratifiedSoil]]:
+    """The layers, and the stratified soil for each year of the strata, or else for None."""
     piece_lines = _piece_lines(survey)
     layers = build_soil(survey, piece_lines, store=store, tile=tile, cluster=cluster)
     parts = [part for part in layers["soil"].values() if part.facts.get("cells")]
@@ -89,15 +90,38 @@ def build_static(
         )
 
     if piece_lines is None:
-        return static, _stratify_belts(survey, static, made_from, conditions, cluster)
-    return static, _stratify_pieces(survey, static, made_from, conditions, cluster, piece_lines)
+        return static, {None: _stratify_belts(survey, static, made_from, conditions, cluster)}
+    return static, {
+        dated: _stratify_pieces(
+            survey, static, made_from, conditions, cluster, lines_in_cell=piece_lines, dated=dated
+        )
+        for dated in survey.timeline.strata_years or [None]
+    }
+
+
+def ground_name(survey: Survey, dated: int | None) -> str:
+    """The name among the layers of the soil under the strata of a year."""
+    is_first = dated == min(survey.timeline.strata_years, default=None)
+    return "ground" if is_first else f"ground.{dated}"
+
+
+def strata_in_layers(survey: Survey) -> list[tuple[str, StratumMap, str]]:
+    """Each map of a stratum once: the stratum's name, the map, and a layer that it went into."""
+    found = {
+        (name, id(stratum)): (name, stratum, ground_name(survey, dated))
+        for dated in survey.timeline.strata_years or [None]
+        for name, stratum in survey.strata_in(dated).items()
+    }
+    return list(found.values())
 
 
 def _piece_lines(survey: Survey) -> int | None:
     """Scanlines per cell for the piece kernel, or None if the belt kernel can do the run."""
     maps, exact = list(survey.maps.values()), survey.overlay == "exact"
-    others = [*(stratum.source for stratum in survey.strata.values()), *survey.fire.values()]
-    if not exact and not others and all(map(belts.can_gather, maps)):
+    others = [*(stratum.source for stratum in survey.stratum_maps.values()), *survey.fire.values()]
+    # The belt kernel keeps a history for each pixel, so the maps must have the same pixels.
+    gathered = belts.share_a_grid if survey.catalog.land_history else belts.can_gather
+    if not exact and not others and gathered(maps):
         return None
     return lines.lines_for([*maps, *others, *[survey.soil] * exact], outlines=exact)
 
@@ -188,8 +212,11 @@ def _stratify_pieces(
     made_from: tuple[object, ...],
     conditions: Callable[[Belt], Conditions],
     cluster: Cluster,
+    *,
     lines_in_cell: int,
+    dated: int | None,
 ) -> StratifiedSoil:
+    maps, ground = survey.strata_in(dated), ground_name(survey, dated)
     if kernel.KEYS * math.prod(len(stratum.names) + 1 for stratum in survey.strata.values()) >> 63:
         raise InputError(
             "strata: their values combine in over 100 billion ways. Use fewer strata or values."
@@ -215,10 +242,7 @@ def _stratify_pieces(
             if stored and survey.overlay == "exact"
             else None,
             fill_zones=survey.catalog.zones.fill_km > 0,
-            strata={
-                name: replace(s, source=s.source.near(piece.patch))
-                for name, s in survey.strata.items()
-            },
+            strata={name: stratum.near(piece.patch) for name, stratum in maps.items()},
         )
 
     strata = [
@@ -229,9 +253,9 @@ def _stratify_pieces(
             s.numbers,
             s.inside,
             s.outside,
-            *filter(None, [s.cm_per_value]),
+            *filter(None, [s.cm_per_value, s.round_pixels_m and ("within_m", s.round_pixels_m)]),
         )
-        for name, s in survey.strata.items()
+        for name, s in maps.items()
     ]
     facts = {
         "strata": [(name, list(stratum.names)) for name, stratum in survey.strata.items()],
@@ -239,11 +263,11 @@ def _stratify_pieces(
     }
     recipe = Recipe(StoreLayer.keyed(static.store, "ground", *made_from, strata), task, facts=facts)
     by_name, seconds = {piece.name: piece for piece in units}, 0.04 * len(units) * (1 + len(strata))
-    static.layers.update(build(_LABEL, {"ground": recipe}, by_name, cluster, seconds=seconds))
+    static.layers.update(build(_LABEL, {ground: recipe}, by_name, cluster, seconds=seconds))
     return pieces.StratifiedPieces(
         store=static.store,
         key=recipe.layer.key,
         pieces=units,
         mask=digest(repr((sorted(masks), lines_in_cell)).encode()),
-        parts=static.layers["ground"],
+        parts=static.layers[ground],
     )

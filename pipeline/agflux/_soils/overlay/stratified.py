@@ -1,6 +1,6 @@
 """The interface that both overlay kernels implement, in belts.py and pieces.py."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from agflux._geo.mosaic import Mosaic
 from agflux._soils.layers.fire import FireValues
+from agflux._soils.overlay.history_state import Rule
 from agflux._soils.survey.sources import Source
 from agflux._store.layers import Part, StoreLayer
 
@@ -23,6 +24,9 @@ Sums = tuple[NDArray, ...]
 SumTask = Callable[[], list[tuple[Part, Sums]]]
 # Gives the sums for each pair of maps of its batch.
 PairTask = Callable[[], list[Sums]]
+# Gives the history that it stored, and the sums by stratum key, class and history, for each soil of
+# each step in turn.
+HistoryTask = Callable[[], tuple[Part, list[Sums]]]
 
 
 @dataclass(frozen=True)
@@ -51,8 +55,15 @@ class StoredCover(NamedTuple):
 CoverPair = tuple[StoredCover, StoredCover]
 
 
+class HistoryStep(NamedTuple):
+    stored: StoredCover
+    rule: Rule
+    # The run's soil, under the strata of each year for which this map's sums are wanted.
+    soils: Sequence["StratifiedSoil"]
+
+
 class StratifiedSoil(Protocol):
-    """A run's organic soil, split by zone, climate, grazing and strata, which all years share.
+    """A run's organic soil, split by zone, climate, grazing and the strata of one year or of all.
 
     Its work comes in units, belts or pieces. Lists of tasks have one for each, the largest first.
     """
@@ -75,6 +86,16 @@ class StratifiedSoil(Protocol):
 
     def pair_tasks(self, pairs: Sequence[CoverPair]) -> list[PairTask]:
         """Tasks that cross-tabulate each pair of stored maps. Keys may hold only the zone."""
+
+    def history_tasks(
+        self, before: Mapping[str, Part] | None, steps: Sequence[HistoryStep], after: StoreLayer
+    ) -> list[HistoryTask]:
+        """Tasks that carry the ground's history, which is None at first, through stored maps."""
+
+    def finish_history(
+        self, layer: StoreLayer, last: HistoryStep, parts: list[Part]
+    ) -> dict[str, Part]:
+        """Mark the layer of the history after the `last` step complete."""
 
     def seconds(self, covers: Sequence[Cover]) -> float:
         """A rough estimate of the CPU time needed to sum these maps."""

@@ -11,6 +11,7 @@ from agflux._reference.areas import UNASSIGNED, country_names
 from agflux._soils.layers.area import province_name
 from agflux._soils.method.codings import one_coding
 from agflux._soils.method.legends import Legend, climate_zones
+from agflux._soils.method.years import STRATA_YEAR, Overlay
 from agflux._soils.overlay import kernel
 from agflux._soils.overlay.stratified import NO_CLASS
 from agflux._soils.survey.survey import DEFAULT_CLIMATE_LEGEND, Survey
@@ -57,10 +58,14 @@ def in_area(survey: Survey, table: pd.DataFrame) -> pd.DataFrame:
 
 
 def activity_table(
-    survey: Survey, legend: Legend, by_year: Mapping[int, pd.DataFrame]
+    survey: Survey, legend: Legend, by_overlay: Mapping[Overlay, pd.DataFrame]
 ) -> pd.DataFrame:
-    tables = [table.assign(land_cover_year=year) for year, table in by_year.items()]
-    return _by_stratum(survey, legend, pd.concat(tables), ["land_cover_year"])
+    tables = [
+        table.assign(land_cover_year=year, strata_year=dated)
+        for (year, dated), table in by_overlay.items()
+    ]
+    keys = ["land_cover_year", *[STRATA_YEAR] * bool(survey.timeline.strata_years)]
+    return by_stratum(survey, legend, pd.concat(tables), keys)
 
 
 def burned_table(
@@ -68,17 +73,18 @@ def burned_table(
 ) -> pd.DataFrame:
     """`by_years` is keyed by the years of the land-cover map and of the fire map."""
     tables = [
-        table.assign(land_cover_year=mapped, year=year)
+        table.assign(
+            land_cover_year=min(weights), year=year, area_ha=table["area_ha"] * weights[mapped]
+        )
         for (mapped, year), table in by_years.items()
+        for weights in [survey.timeline.weights(year)]
     ]
     empty = pd.DataFrame(
         columns=["year", "land_cover_year", "stratum", "land_cover_class", "other_class"],
         dtype="int64",
     )
     table = pd.concat([empty.assign(area_ha=0.0), *tables])
-    return _by_stratum(
-        survey, legend, table[table["other_class"] == 1], ["year", "land_cover_year"]
-    )
+    return by_stratum(survey, legend, table[table["other_class"] == 1], ["year", "land_cover_year"])
 
 
 def transitions_table(
@@ -94,8 +100,8 @@ def transitions_table(
             "from_year": before,
             "to_year": after,
             "zone": kernel.split_key(table["stratum"].to_numpy(np.int64))[0],
-            "from_class": _mapped(table["land_cover_class"], legend),
-            "to_class": _mapped(table["other_class"], legend),
+            "from_class": mapped_classes(table["land_cover_class"], legend),
+            "to_class": mapped_classes(table["other_class"], legend),
         }
         tables.append(table.assign(**columns).groupby(keys, as_index=False)["area_ha"].sum())
     table = pd.concat(tables, ignore_index=True)
@@ -122,19 +128,19 @@ def zones_table(survey: Survey) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["zone", "iso3", "name", "partial"]).astype({"iso3": "str"})
 
 
-def _by_stratum(
-    survey: Survey, legend: Legend, table: pd.DataFrame, years: list[str]
+def by_stratum(
+    survey: Survey, legend: Legend, table: pd.DataFrame, keys: list[str]
 ) -> pd.DataFrame:
     table = in_area(survey, table)
-    table = table.assign(land_cover_class=_mapped(table["land_cover_class"], legend))
-    table = table.groupby([*years, "stratum", "land_cover_class"], as_index=False)["area_ha"].sum()
+    table = table.assign(land_cover_class=mapped_classes(table["land_cover_class"], legend))
+    table = table.groupby([*keys, "stratum", "land_cover_class"], as_index=False)["area_ha"].sum()
     table = table.assign(
         **Names.of(survey).table(table["stratum"].to_numpy()),
         land_cover_class=_nullable(table["land_cover_class"]),
     )
     return table[
         [
-            *years,
+            *keys,
             "zone",
             "iso3",
             "climate_zone",
@@ -146,7 +152,7 @@ def _by_stratum(
     ]
 
 
-def _mapped(classes: pd.Series, legend: Legend) -> pd.Series:
+def mapped_classes(classes: pd.Series, legend: Legend) -> pd.Series:
     return classes.mask(classes.isin(legend.nodata), NO_CLASS)
 
 

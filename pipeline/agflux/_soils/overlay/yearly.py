@@ -77,7 +77,7 @@ class Summing:
         }
         layers = {name: self._layer("pairs", a.cover, b.cover) for name, (a, b) in sides.items()}
         distinct = {layers[name]: pair for name, pair in sides.items()}
-        tables = dict(zip(distinct, together(_read, list(distinct)), strict=True))
+        tables = dict(zip(distinct, together(read_sums, list(distinct)), strict=True))
         lacking = [layer for layer, table in tables.items() if table is None]
 
         def tasks(batch: Sequence[StoreLayer]) -> list[PairTask]:
@@ -86,7 +86,7 @@ class Summing:
         def finish(result: tuple[StoreLayer, list[Sums]]) -> None:
             layer, sums = result
             name = distinct[layer][1].cover.source.name
-            tables[layer] = self._write(
+            tables[layer] = self.write(
                 layer, name, sums, ["stratum", "land_cover_class", "other_class"]
             )
 
@@ -106,7 +106,7 @@ class Summing:
 
     def _stored_map(self, cover: Cover) -> Summed | None:
         layer = self._layer("activity", cover)
-        table = _read(layer)
+        table = read_sums(layer)
         parts = None if table is None else cover.layer.parts()
         return _summed(layer, table, cover, parts) if parts else None
 
@@ -114,7 +114,7 @@ class Summing:
         cover, by_unit = result
         parts = self.stratified.finish(cover, [part for part, _ in by_unit])
         layer = self._layer("activity", cover)
-        table = self._write(
+        table = self.write(
             layer, cover.source.name, [sums for _, sums in by_unit], ["stratum", "land_cover_class"]
         )
         return _summed(layer, table, cover, parts)
@@ -148,9 +148,10 @@ class Summing:
                 ready = []
         yield ready
 
-    def _write(
+    def write(
         self, layer: StoreLayer, name: str, sums: list[Sums], keys: list[str]
     ) -> pd.DataFrame:
+        """Add up the units' sums by their `keys`, and store them. `name` is that of the map."""
         types = dict.fromkeys(keys, np.int32) | {"stratum": np.int64, "area_ha": np.float64}
         if any(column.any() for part in sums for column in part[len(types) :]):
             types["disputed_ha"] = np.float64
@@ -173,7 +174,7 @@ class Summing:
         return table
 
 
-def _read(layer: StoreLayer) -> pd.DataFrame | None:
+def read_sums(layer: StoreLayer) -> pd.DataFrame | None:
     parts = layer.parts()
     return pd.read_parquet(io.BytesIO(parts["head"].read(_TABLE))) if parts else None
 

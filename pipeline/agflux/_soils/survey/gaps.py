@@ -68,7 +68,7 @@ def gap_warnings(survey: Survey, *, every_map: bool = False) -> list[RunWarning]
         others = [*survey.maps.values(), survey.climate, *survey.livestock.values()]
         others += [
             stratum.source
-            for stratum in survey.strata.values()
+            for stratum in survey.stratum_maps.values()
             if isinstance(stratum.source, Mosaic)
         ]
         cases += [

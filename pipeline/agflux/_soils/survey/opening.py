@@ -1,6 +1,7 @@
 """Opening every input before any work starts, to report all their problems at once."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache, partial
 from typing import Literal
 
@@ -11,7 +12,7 @@ from agflux._errors import InputError, some, suggest
 from agflux._geo.grid import CELL_TOLERANCE, Window
 from agflux._geo.mosaic import Mosaic
 from agflux._geo.scan.pixels import pixels_across
-from agflux._geo.vectors import Features, NoPolygonsError
+from agflux._geo.vectors import Features
 from agflux._io.files import inputs, storage
 from agflux._soils.layers import samples, units
 from agflux._soils.layers.area import Area
@@ -19,7 +20,7 @@ from agflux._soils.layers.fire import FireValues
 from agflux._soils.layers.zones import ZONE_TOO_SMALL, read_zones
 from agflux._soils.method.grazing import Grazing
 from agflux._soils.method.legends import Legend, climate_zones
-from agflux._soils.method.years import map_year
+from agflux._soils.method.years import Timeline
 from agflux._soils.survey import coverage, meanings
 from agflux._soils.survey.classes import require_climate_names, under_legend
 from agflux._soils.survey.depths import open_depths
@@ -30,6 +31,7 @@ from agflux._soils.survey.scope import Scope
 from agflux._soils.survey.series import list_series
 from agflux._soils.survey.shapes import ShapeMap
 from agflux._soils.survey.sources import Source, open_map, open_rasters
+from agflux._soils.survey.strata import list_dated, open_strata, strata_years
 from agflux._soils.survey.survey import DEFAULT_CLIMATE_LEGEND, StratumMap, Survey
 from agflux._soils.survey.surveyor import Surveyor
 from agflux._warnings import RunWarning
@@ -77,22 +79,21 @@ def open_inputs(
     windows = [window.cut_to(extent) for window in windows if window.touches(extent)] or windows
     surveyor.scope = Scope(windows, on_soil, next(iter(surveyor.problems), None))
 
-    years, last_map_year, maps, fire = _series(surveyor, catalog, extent)
+    dated = list_dated(surveyor, catalog, extent)
+    years, timeline, maps, fire = _series(surveyor, catalog, extent, strata_years(dated))
     steps = [partial(under_legend, surveyor, legend, source) for source in maps.values()]
     maps = {
         y: source for y, source in zip(maps, surveyor.attempt_all(steps), strict=True) if source
     }
     climate = surveyor.attempt(partial(_climate, surveyor, catalog, extent))
     livestock = _livestock(surveyor, catalog, grazing, extent)
-    strata = {
-        name: surveyor.attempt(partial(_stratum, surveyor, catalog, name, extent))
-        for name in catalog.strata
-    }
-    strata |= {
+    strata, dated_strata = open_strata(surveyor, catalog, dated, years, extent)
+    depths = {
         column: surveyor.attempt(partial(open_depths, surveyor, column, block, extent))
         for column, block in catalog.depths.items()
         if block.path
     }
+    strata |= {column: depth for column, depth in depths.items() if depth}
     zones = surveyor.attempt(partial(_zones, surveyor, catalog, features, view, area))
     if examine:
         by_role: dict[MapRole, list[Source | None]] = {
@@ -104,7 +105,8 @@ def open_inputs(
         for role, sources in by_role.items():
             for source in filter(None, sources):
                 surveyor.attempt(partial(examine, role, source, region, meaning))
-        for stratum in filter(None, strata.values()):
+        later = (one for by_year in dated_strata.values() for one in list(by_year.values())[1:])
+        for stratum in (*strata.values(), *later):
             surveyor.attempt(partial(examine, "strata", stratum.source, extent, stratum))
         for year, source in fire.items():
             values = catalog.fire and values_of(catalog.fire, year)
@@ -122,13 +124,15 @@ def open_inputs(
         region=region,
         view=view,
         years=years,
-        last_map_year=last_map_year,
+        timeline=replace(timeline.used_by(years), map_years=list(maps)),
+        last_map_year=timeline.last_map_year(years),
         soil=soil,
         soil_meaning=meaning,
         climate=climate,
         livestock=livestock,
         maps=maps,
-        strata={name: stratum for name, stratum in strata.items() if stratum},
+        strata=strata,
+        dated_strata=dated_strata,
         fire=fire,
         zones=zones,
         overlay=overlay,
@@ -138,9 +142,9 @@ def open_inputs(
 
 
 def _series(
-    surveyor: Surveyor, catalog: SoilsCatalog, extent: Window
-) -> tuple[list[int], int, dict[int, Source], dict[int, Source]]:
-    """The years to report, the last land-cover year, and the land-cover and fire maps by year."""
+    surveyor: Surveyor, catalog: SoilsCatalog, extent: Window, strata_years: list[int]
+) -> tuple[list[int], Timeline, dict[int, Source], dict[int, Source]]:
+    """The years to report, those of all maps, and the land-cover and fire maps to read."""
     cover = surveyor.attempt(
         partial(list_series, surveyor, "land_cover", catalog.land_cover, extent, catalog.files())
     )
@@ -150,17 +154,21 @@ def _series(
         partial(list_fire, surveyor, catalog.fire, extent, catalog.files(), years)
     )
     if cover is None:
-        return [], 0, {}, {}
+        return [], Timeline([]), {}, {}
     fire_years = set(fire.entries if fire else ())
-    years = years if catalog.years else sorted({*mapped, *fire_years})
+    timeline = Timeline(mapped, catalog.between_maps, strata_years)
+    years = years if catalog.years else sorted({*timeline.usual_years(), *fire_years})
     absent = [year for year in years if mapped[0] < year < mapped[-1] and year not in mapped]
-    if cover.pattern and absent:
+    if cover.pattern and absent and catalog.between_maps == "repeat":
         text = f"no file for {spans(absent)}, so a map is carried."
         surveyor.warn("land_cover", RunWarning("map-years-missing", text, file=cover.pattern))
     if fire_years and fire_years.isdisjoint(years):
         text = f"fire: its maps are of {spans(fire_years)}, and none is of a year of the run."
         surveyor.warn("fire", RunWarning("fire-years-outside-run", text))
-    maps = cover.open(surveyor, sorted({map_year(year, mapped) for year in years}), extent)
+    used = timeline.used_by(years).map_years
+    if catalog.land_history:
+        used = [year for year in mapped if year <= max(used)]
+    maps = cover.open(surveyor, used, extent)
     if catalog.transitions and len(maps) == 1:
         text = "transitions: the run has one map, so there are none."
         surveyor.warn("land_cover", RunWarning("no-transitions", text))
@@ -168,7 +176,7 @@ def _series(
     burns = {}
     if catalog.fire and fire:
         burns = open_fire(surveyor, catalog.fire, fire, burn_years, extent)
-    return years, mapped[-1], maps, burns
+    return years, timeline, maps, burns
 
 
 def _climate(surveyor: Surveyor, catalog: MapKeys, extent: Window) -> Mosaic | None:
@@ -217,21 +225,6 @@ def _livestock(
         for species, herd in zip(files, surveyor.attempt_all(steps), strict=True)
         if herd
     }
-
-
-def _stratum(surveyor: Surveyor, catalog: MapKeys, name: str, extent: Window) -> StratumMap:
-    block, key = catalog.strata[name], f"strata.{name}"
-    try:
-        # A site may have no canal.
-        source = open_map(surveyor, key, block, extent, within_m=block.within_m, may_be_empty=True)
-    except NoPolygonsError as error:
-        raise InputError(f"{error} For ground near lines, set {key}.within_m.") from None
-    inside, outside = (
-        block.names.index(value) + 1 if value else 0 for value in (block.inside, block.outside)
-    )
-    return StratumMap(
-        source, block.names, meanings.stratum_meaning(key, block, source), inside, outside
-    )
 
 
 def _zones(

@@ -1,10 +1,11 @@
-"""A map for each year: of land cover, or of fire."""
+"""A map for each year: of land cover, of fire or of a stratum."""
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
+from agflux._catalog.maps import Stratum
 from agflux._catalog.sources import Series, StackFile, YearFile
 from agflux._catalog.years import spans
 from agflux._errors import InputError, some
@@ -27,15 +28,16 @@ class Listing:
 
     def open(self, surveyor: Surveyor, years: Collection[int], region: Window) -> dict[int, Source]:
         """The maps of those years, without any that had a problem."""
-        steps = [partial(self._open, surveyor, year, region) for year in years]
+        steps = [partial(self.open_year, surveyor, year, region) for year in years]
         sources = zip(years, surveyor.attempt_all(steps), strict=True)
         return {year: source for year, source in sources if source}
 
-    def _open(self, surveyor: Surveyor, year: int, region: Window) -> Source:
+    def open_year(self, surveyor: Surveyor, year: int, region: Window, **options: Any) -> Source:
+        """`options` are those of `open_map`."""
         entry, key = self.entries[year], f"{self.key}.maps.{year}"
         if isinstance(entry, Mosaic):
             return entry
-        source = open_map(surveyor, key, entry.of_year(year), region)
+        source = open_map(surveyor, key, entry.of_year(year), region, **options)
         warn_of_other_years(surveyor, key, source, year)
         if self.pattern and not entry.is_published:
             _refuse_versions(self, year, source)
@@ -50,14 +52,14 @@ def warn_of_other_years(surveyor: Surveyor, key: str, source: Source, year: int)
 
 
 def list_series(
-    surveyor: Surveyor, key: str, block: Series, region: Window, used: list[str]
+    surveyor: Surveyor, key: str, block: Series | Stratum, region: Window, used: list[str]
 ) -> Listing:
     """`used` are the catalog's other files, which a pattern is not meant to match.
 
     A year that the block gives a file for takes that, and not the map of its `source` or `stac`.
     """
     own = _own_files(surveyor, key, block, region, used)
-    if not block.origin:
+    if isinstance(block, Stratum) or not block.origin:
         return own
     file = YearFile.model_construct(path=[block.origin]).inheriting(block)
     entries: dict[int, Any] = dict.fromkeys(published_years(surveyor, key, block), file)
@@ -66,9 +68,9 @@ def list_series(
 
 
 def _own_files(
-    surveyor: Surveyor, key: str, block: Series, region: Window, used: list[str]
+    surveyor: Surveyor, key: str, block: Series | Stratum, region: Window, used: list[str]
 ) -> Listing:
-    if block.stack:
+    if isinstance(block, Series) and block.stack:
         return Listing(
             key, None, _stack(surveyor, f"{key}.stack", block.stack.inheriting(block), region)
         )

@@ -1,12 +1,13 @@
 """What is known of a run's inputs before any pixel is read."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from itertools import compress
 from typing import Any, Literal
 
 from agflux._catalog.soils import SoilsCatalog
+from agflux._geo import fill
 from agflux._geo.grid import Window
 from agflux._geo.mosaic import Mosaic
 from agflux._geo.rasters.raster import Raster
@@ -14,6 +15,7 @@ from agflux._io.files import inputs, urls
 from agflux._reference.areas import UNASSIGNED
 from agflux._soils.layers.area import Area
 from agflux._soils.layers.zones import Zone
+from agflux._soils.method.years import Timeline, map_year
 from agflux._soils.survey import coverage
 from agflux._soils.survey.outlines import ZoneSet
 from agflux._soils.survey.shapes import ShapeMap
@@ -35,6 +37,13 @@ class StratumMap:
     outside: int
     # For a map of depths, whose `names` are whole centimetres: what turns its values into those.
     cm_per_value: float | None = None
+    # The distance round a raster's pixels that is inside too. Shapes have their own.
+    round_pixels_m: float = 0
+
+    def near(self, patch: Window) -> "StratumMap":
+        """With only what a task needs for one patch."""
+        reach = fill.reach(patch, self.round_pixels_m / 1000) if self.round_pixels_m else patch
+        return replace(self, source=self.source.near(reach))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,13 +54,17 @@ class Survey:
     # The region if the catalog narrows it, else the soil map's extent.
     view: Window
     years: list[int]
+    # Of the maps that were opened.
+    timeline: Timeline
     last_map_year: int
     soil: Source
     soil_meaning: str | dict[int, float]
     climate: Mosaic | None
     livestock: dict[str, Mosaic]
     maps: dict[int, Source]
+    # As they are in the first year. Those that have `maps` are also in `dated_strata`, by year.
     strata: dict[str, StratumMap]
+    dated_strata: dict[str, dict[int, StratumMap]]
     fire: dict[int, Source]
     zones: ZoneSet
     overlay: Literal["cells", "exact"]
@@ -63,10 +76,25 @@ class Survey:
         limits = [self.region, *map(coverage.reach, (self.soil, *self.maps.values()))]
         return bool(self.area) or not all(limit.holds(coverage.FARMED_WORLD) for limit in limits)
 
+    def strata_in(self, strata_year: int | None) -> dict[str, StratumMap]:
+        return self.strata | {
+            name: maps[map_year(strata_year or 0, maps)] for name, maps in self.dated_strata.items()
+        }
+
+    @property
+    def stratum_maps(self) -> dict[str, StratumMap]:
+        """Every map of every stratum, by the stratum's name and any year."""
+        once = {name: one for name, one in self.strata.items() if name not in self.dated_strata}
+        return once | {
+            f"{name} {year}": one
+            for name, maps in self.dated_strata.items()
+            for year, one in maps.items()
+        }
+
     @property
     def sources(self) -> list[Source]:
         by_centre = [*([self.climate] if self.climate else []), *self.livestock.values()]
-        strata = [stratum.source for stratum in self.strata.values()]
+        strata = [stratum.source for stratum in self.stratum_maps.values()]
         return [self.soil, *by_centre, *self.maps.values(), *strata, *self.fire.values()]
 
     @property
