@@ -240,6 +240,7 @@ def shapefile(folder, names, encoding, cpg=None, mark=0):
         (["Карелия", "Коми"], ("CP1251", None, 0xC9), False),
         (["Карелия", "Коми"], ("CP1251", "ANSI 1251\r\n"), False),
         (["Łódź", "Plzeň"], ("ISO-8859-2", "88592"), False),
+        (["泥炭地", "湿原"], ("CP932", None, 19), False),
         (["Šiauliai", "Œuf"], ("CP1252", None, 0x57), True),
         (NAMES, ("CP1252", "UTF-8"), True),
         (["plain", "words"], ("CP1252",), False),
@@ -260,9 +261,45 @@ def test_a_letter_cut_by_the_fields_width_does_not_spoil_the_rest(tmp_path):
     assert read(path).fields["field"].tolist() == ["Карели", "Коми"]
 
 
-def test_an_unknown_code_page_is_an_error(tmp_path):
-    with pytest.raises(InputError, match="names the encoding 'Klingon'"):
-        read(shapefile(tmp_path, NAMES, "UTF-8", "Klingon"))
+def with_bytes(folder, values, cpg, field=b"name"):
+    path = shapefile(folder, ["x" * len(values[0]), "y" * len(values[1])], "UTF-8", cpg)
+    table = path.with_suffix(".dbf").read_bytes().replace(b"name", field)
+    for letter, value in zip((b"x", b"y"), values, strict=True):
+        table = table.replace(letter * len(value), value)
+    path.with_suffix(".dbf").write_bytes(table)
+    return path
+
+
+@pytest.mark.parametrize(
+    ("cpg", "values", "texts"),
+    [
+        ("1258", [b"U Minh A", b"H\xe2\xf2u"], ["U Minh A", "Hậu"]),
+        ("1255", [b"\xe0\xe1", b"\xe0\xe2"], ["אב", "אג"]),
+        ("936", ["泥炭地".encode("gbk")[:-1], "湿地".encode("gbk")], ["泥炭", "湿地"]),
+    ],
+)
+def test_no_whole_letter_is_lost_in_any_code_page(tmp_path, cpg, values, texts):
+    features = read(with_bytes(tmp_path, values, cpg))
+    assert (features.fields["field"].tolist(), features.notes) == (texts, ())
+
+
+def test_the_names_of_fields_are_decoded_also_in_a_folder_of_shapefiles(tmp_path):
+    path = with_bytes(tmp_path, [b"Minh A", b"Minh B"], "1258", b"T\xeanh")
+    write(tmp_path / "other.shp")
+    for given in (path, tmp_path):
+        assert read(given, field="Tênh").fields["field"].tolist() == ["Minh A", "Minh B"]
+
+
+def test_bytes_outside_the_stated_code_page_stay_apart_and_get_a_warning(tmp_path):
+    features = read(with_bytes(tmp_path, [b"a\x81b", b"a\x8db"], "1252"))
+    assert features.fields["field"].tolist() == [r"a\x81b", r"a\x8db"]
+    assert [note.kind for note in features.notes] == ["code-page-wrong"]
+
+
+@pytest.mark.parametrize("cpg", ["Klingon", "UTF-16", "hex"])
+def test_an_unknown_code_page_is_an_error(tmp_path, cpg):
+    with pytest.raises(InputError, match=f"names the encoding '{cpg}'"):
+        read(shapefile(tmp_path, NAMES, "UTF-8", cpg))
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Hashable, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,8 +10,9 @@ from numpy.typing import NDArray
 from pyproj import CRS
 
 from agflux._errors import InputError
-from agflux._geo.rasters import projection
+from agflux._geo.rasters import grid_mapping, projection
 from agflux._geo.rasters.placement import Frame
+from agflux._warnings import RunWarning
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -24,11 +26,6 @@ _PROJECTED = {
     "x": r"x|easting|projection_x_coordinate|rlon|grid_longitude",
 }
 _METRES = {"m|met(er|re)s?": 1.0, "km|kilomet(er|re)s?": 1000.0, "ft|foot|feet": 0.3048}
-# Where writers other than CF's put a coordinate system.
-_CRS_ATTRS = (
-    *("crs_wkt", "spatial_ref", "wkt", "esri_pe_string", "proj4", "proj4text", "proj4string"),
-    *("proj4_params", "epsg_code", "proj:wkt2", "proj:code", "proj:epsg", "_CRS", "crs"),
-)
 # Coordinates may stray this far, in pixels, from even spacing; float32 ones do.
 _UNEVEN = 0.1
 # Bounds that move a pixel by less than this share of it say what its centre said.
@@ -110,10 +107,13 @@ def frame(
     units = {str(variables[axis].attrs.get("units", "")).strip().lower() for axis in axes.values()}
     metres = next((m for names, m in _METRES.items() for u in units if re.fullmatch(names, u)), 0)
     degrees = not metres and any(_is_geographic(a, variables[a], r) for r, a in axes.items())
+    notes: tuple[RunWarning, ...] = ()
     if crs:
         crs = projection.parse_crs(crs, name, key)
     elif not degrees or "grid_mapping" in array.attrs:
-        crs = _stated_crs(mapping, {**file_attrs, **array.attrs}, metres, name, key)
+        crs, notes = grid_mapping.stated_crs(
+            mapping, {**file_attrs, **array.attrs}, metres, name, key
+        )
         if crs and degrees and CRS(crs).is_projected and _could_be_degrees(variables, axes):
             raise InputError(
                 f"{name}: its coordinates are named as degrees, but its grid mapping is "
@@ -123,14 +123,17 @@ def frame(
         raise projection.not_degrees(name, key)
     system = CRS(crs or projection.WGS84)
     if len(axes) < 2:
-        return Frame.of(crs or projection.WGS84, tuple(_with(mapping).rio.transform())[:6], shape)
+        return Frame.of(crs or projection.WGS84, grid_mapping.transform(mapping), shape)
     scale = 1.0
     if metres and system.is_projected:
         scale = metres / system.axis_info[0].unit_conversion_factor
         # Feet are the system's own, of whichever kind.
         scale = 1.0 if abs(scale - 1) < 1e-4 else scale
     y, x = (_edges(variables, axes[r], system.is_geographic, scale, name) for r in "yx")
-    return Frame(crs or projection.WGS84, x, y, shape)
+    found = Frame(crs or projection.WGS84, x, y, shape)
+    if crs and (listed := _corner_degrees(variables, dims)):
+        notes += grid_mapping.mismatch_notes(found, *listed, name=name, key=key)
+    return replace(found, notes=notes)
 
 
 def _could_be_degrees(variables: Variables, axes: dict[str, str]) -> bool:
@@ -155,37 +158,16 @@ def _mapping(variables: Variables, array: "xr.Variable") -> dict[str, Any]:
     return dict(variables[names[0]].attrs) if names else {}
 
 
-def _with(mapping: dict[str, Any]) -> "xr.DataArray":
-    """An array with this grid mapping alone, so that rioxarray reads no pixel and no axis."""
-    import rioxarray  # noqa: F401
-    import xarray as xr
-
-    return xr.DataArray(np.zeros((1, 1)), {"spatial_ref": ((), 0, mapping)}, ("y", "x"))
-
-
-def _stated_crs(
-    mapping: dict[str, Any], attrs: dict[str, Any], metres: float, name: str, key: str
-) -> str | None:
-    kind = mapping.get("grid_mapping_name")
-    texts = [source[a] for source in (mapping, attrs) for a in _CRS_ATTRS if a in source]
-    # CF's parameters outrank all but the mapping's own text.
-    if texts and (kind is None or any(attr in mapping for attr in _CRS_ATTRS)):
-        text = texts[0].get("wkt", "") if isinstance(texts[0], dict) else texts[0]
-        return projection.parse_crs(str(text), name, key)
-    if kind is None:
-        return None
-    if kind == "latitude_longitude" and not (
-        mapping.get("longitude_of_prime_meridian") or "towgs84" in mapping
-    ):
-        return projection.WGS84
-    # CF gives the false origin in the unit of the coordinates; PROJ takes it as metres.
-    origin = {a: mapping[a] * (metres or 1) for a in mapping if a.startswith("false_")}
-    if (system := _with(mapping | origin).rio.crs) is None:
-        raise InputError(
-            f"{name}: its grid mapping '{kind}' is unknown, or lacks a parameter. "
-            f"Set {key}.crs, as in EPSG:3035."
-        )
-    return projection.parse_crs(system.to_wkt(version="WKT2_2019"), name, key)
+def _corner_degrees(variables: Variables, dims: dict[str, Hashable]) -> list[NDArray]:
+    """The longitudes and latitudes of the four corner pixels, if the file lists each pixel's."""
+    order = dims["y"], dims["x"]
+    found = {
+        role: numbers(variable.isel({dim: [0, -1] for dim in order}).transpose(*order))
+        for name, variable in variables.items()
+        for role in "xy"
+        if set(variable.dims) == set(order) and _is_geographic(name, variable, role)
+    }
+    return [found["x"], found["y"]] if len(found) == 2 else []
 
 
 def _edges(

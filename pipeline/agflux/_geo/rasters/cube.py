@@ -63,7 +63,7 @@ def describe(
         years = dating.years(dating.axis_clues(variables, array, roles), file)
         if not years and "b" not in dims:
             years = dating.lone_year(dating.scalar_clues(variables), file)
-        notes = placement.modis_notes(frame, from_catalog=bool(file.crs), name=name, key=key)
+        notes = placement.frame_notes(frame, from_catalog=bool(file.crs), name=name, key=key)
         return Raster(
             url=file.path,
             key=key,

@@ -121,7 +121,7 @@ def describe(
         units=source.units[first] or "",
         stated=_stated(source, maps, wanted[0]),
         variable=subdataset,
-        notes=notes + placement.modis_notes(frame, from_catalog=bool(file.crs), name=name, key=key),
+        notes=notes + placement.frame_notes(frame, from_catalog=bool(file.crs), name=name, key=key),
         **place,
     )
 
@@ -173,7 +173,7 @@ def _crs(source: Any, file: RasterFile, key: str) -> tuple[str, tuple[RunWarning
         return projection.parse_crs(file.crs, name, key), ()
     try:
         if source.crs and (source.crs.is_geographic or source.crs.is_projected):
-            return source.crs.to_wkt(), ()
+            return projection.as_registered(source.crs.to_wkt()), ()
     except CRSError:
         pass
     left, bottom, right, top = source.bounds

@@ -6,7 +6,7 @@ from typing import Any
 from pyproj import CRS, Geod, Transformer
 
 from agflux._geo.grid import column_at, row_at
-from agflux._geo.rasters import projection
+from agflux._geo.rasters import datums, projection
 from agflux._geo.rasters.axis import Axis
 from agflux._geo.rasters.raster import Warp, in_degrees
 from agflux._warnings import RunWarning
@@ -29,6 +29,8 @@ class Frame:
     shape: tuple[int, int]
     # How far x moves with each row, and y with each column.
     shear: tuple[float, float] = (0.0, 0.0)
+    # Doubts that the file's own account of its position gives rise to.
+    notes: tuple[RunWarning, ...] = ()
 
     @classmethod
     def of(cls, crs: str, transform: tuple[float, ...], shape: tuple[int, int]) -> "Frame":
@@ -54,8 +56,9 @@ def placed(
     if upright and projection.is_wgs84_degrees(frame.crs, left, top, right, bottom):
         # A map of the Aleutians may start west of 180 W.
         turn = 360 * (min(frame.x) < -180 and max(frame.x) <= 0)
-        if not in_degrees(min(frame.x) + turn, min(frame.y), max(frame.x) + turn, max(frame.y)):
-            raise projection.not_degrees(name, key)
+        bounds = min(frame.x) + turn, min(frame.y), max(frame.x) + turn, max(frame.y)
+        if not in_degrees(*bounds):
+            raise projection.not_degrees(name, key, bounds)
         return {
             "rows": Axis.between(row_at(top), row_at(bottom), height, block[0], wraps=False),
             "columns": Axis.between(column_at(left), column_at(right), width, block[1], wraps=True),
@@ -74,7 +77,19 @@ def placed(
     }
 
 
-def modis_notes(frame: Frame, *, from_catalog: bool, name: str, key: str) -> tuple[RunWarning, ...]:
+def frame_notes(frame: Frame, *, from_catalog: bool, name: str, key: str) -> tuple[RunWarning, ...]:
+    """Warnings that the pixels may not lie where the frame puts them."""
+    x, y, pixel = sum(frame.x) / 2, sum(frame.y) / 2, abs(frame.transform[0])
+    return (
+        *frame.notes,
+        *datums.datum_notes(frame.crs, x, y, pixel=pixel, name=name, key=key),
+        *_modis_notes(frame, from_catalog=from_catalog, name=name, key=key),
+    )
+
+
+def _modis_notes(
+    frame: Frame, *, from_catalog: bool, name: str, key: str
+) -> tuple[RunWarning, ...]:
     """Exports of MODIS's grid often name WGS84, though it is drawn on a sphere."""
     if "sinusoidal" not in frame.crs.lower():
         return ()

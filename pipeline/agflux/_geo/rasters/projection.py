@@ -1,6 +1,7 @@
 """Coordinate systems other than the grid's."""
 
 import math
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -19,11 +20,17 @@ SAME_PLACE_DEGREES = 5e-5
 FEWEST_SAMPLES, MOST_SAMPLES = 3, 12
 # A small map, whose edges matter most, is sampled as finely as this many samples allow.
 CHEAP_SAMPLES = 50_000_000
+SWAP_REMEDY = (
+    "No `crs` changes the order of axes: export the file again with longitude or easting first, "
+    'as QGIS\'s "Swap X and Y coordinates" does for shapes.'
+)
+_RADIUS_M = 6_371_000
 
 
 def parse_crs(text: str, name: str, key: str) -> str:
     try:
         crs = CRS.from_user_input(f"EPSG:{text}" if text.isdigit() else text).to_wkt()
+        crs = as_registered(crs)
         to_wgs84(crs)
     except ProjError:
         raise InputError(
@@ -33,17 +40,69 @@ def parse_crs(text: str, name: str, key: str) -> str:
     return crs
 
 
+@lru_cache(maxsize=64)
+def as_registered(crs: str) -> str:
+    """The system that a WKT's own code stands for, if the text has only lost its method.
+
+    WKT 1, which GDAL hands over, has no name for some methods, such as the spherical ones. A text
+    whose parameters differ from its code's was edited, and is believed.
+    """
+    try:
+        stated = CRS(crs)
+        if not (code := stated.to_json_dict().get("id")):
+            return crs
+        registered = CRS.from_authority(code["authority"], code["code"])
+        ours, theirs = stated.coordinate_operation, registered.coordinate_operation
+        if (
+            not (ours and theirs and registered.area_of_use)
+            or ours.method_name == theirs.method_name
+        ):
+            return crs
+        numbers = [_defining_numbers(system) for system in (stated, registered)]
+        if len(numbers[0]) != len(numbers[1]) or not np.allclose(*numbers, rtol=1e-9):
+            return crs
+        west, south, east, north = registered.area_of_use.bounds
+        place = west + (east - west) % 360 / 3, (2 * south + north) / 3
+        placed = [
+            Transformer.from_crs(system.geodetic_crs, system, always_xy=True).transform(*place)
+            for system in (stated, registered)
+        ]
+    except ProjError:
+        return crs
+    return crs if np.allclose(*placed, rtol=0, atol=0.01) else registered.to_wkt()
+
+
+def _defining_numbers(crs: CRS) -> list[float]:
+    """Its size, unit and parameters, without those that change nothing and so may be left out."""
+    assert crs.coordinate_operation
+    assert crs.ellipsoid
+    values = (p.value * p.unit_conversion_factor for p in crs.coordinate_operation.params)
+    return [crs.ellipsoid.semi_major_metre, unit_m(crs), *sorted(set(values) - {0, 1})]
+
+
+def unit_m(crs: CRS) -> float:
+    """The length of one unit of its coordinates; for degrees, about that at the equator."""
+    return crs.axis_info[0].unit_conversion_factor * (_RADIUS_M if crs.is_geographic else 1)
+
+
 def assume_degrees(
     bounds: tuple[float, float, float, float], name: str, key: str
 ) -> tuple[str, tuple[RunWarning, ...]]:
     """The coordinate system of a file that states none, and a warning that says so."""
     if not in_degrees(*bounds):
-        raise not_degrees(name, key)
+        raise not_degrees(name, key, bounds)
     text = "states no coordinate system; its coordinates were taken as degrees."
     return WGS84, (RunWarning("crs-assumed", text, file=name),)
 
 
-def not_degrees(name: str, key: str) -> InputError:
+def not_degrees(name: str, key: str, bounds: Sequence[float] = ()) -> InputError:
+    """`bounds` are given where the coordinates were to be taken as degrees."""
+    if len(bounds) and in_degrees(bounds[1], bounds[0], bounds[3], bounds[2]):
+        return InputError(
+            f"{name}: its latitudes run from {bounds[1]:g} to {bounds[3]:g}, past a pole. With its "
+            f"axes swapped they would fit, so it may have latitude first. {SWAP_REMEDY} If its "
+            f"coordinates are not degrees, set {key}.crs, as in EPSG:3035."
+        )
     return InputError(
         f"{name}: its coordinates are not degrees, and it states no coordinate system that "
         f"fits them. Set {key}.crs, as in EPSG:3035."

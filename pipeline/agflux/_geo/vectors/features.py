@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from agflux._catalog.schema import VectorFile
 from agflux._errors import InputError, some, suggest
+from agflux._geo.grid import Window
 from agflux._geo.polygons import Shapes
 from agflux._geo.vectors import formats, texts
 from agflux._geo.vectors.layer import Batch, NoPolygonsError, VectorLayer, require_within_limits
@@ -20,8 +21,21 @@ from agflux._io.where import Selection
 from agflux._warnings import RunWarning, Severity
 
 _NAMED = 8
-# The kind, text and severity of the warning for each reason to leave a feature out.
-_LEFT_OUT = {
+# The kind, text and severity of the warning that names the features of each status.
+_NOTED = {
+    ShapeStatus.RENESTED: (
+        "rings-renested",
+        "rings were wound or listed as holes where they are none, or the reverse, in: {}. A ring "
+        "inside another was taken as its hole, and a ring inside a hole as an island.",
+        Severity.ORDINARY,
+    ),
+    ShapeStatus.PART_IN_PART: (
+        "part-inside-part",
+        "one polygon lies inside another of the same feature, in: {}. It counts as that feature's "
+        "ground. If the inner ring is meant as a hole, cut it out, or give the shapefile that "
+        "this file was made from.",
+        Severity.ORDINARY,
+    ),
     ShapeStatus.LINE: (
         "lines-left-out",
         "lines, not polygons, were left out: {}. If they are outlines, make them polygons.",
@@ -49,6 +63,10 @@ class Features:
     # Each field's values as text, by the name that it was asked for with.
     fields: dict[str, NDArray[np.object_]]
     notes: tuple[RunWarning, ...]
+    # Whether earlier versions may have read other shapes or values from the file.
+    corrected: bool = False
+    # Where the shapes would lie with their axes swapped.
+    swapped: Window | None = None
 
 
 def read_features(
@@ -78,13 +96,21 @@ def read_features(
             return Features(nothing, False, dict.fromkeys(fields, nothing), (note,))
         wanted = _wanted(layer, fields, optional, name, key)
         columns = list(dict.fromkeys(wanted.values()))
-        reprojection = Reprojection(file.crs, layer.crs, name, key)
+        reprojection = Reprojection(file.crs, layer, name, key)
         batches = _selected(layer, columns, selection, name)
         shapes, statuses, numbers, chunks = _read(batches, columns, reprojection, lines, name)
     values, notes = {}, [*layer.notes, *reprojection.notes]
+    corrected = layer.corrected or reprojection.corrected or ShapeStatus.RENESTED in statuses
     for column, chunk in zip(columns, chunks, strict=True):
-        values[column], guessed = texts.decoded(chunk, layer.code_page_assumed)
-        if guessed:
+        values[column], guessed = texts.decoded(chunk, layer.code_page, layer.code_page_assumed)
+        if guessed and layer.code_page and not layer.code_page_assumed:
+            text = (
+                f"its text does not fit the code page that it names, {layer.code_page}, which "
+                f"gives {guessed!r:.60}. Name the right one, such as UTF-8, in its .cpg file."
+            )
+            notes.append(RunWarning("code-page-wrong", text, file=name))
+            corrected = True
+        elif guessed:
             text = (
                 "the code page of its text cannot be told. It was read as Windows-1252, "
                 f"which gives {guessed!r:.60}. If that is garbled, save the file as UTF-8, or "
@@ -97,7 +123,9 @@ def read_features(
         error = InputError if lines else NoPolygonsError
         raise error("\n".join([f"{name}: {cause}", *map(str, notes)]))
     by_setting = {setting: values[column] for setting, column in wanted.items()}
-    return Features(shapes, reprojection.reprojected, by_setting, tuple(notes))
+    return Features(
+        shapes, reprojection.reprojected, by_setting, tuple(notes), corrected, reprojection.swapped
+    )
 
 
 def _wanted(
@@ -124,7 +152,10 @@ def _selected(
         values = dict(zip(read, map(texts.encoded, arrays), strict=True))
         kept = np.arange(len(shapes))
         if selection:
-            words = {f: texts.decoded([values[column]], False)[0] for f, column in tested.items()}
+            words = {
+                f: texts.decoded([values[column]], layer.code_page, False)[0]
+                for f, column in tested.items()
+            }
             kept = kept[selection.keeps(words)]
         require_within_limits(name, features=count + len(shapes))
         yield (shapes[kept], [values[column].take(kept) for column in columns]), count + kept + 1
@@ -160,7 +191,7 @@ def _status_warnings(
     statuses: NDArray[np.uint8], numbers: NDArray[np.intp], labels: NDArray | None, name: str
 ) -> list[RunWarning]:
     notes = []
-    for status, (kind, words, severity) in _LEFT_OUT.items():
+    for status, (kind, words, severity) in _NOTED.items():
         if len(lost := np.flatnonzero(statuses == status)):
             named = some(
                 f"{labels[n]:.60} (feature {numbers[n]})"

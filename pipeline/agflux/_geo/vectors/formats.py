@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -36,19 +35,16 @@ def opened(file: VectorFile, key: str, lines: bool) -> Iterator[VectorLayer]:
     try:
         with ExitStack() as stack:
             scratch = Path(stack.enter_context(TemporaryDirectory()))
+            if kind == "folder":
+                # One of several shapefiles, chosen by its fields.
+                title = ogr.title_of(_plain(path, kind, scratch), file, key, lines, "ISO-8859-1")
+                kind = kinds.kind(path := _shapefile_meant(path, title))
             if kind == "parquet":
                 yield geoparquet.layer(stack.enter_context(pq.ParquetFile(path)), name)
             elif kind == "kml" or (kind == "text" and path.suffix.lower() == ".kml"):
-                notes = kml.flatten(paths, file.layer, scratch / "flat.kml", name, key)
-                whole = file.model_copy(update={"layer": None})
-                # Its one layer may hold any kinds of shape.
-                yield replace(ogr.layer(str(scratch / "flat.kml"), whole, key, True), notes=notes)
+                yield kml.layer(paths, file, key, scratch / "flat.kml")
             elif kind == "shapefile":
-                shapefile.require_whole(path, name)
-                encoding, assumed = shapefile.encoding(path, name)
-                layer = ogr.layer(_plain(path, kind, scratch), file, key, lines, encoding)
-                shapefile.require_few_vertices(path, layer.count, name)
-                yield replace(layer, code_page_assumed=assumed)
+                yield shapefile.layer(path, _plain(path, kind, scratch), file, key, lines)
             else:
                 yield ogr.layer(_plain(path, kind, scratch), file, key, lines)
     except _UNREADABLE as error:

@@ -1,7 +1,7 @@
 """What every vector format is reduced to, and how large one may be."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import pyarrow as pa
 
@@ -29,8 +29,22 @@ class VectorLayer:
     # The shapes, with the values of the fields asked for.
     batches: Callable[[Sequence[str]], Iterator[Batch]]
     notes: tuple[RunWarning, ...] = ()
+    # The codec of its text, if each character that `batches` gives stands for one byte of that.
+    code_page: str | None = None
     # Whether text beyond ASCII is read in a code page that the file does not state.
     code_page_assumed: bool = False
+    # Whether the format only lists a feature's rings, and leaves their winding to tell the holes.
+    loose_rings: bool = False
+    # Whether versions that left its text and fields to GDAL may have misread them.
+    corrected: bool = False
+
+    def renamed(self, columns: Mapping[str, str]) -> "VectorLayer":
+        """With the keys as its fields, each of which reads the present field that it maps to."""
+
+        def batches(fields: Sequence[str]) -> Iterator[Batch]:
+            return self.batches([columns[field] for field in fields])
+
+        return replace(self, fields=list(columns), batches=batches)
 
 
 def require_within_limits(name: str, *, features: int = 0, vertices: float = 0) -> None:

@@ -13,18 +13,28 @@ from agflux._errors import InputError, some, suggest
 from agflux._geo.vectors.layer import BATCH_FEATURES, Batch, NoPolygonsError, VectorLayer
 from agflux._io.files import urls
 
+# Esri's formats keep no polygons, only rings.
+_LOOSE_RINGS = ("ESRI Shapefile", "OpenFileGDB", "ESRIJSON")
+
 
 def layer(
     path: str, file: VectorFile, key: str, lines: bool, encoding: str | None = None
 ) -> VectorLayer:
     """The layer that the catalog names, or else the only one that could be meant."""
-    title = _title(path, file, key, lines, encoding)
-    about = pyogrio.read_info(path, layer=title, encoding=encoding)
+    about = pyogrio.read_info(
+        path, layer=title_of(path, file, key, lines, encoding), encoding=encoding
+    )
     batches = partial(_batches, path, about, encoding, urls.display(file.path))
-    return VectorLayer(list(about["fields"]), about["crs"], about["features"], batches)
+    return VectorLayer(
+        list(about["fields"]),
+        about["crs"],
+        about["features"],
+        batches,
+        loose_rings=about["driver"] in _LOOSE_RINGS,
+    )
 
 
-def _title(path: str, file: VectorFile, key: str, lines: bool, encoding: str | None) -> str:
+def title_of(path: str, file: VectorFile, key: str, lines: bool, encoding: str | None) -> str:
     name, wanted = urls.display(file.path), "shapes" if lines else "polygons"
     kinds = {str(title): kind for title, kind in pyogrio.list_layers(path) if kind}
     titles = {
@@ -71,7 +81,7 @@ def _batches(
     with pyogrio.open_arrow(
         path,
         **source,
-        columns=columns,
+        columns=list(dict.fromkeys(columns)),
         return_fids=True,
         batch_size=BATCH_FEATURES,
         use_pyarrow=True,

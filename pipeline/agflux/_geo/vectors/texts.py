@@ -1,6 +1,7 @@
 """A field's values as text, worked out once for each distinct value."""
 
 import codecs
+import unicodedata
 from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
@@ -29,20 +30,36 @@ def encoded(column: pa.Array) -> pa.Array:
     return column.cast(_BYTES).fill_null(b"")
 
 
-def decoded(chunks: Sequence[pa.Array], assumed: bool) -> tuple[NDArray[np.object_], str | None]:
-    """Each feature's text, and an example that was decoded with an assumed code page, if any."""
+def decoded(
+    chunks: Sequence[pa.Array], code_page: str | None, assumed: bool
+) -> tuple[NDArray[np.object_], str | None]:
+    """Each feature's text, and an example whose code page is assumed or does not fit, if any."""
     distinct = pa.chunked_array(chunks, _BYTES).combine_chunks().dictionary_encode()
     words, guessed_example = np.empty(len(distinct.dictionary), object), None
     for number, data in enumerate(distinct.dictionary.to_pylist()):
         try:
             word = data.decode()
-            guessed = assumed and not data.isascii()
+            word, fits = in_code_page(word, code_page) if code_page else (word, True)
+            guessed = not fits or (assumed and not data.isascii())
         except UnicodeError:
             whole_letters = _without_cut_letter(data)
             word, guessed = whole_letters or decode_western(data), not whole_letters
         words[number] = word.strip()
         guessed_example = guessed_example or (word if guessed else None)
     return words[distinct.indices.to_numpy()], guessed_example
+
+
+def in_code_page(latin1: str, codec: str) -> tuple[str, bool]:
+    """Text that has a character for each byte, decoded; and whether the codec knows every byte."""
+    data = latin1.encode("latin-1")
+    try:
+        # This drops a last letter that the field's width has cut.
+        text, fits = codecs.getincrementaldecoder(codec)().decode(data), True
+    except UnicodeError:
+        # Spelling out the bytes keeps different values apart.
+        text, fits = data.decode(codec, "backslashreplace"), False
+    # Code page 1258 stores a Vietnamese letter and its tone mark apart.
+    return unicodedata.normalize("NFC", text), fits
 
 
 def _without_cut_letter(data: bytes) -> str | None:

@@ -15,6 +15,7 @@ from agflux._errors import InputError, some
 from agflux._geo import polygons
 from agflux._geo.grid import COLUMNS, Window, latitude, longitude
 from agflux._geo.polygons import Shapes
+from agflux._geo.rasters.swapped import swap_hint
 from agflux._geo.vectors import Features, read_features
 from agflux._io.files import urls
 from agflux._io.where import Selection
@@ -90,7 +91,7 @@ def read_outlines(
     if not touching:
         raise InputError(
             f"{name}: no zone touches the bounds and the soil map, {list(region.bounds)}. "
-            "Check bounds, zones.path and zones.crs."
+            f"Check bounds, zones.path and zones.crs.{swap_hint([features.swapped], region)}"
         )
     codes = sorted(set(country_codes))
     iso3 = dict(zip(codes, countries(block, codes), strict=True))

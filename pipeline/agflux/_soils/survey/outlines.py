@@ -18,6 +18,7 @@ from agflux._geo.polygons import Shapes
 from agflux._geo.vectors import Features
 from agflux._io.files import urls
 from agflux._soils.layers.zones import Identity, Zone, countries, read_outlines, sketch
+from agflux._soils.survey.reading import Reading, remembered_reading
 from agflux._soils.survey.surveyor import Surveyor
 from agflux._store.layers import Part, StoreLayer
 from agflux._warnings import RunWarning
@@ -56,7 +57,11 @@ def prepare_zones(
         return ZoneSet(outlines.zones, _countries(block, outlines.zones), outlines.warnings, None)
 
     source = urls.without_secrets(block.path), fingerprint, *area
-    layer = StoreLayer.keyed(store, "outlines", source, block.options(), view, tile)
+    made_from = source, block.options(), view, tile
+    reading = remembered_reading(
+        surveyor, lambda: Reading(read().warnings, features().corrected, []), *made_from
+    )
+    layer = StoreLayer.keyed(store, "outlines", *made_from, *reading.key)
     parts = layer.parts()
     if parts is None:
         outlines = read()
@@ -65,15 +70,13 @@ def prepare_zones(
             near = fill.reach(belt.window, block.fill_km).grown(1, 0).normalised()
             pieces, origin = polygons.clip(outlines.parts, near)
             objects[path_of(belt)] = _pack(pieces, outlines.numbers[origin])
+        # Earlier versions read their warnings from here.
         texts = list(map(str, outlines.warnings))
         parts = layer.finish([], objects, {"zones": outlines.zones, "warnings": texts})
     head = parts["head"]
     zones = _ZONES.validate_python(head.facts["zones"])
     stored = Part(head.layer, head.name, head.objects, {})
-    warnings = surveyor.remembered_warnings(
-        head.facts["warnings"], lambda: read().warnings, layer.key
-    )
-    return ZoneSet(zones, _countries(block, zones), warnings, stored)
+    return ZoneSet(zones, _countries(block, zones), reading.warnings, stored)
 
 
 def read_belt(stored: Part, belt: Belt) -> tuple[Shapes, NDArray[np.uint16]]:

@@ -9,6 +9,7 @@ from agflux._geo.grid import GLOBE, Window
 from agflux._geo.vectors import Features
 from agflux._io.files import urls
 from agflux._soils.layers.area import Area, find_area
+from agflux._soils.survey.reading import READERS
 from agflux._soils.survey.surveyor import Surveyor
 
 
@@ -20,6 +21,7 @@ def open_area(
     if names is None:
         return None
     made_from = (
+        READERS,
         names,
         urls.without_secrets(block.path),
         block.options("fill_km"),

@@ -15,8 +15,10 @@ from agflux._errors import InputError
 from agflux._geo import fill, patchwork, polygons, vectors
 from agflux._geo.grid import Window, patch_side, patches
 from agflux._geo.patchwork import Patch
+from agflux._geo.rasters.swapped import swap_hint
 from agflux._io.files import inputs, urls
 from agflux._io.where import Selection
+from agflux._soils.survey.reading import Reading, remembered_reading
 from agflux._soils.survey.surveyor import Surveyor
 from agflux._store.layers import Part, StoreLayer
 from agflux._warnings import RunWarning, Severity
@@ -84,15 +86,10 @@ def open_shapes(
     options: tuple = file.layer, file.field, file.crs, within_m, region, side
     options += (file.where, year) if file.where else ()
     options += ("with areas",) if _holds_areas(file) else ()
-    layer = (
-        StoreLayer.keyed(surveyor.store, "shapes", key.partition(".")[0], made_from, options)
-        if surveyor.store
-        else None
-    )
-    parts = layer and layer.parts()
+    recipe = key.partition(".")[0], made_from, options
 
     @cache
-    def read() -> tuple[dict[str, Any], dict[str, bytes], list[RunWarning]]:
+    def read() -> tuple[dict[str, Any], dict[str, bytes], Reading]:
         with _READING:
             return _read(
                 key,
@@ -102,22 +99,24 @@ def open_shapes(
                 region=region,
                 within_m=within_m,
                 may_be_empty=may_be_empty,
-                side=side if layer and not parts else 0,
+                side=side if surveyor.store else 0,
             )
 
-    if parts:
+    reading = remembered_reading(surveyor, lambda: read()[2], *recipe)
+    store = surveyor.store
+    layer = StoreLayer.keyed(store, "shapes", *recipe, *reading.key) if store else None
+    if parts := layer and layer.parts():
         facts = parts["head"].facts
     else:
         facts, objects, _ = read()
         parts = layer and layer.finish([], objects, facts)
-    notes = surveyor.remembered_warnings(facts["notes"], lambda: read()[2], layer and layer.key)
-    surveyor.warn(key, *notes)
+    surveyor.warn(key, *reading.warnings)
     extent = Window(*facts["extent"])
     if not extent.touches(region):
         text = (
             f"covers {list(extent.bounds)}, which does not touch the run's extent, "
             f"{list(region.bounds)}. If it should, check the path, bounds and area, or set "
-            f"{key}.crs."
+            f"{key}.crs.{swap_hint(reading.swapped, region)}"
         )
         if not may_be_empty:
             raise InputError(f"{name}: {text}")
@@ -136,11 +135,12 @@ def _read(
     within_m: float,
     may_be_empty: bool,
     side: int,
-) -> tuple[dict[str, Any], dict[str, bytes], list[RunWarning]]:
-    """The layer's facts, its shapes cut into patches of `side` cells (none if 0), and warnings."""
+) -> tuple[dict[str, Any], dict[str, bytes], Reading]:
+    """The layer's facts, its shapes cut into patches of `side` cells (none if 0), and the rest."""
     fields = {"field": file.field} if file.field else {}
     parts, texts, segments, count = [], [], [np.zeros((0, 4))], 0
     notes: list[RunWarning] = []
+    corrected, swapped = False, []
     for url in files:
         features = vectors.read_features(
             file.vector(url),
@@ -160,6 +160,8 @@ def _read(
         segments += [patchwork.segments_of(features.shapes)] if within_m else []
         notes += [*features.notes, *inputs.notes(url)]
         count += len(features.shapes)
+        corrected |= features.corrected
+        swapped.append(features.swapped)
         del features
     notes += selection.warnings("feature", may_be_empty=may_be_empty) if selection else []
     shapes, edges = np.concatenate(parts), np.concatenate(segments)
@@ -179,7 +181,7 @@ def _read(
     }
     wanted = patches([extent.cut_to(region)], side) if side and extent.touches(region) else []
     cut = patchwork.cut(shapes, values, edges, within_m=within_m, wanted=wanted)
-    return facts, {_path(patch): data for patch, data in cut}, notes
+    return facts, {_path(patch): data for patch, data in cut}, Reading(notes, corrected, swapped)
 
 
 def _holds_areas(file: AnyMapFile) -> bool:

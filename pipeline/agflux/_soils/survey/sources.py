@@ -14,6 +14,7 @@ from agflux._geo.grid import Window
 from agflux._geo.mosaic import Mosaic
 from agflux._geo.rasters import formats
 from agflux._geo.rasters.raster import Raster, nodata_values
+from agflux._geo.rasters.swapped import swap_hint, swapped_raster
 from agflux._io.files import patterns, urls
 from agflux._io.files.together import together
 from agflux._soils.survey.shapes import ShapeMap, open_shapes
@@ -197,5 +198,6 @@ def _mosaic(
         raise InputError(
             f"{name}: covers {list(everywhere.extent.bounds)}, which does not touch the run's "
             f"extent, {list(region.bounds)}. Check the path, bounds and area, or set {key}.crs."
+            f"{swap_hint(map(swapped_raster, everywhere.tiles), region)}"
         )
     return mosaic
