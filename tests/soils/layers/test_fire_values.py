@@ -97,8 +97,8 @@ def test_a_netcdf_byte_of_255_is_not_guessed(tmp_path):
     centres = (np.arange(2) + 0.5) * CELL
     write_netcdf(tmp_path / "a.nc", {"burn": np.zeros((2, 2), "uint8")}, centres, centres)
     pixels = np.array([1, 255], "uint8")
+    (tile,) = opened(maps={2020: tmp_path / "a.nc"})[0][2020].tiles
     with pytest.raises(InputError, match="nodata: 255"):
-        (tile,) = opened(maps={2020: tmp_path / "a.nc"})[0][2020].tiles
         FireValues(None, 2020).of_pixels(tile, pixels)
     (tile,) = opened(maps={2020: tmp_path / "a.nc"}, nodata=255)[0][2020].tiles
     assert FireValues(None, 2020).of_pixels(tile, pixels).tolist() == [1, 0]
@@ -119,9 +119,9 @@ def test_fields_of_dates_and_areas():
     assert FireValues(None, 2020, "YEAR").of_labels("a", ["2020"]).tolist() == [1]
     with pytest.raises(InputError, match=f"YEAR holds 2018, 2020.*{CHOICES}"):
         FireValues(None, 2020, "YEAR").of_labels("a", ["2018", "2020"])
-    with pytest.raises(InputError, match="fire.values: year"):
+    with pytest.raises(InputError, match=r"fire.values: year"):
         FireValues(None, 2020, "DATE").of_labels("a", ["2020-08-01"])
-    with pytest.raises(InputError, match="needs fire.field"):
+    with pytest.raises(InputError, match=r"needs fire.field"):
         FireValues("year", 2020).of_labels("a", [""])
 
 

@@ -107,6 +107,7 @@ def test_the_table_is_found_in_an_archive_and_must_list_every_value(catalog, tmp
     [
         {"CODE_18": ["111", "112", "121"], "LABEL3": ["Continuous urban fabric", "Other", "Words"]},
         {"Level1": [1, 1, 1]},
+        {"Group": ["Continuous urban fabric"] * 3},
         {"Order": [3, 1, 2]},
         {"Name": ["Stadt", "Dorf", "Industrie"]},
     ],
@@ -121,8 +122,8 @@ def test_category_names_attribute_tables_and_flags_are_read(catalog, tmp_path):
     assert classes(catalog()) == [18, 14, 36]
 
     fields = "".join(
-        f'<FieldDefn index="{n}"><Name>{name}</Name><Type>0</Type><Usage>{usage}</Usage></FieldDefn>'
-        for n, (name, usage) in enumerate([("Pixel", 5), ("Class", 0)])
+        f'<FieldDefn index="{n}"><Name>{name}</Name><Type>0</Type><Usage>{use}</Usage></FieldDefn>'
+        for n, (name, use) in enumerate([("Pixel", 5), ("Class", 0)])
     )
     rows = "".join(f'<Row index="{n}"><F>{3 - n}</F><F>{211 + n}</F></Row>' for n in range(3))
     table = f"<GDALRasterAttributeTable>{fields}{rows}</GDALRasterAttributeTable>"
@@ -136,7 +137,21 @@ def test_category_names_attribute_tables_and_flags_are_read(catalog, tmp_path):
 
 def test_a_table_that_contradicts_the_legend_in_part_is_refused(catalog, tmp_path):
     write_aux(tmp_path / "cover.tif", category_names("", "Pastures", "Wald", "Moor"))
-    with pytest.raises(InputError, match="1 is 'Pastures', but .* 1 is 'Continuous urban fabric'"):
+    with pytest.raises(InputError, match=r"1 is 'Pastures', but .* 1 is 'Continuous urban fabric'"):
+        surveyed(catalog())
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"Code": [211, 231, 412], "Label": ["Rice", "Olives", "Sea"]},
+        {"Code": [111, 112, 121], "Label": ["Rice", "Olives", "Sea"]},
+        {"Code": [12, 18, 1], "Value": [18, 1, 12]},
+    ],
+)
+def test_a_table_that_could_be_read_in_two_ways_is_refused(catalog, tmp_path, columns):
+    write_vat(tmp_path / "cover.tif", **{"Value": [1, 2, 3]} | columns)
+    with pytest.raises(InputError, match="its own table says"):
         surveyed(catalog())
 
 
@@ -169,11 +184,11 @@ def test_a_stated_unit_serves_or_refuses_the_soil_and_livestock(catalog, tmp_pat
 
     state("%")
     assert surveyed(catalog(soil="soil.tif")).soil_meaning == "percent"
-    with pytest.raises(InputError, match="Set `soil.unit: percent`"):
+    with pytest.raises(InputError, match=r"Set `soil.unit: percent`"):
         surveyed(catalog(soil={"path": "soil.tif", "unit": "fraction"}))
     write_tif(tmp_path / "cattle.tif", PIXELS, WEST, NORTH, tags={"units": "heads/km2"})
     assert surveyed(catalog(livestock={"unit": "head/km2", "cattle": "cattle.tif"})).livestock
-    with pytest.raises(InputError, match="Set `livestock.unit: head/km2`"):
+    with pytest.raises(InputError, match=r"Set `livestock.unit: head/km2`"):
         surveyed(catalog(livestock={"unit": "head/ha", "cattle": "cattle.tif"}))
     state("cm")
     with pytest.raises(InputError, match="states its unit as 'cm'"):
@@ -197,7 +212,7 @@ def test_codes_are_text_unless_they_are_whole_numbers(catalog, tmp_path):
     soil = {"path": "soil.gpkg", "field": "kind", "shares": {1: 1, "1.1": 0.5, "1.10": 0.25}}
     assert surveyed(catalog(soil=soil)).soil_meaning == {0: 1, 1: 0.5, 2: 0.25}
     del soil["shares"]["1.10"]
-    with pytest.raises(InputError, match="'1.10', which soil.shares lacks"):
+    with pytest.raises(InputError, match=r"'1.10', which soil.shares lacks"):
         surveyed(catalog(soil=soil))
 
 
@@ -215,6 +230,13 @@ def test_polygons_may_carry_words_whose_numbers_stay(catalog, run, tmp_path):
     assert release.explain(2020)["co2eq_kt"].sum() == pytest.approx(
         release.emissions.co2eq_kt.sum()
     )
+
+    (tmp_path / "own.csv").write_text(
+        "land_cover_class,climate,land_use,quantity,value,unit,source\n"
+        "pt,all,cropland,co2,0,t CO2-C/ha/yr,synthetic\n"
+    )
+    own = run(path, factors=tmp_path / "own.csv").explain(2020)
+    assert own["co2eq_kt"].sum() < 0.8 * release.emissions["co2eq_kt"].sum()
 
     (tmp_path / "legend.csv").write_text("\n".join(["class,land_use", "A,cropland", *rows[::-1]]))
     assert run(path).manifest["details"]["layers"] == release.manifest["details"]["layers"]

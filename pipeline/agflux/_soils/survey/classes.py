@@ -58,7 +58,7 @@ def _recoded(surveyor: Surveyor, legend: Legend, tile: Raster) -> Raster:
     if not table:
         return tile
     classes = _Classes(legend)
-    readings, conflicts = {}, []
+    readings, conflicts, confirmed = {}, [], False
     for name, column in table.items():
         column = {value: text for value, text in column.items() if value not in tile.nodata}
         meant = {value: classes.meant(value, text) for value, text in column.items()}
@@ -67,31 +67,46 @@ def _recoded(surveyor: Surveyor, legend: Legend, tile: Raster) -> Raster:
             del meant[0]
         known = {value: number for value, number in meant.items() if number is not None}
         differing = [value for value, number in known.items() if not classes.alike(value, number)]
-        if not differing:
-            continue
         as_codes = all(classes.is_number(column[value]) for value in known)
+        if not differing:
+            # A column that only repeats the pixel values confirms nothing.
+            repeats = as_codes and all(value == number for value, number in known.items())
+            confirmed |= len(known) == len(meant) and not repeats
+            continue
         fits_as_it_is = all(value in classes for value in meant)
         distinct = len(set(known.values())) == len(known)
         # Numbers may be anything, such as a coarser level of the legend, or an order for drawing.
         if as_codes and fits_as_it_is and not (distinct and _CODE_COLUMN.search(name)):
+            continue
+        # Names that several values share, and that fit one of them, are those of groups.
+        if fits_as_it_is and not distinct and len(differing) < len(known):
             continue
         either_way = as_codes and fits_as_it_is and not set(known.values()).isdisjoint(known)
         if len(known) == len(meant) and not either_way:
             readings[name] = known
         elif not as_codes or 2 * len(known) > len(meant):
             conflicts += [(name, v) for v in differing if not classes.same_shares(v, known[v])]
-    if readings and all(
-        classes.alike(number, other.get(value, number))
-        for reading in readings.values()
-        for other in readings.values()
-        for value, number in reading.items()
+    if (
+        readings
+        and not confirmed
+        and all(
+            classes.alike(number, other.get(value, number))
+            for reading in readings.values()
+            for other in readings.values()
+            for value, number in reading.items()
+        )
     ):
         name, reading = next(iter(readings.items()))
         pairs = some((f"{value} is {table[name][value]:.40}" for value in sorted(reading)), 3)
         text = f"its pixels were read as the classes that its own table gives in {name}: {pairs}."
         surveyor.warn("land_cover", RunWarning("classes-from-table", text, file=tile.name))
         return replace(tile, recoding=tuple(sorted((classes.background | reading).items())))
-    conflicts += [(name, value) for name, reading in readings.items() for value in reading]
+    conflicts += [
+        (name, value)
+        for name, reading in readings.items()
+        for value, number in reading.items()
+        if not classes.alike(value, number)
+    ]
     if conflicts:
         name, value = conflicts[0]
         raise tile.error(

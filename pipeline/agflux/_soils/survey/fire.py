@@ -90,8 +90,11 @@ def _open_year(
     burns, quality = months.without_quality(source.tiles)
     if quality:
         names = dict.fromkeys(tile.band_name or urls.basename(tile.name) for tile in quality)
-        text = f"layers that are named as confidence or quality were left out: {some(names, 3)}."
-        surveyor.warn(key, RunWarning("fire-quality-left-out", text, Severity.MINOR, source.name))
+        text = (
+            f"layers that are named as confidence or quality were left out: {some(names, 3)}. If "
+            "they are maps of burned area, rename them."
+        )
+        surveyor.warn(key, RunWarning("fire-quality-left-out", text, file=source.name))
         source = replace(source, tiles=tuple(burns))
     # Shares are added up, so that a second version would count twice.
     by_names = bool(listing.pattern) and not isinstance(source, ChosenTiles)
