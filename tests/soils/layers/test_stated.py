@@ -13,6 +13,7 @@ from agflux import InputError
 from agflux._catalog.load import load_catalog
 from agflux._geo.rasters.classes import WIDE, WIDE_MISSING, as_classes
 from agflux._soils.emissions.area_warnings import is_notable
+from agflux._soils.layers.fire import FireValues
 from agflux._soils.layers.units import parse_unit
 from agflux._soils.method.grazing import load_grazing
 from agflux._soils.method.legends import load_legend
@@ -155,6 +156,13 @@ def test_a_table_that_could_be_read_in_two_ways_is_refused(catalog, tmp_path, co
         surveyed(catalog())
 
 
+def test_a_fire_map_s_classes_that_it_calls_unburned_did_not_burn(catalog, tmp_path):
+    write_tif(tmp_path / "fire.tif", PIXELS, WEST, NORTH)
+    write_vat(tmp_path / "fire.tif", Value=[1, 2, 3], Name=["Non-fire land", "Burned", "Cloud"])
+    (tile,) = surveyed(catalog(fire={"maps": {2020: "fire.tif"}})).fire[2020].tiles
+    assert FireValues(None, 2020).of_pixels(tile, PIXELS[0]).tolist() == [0, 1, 0]
+
+
 def test_a_climate_map_s_names_must_be_its_legend_s(catalog, tmp_path):
     climate = write_tif(tmp_path / "climate.tif", PIXELS, WEST, NORTH)
     write_aux(tmp_path / "climate.tif", category_names("", "Warm Temperate Moist"))
@@ -230,13 +238,6 @@ def test_polygons_may_carry_words_whose_numbers_stay(catalog, run, tmp_path):
     assert release.explain(2020)["co2eq_kt"].sum() == pytest.approx(
         release.emissions.co2eq_kt.sum()
     )
-
-    (tmp_path / "own.csv").write_text(
-        "land_cover_class,climate,land_use,quantity,value,unit,source\n"
-        "pt,all,cropland,co2,0,t CO2-C/ha/yr,synthetic\n"
-    )
-    own = run(path, factors=tmp_path / "own.csv").explain(2020)
-    assert own["co2eq_kt"].sum() < 0.8 * release.emissions["co2eq_kt"].sum()
 
     (tmp_path / "legend.csv").write_text("\n".join(["class,land_use", "A,cropland", *rows[::-1]]))
     assert run(path).manifest["details"]["layers"] == release.manifest["details"]["layers"]

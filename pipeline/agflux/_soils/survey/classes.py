@@ -1,7 +1,6 @@
 """The legend's class for each value of a land-cover map: of a field, or by a raster's own table."""
 
 import re
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
@@ -52,9 +51,14 @@ def require_climate_names(source: Mosaic, legend: str) -> None:
                     )
 
 
+def category_table(surveyor: Surveyor, tile: Raster) -> categories.Categories:
+    """The raster's own table, from its header and from any file beside it."""
+    return tile.stated.categories | _sidecar_table(surveyor, tile)
+
+
 def _recoded(surveyor: Surveyor, legend: Legend, tile: Raster) -> Raster:
     """The tile, with a recoding if its own table says that its pixels are not the classes."""
-    table = tile.stated.categories | _sidecar_table(surveyor, tile)
+    table = category_table(surveyor, tile)
     if not table:
         return tile
     classes = _Classes(legend)
@@ -162,10 +166,10 @@ class _Classes:
         return repr(self._labels[number] or "another class") if number in self else "no class"
 
 
-def _sidecar_table(surveyor: Surveyor, tile: Raster) -> Mapping[str, dict[int, str]]:
+def _sidecar_table(surveyor: Surveyor, tile: Raster) -> categories.Categories:
     find = partial(categories.sidecar, tile.url)
     outer, member = archives.split_member(tile.url)
-    kind = dict[str, dict[int, str]]
+    kind = categories.Categories
     if member or archives.is_named_so(urls.basename(outer)):
         # The archive's fingerprint covers the table, so that a rerun need not open it.
         def read() -> categories.Categories:

@@ -1,5 +1,6 @@
 """Opening the fire maps: each year's is the union of all the files and bands of that year."""
 
+import re
 from collections.abc import Collection
 from dataclasses import replace
 from functools import partial
@@ -10,11 +11,13 @@ from agflux._catalog.years import spans
 from agflux._errors import some
 from agflux._geo.grid import Window, cell_sides_km
 from agflux._geo.mosaic import Mosaic
-from agflux._geo.rasters.raster import Raster
+from agflux._geo.rasters.raster import Raster, nodata_values
 from agflux._geo.scan.pixels import pixels_across
 from agflux._io.files import urls
-from agflux._soils.layers.fire import FireValues
+from agflux._io.files.together import together
+from agflux._soils.layers.fire import FireValues, words
 from agflux._soils.survey import months
+from agflux._soils.survey.classes import category_table
 from agflux._soils.survey.series import Listing, list_series, warn_of_other_years
 from agflux._soils.survey.shapes import ShapeMap
 from agflux._soils.survey.sources import Source, open_map, open_rasters
@@ -24,6 +27,10 @@ from agflux._warnings import RunWarning, Severity
 
 # Maps of burn scars have pixels of 1 km or less, and grids of burned area 5 km or more.
 _COARSE_KM = 4
+_UNBURNED = re.compile(
+    r"(?:(?:un|not? ?|non ?)(?:burn(?:ed|t|able)?|fire|data|mapped|observed|processed|classified)"
+    r"|water|clouds?|background|unknown)(?: (?:land|water|area|pixels?))*"
+)
 
 
 def values_of(block: Fire, year: int) -> FireValues:
@@ -96,11 +103,30 @@ def _open_year(
         )
         surveyor.warn(key, RunWarning("fire-quality-left-out", text, file=source.name))
         source = replace(source, tiles=tuple(burns))
+    if block.values is None:
+        tiles = together(partial(_without_unburned, surveyor), source.tiles)
+        source = replace(source, tiles=tuple(tiles))
     # Shares are added up, so that a second version would count twice.
     by_names = bool(listing.pattern) and not isinstance(source, ChosenTiles)
     if by_names or values_of(block, year).are_shares:
         months.refuse_versions(source, year, dates_required=by_names)
     return source
+
+
+def _without_unburned(surveyor: Surveyor, tile: Raster) -> Raster:
+    """The tile, with the classes that its own table calls unburned or unmapped as no data."""
+    unburned = {
+        value: text
+        for column in category_table(surveyor, tile).values()
+        for value, text in column.items()
+        if value > 0 and value not in tile.nodata and _UNBURNED.fullmatch(words(text))
+    }
+    if not unburned:
+        return tile
+    named = some(f"{value} ({text:.40})" for value, text in sorted(unburned.items()))
+    text = f"going by its own table, these values are not counted as burned: {named}."
+    surveyor.warn("fire", RunWarning("fire-classes-from-table", text, Severity.MINOR, tile.name))
+    return replace(tile, nodata=nodata_values(*tile.nodata, *unburned))
 
 
 def _bands(tile: Raster, year: int, block: Fire) -> list[Raster]:

@@ -32,7 +32,7 @@ def soil_meaning(surveyor: Surveyor, block: Soil, source: Source) -> str | dict[
         return dict(enumerate(_polygon_shares(block, source, shares)))
     # A map of shares may state its own unit.
     stated = (units.parse_unit(tile.stated.unit) for tile in source.tiles)
-    unit = block.unit or (None if shares else next(stated, None))
+    unit: str | None = block.unit or (None if shares else next(stated, None))
     if unit in units.WHOLE:
         for tile in source.tiles:
             units.require_unit(tile, unit, "soil.unit", tuple(units.WHOLE))
@@ -70,8 +70,10 @@ def polygon_classes(source: ShapeMap) -> list[int]:
         raise InputError(
             f"{source.name}: holds polygons. Set land_cover.field to a field with their classes."
         )
-    words: dict[str, int | str] = dict(source.words) | {"": WIDE_MISSING}
-    codes = [words[label] if label in words else _code(label) for label in source.labels]
+    words: dict[str, int] = {**dict(source.words), "": WIDE_MISSING}
+    codes: list[int | str] = [
+        words[label] if label in words else _code(label) for label in source.labels
+    ]
     if wrong := [
         label
         for code, label in zip(codes, source.labels, strict=True)
