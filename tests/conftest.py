@@ -17,7 +17,7 @@ import agflux
 import servers
 from agflux._cli import main
 from servers import moto_endpoint, seaweed_endpoint  # noqa: F401
-from web_server import mirror  # noqa: F401
+from web_server import WebServer, mirrored
 
 # As the command does: with every library loaded, the collector takes a tenth of the time.
 gc.set_threshold(100_000)
@@ -168,6 +168,13 @@ def bucket_on(request, monkeypatch):
 def bucket(request, bucket_on):
     """A bucket on moto, or on the server named by indirect parametrisation."""
     return bucket_on(getattr(request, "param", "moto"))
+
+
+@pytest.fixture
+def mirror(monkeypatch, tmp_path_factory):
+    """A web server on 127.0.0.1, through which the built-in addresses are read."""
+    with WebServer() as server:
+        yield mirrored(server, monkeypatch, tmp_path_factory.mktemp("cache"))
 
 
 @pytest.fixture

@@ -16,8 +16,6 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from urllib.parse import parse_qsl, unquote
 
-import pytest
-
 TOKENS = "https://planetarycomputer.microsoft.com/api/sas/v1/token/"
 _BLOB = re.compile(r"https://(\w+)\.blob\.core\.windows\.net/([\w-]+)/")
 
@@ -215,9 +213,3 @@ def mirrored(server, monkeypatch, cache):
     for name in ("PAUSES_SECONDS", "PAUSES_AFTER_404_SECONDS"):
         monkeypatch.setattr(client, name, (0,) * len(getattr(client, name)))
     return server
-
-
-@pytest.fixture
-def mirror(monkeypatch, tmp_path_factory):
-    with WebServer() as server:
-        yield mirrored(server, monkeypatch, tmp_path_factory.mktemp("cache"))

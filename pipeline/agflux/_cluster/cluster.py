@@ -19,8 +19,8 @@ T = TypeVar("T")
 
 # Below this much CPU time, starting worker processes costs more than they gain over threads.
 SMALL_JOB_SECONDS = 15
-# A small job on a bucket mostly waits for answers.
-THREADS_ON_A_BUCKET = 8
+# A small job on a bucket or the web mostly waits for answers.
+THREADS_THAT_WAIT = 8
 
 
 class Cluster(ExitStack):
@@ -43,6 +43,8 @@ class Cluster(ExitStack):
         self._requirements: Requirements | None = None
         # The fingerprint of each local file that workers must see.
         self.inputs: Mapping[str, str] = {}
+        # Whether tasks wait on a network.
+        self.remote = bool(urls.scheme(store))
 
     def run(
         self, label: str, tasks: Sequence[Callable[[], T]], *, seconds: float | None = None
@@ -69,7 +71,7 @@ class Cluster(ExitStack):
         if self._scheduler is None and not self._client:
             count = self._workers or connect.default_workers()
             if not self._workers and seconds is not None and seconds < SMALL_JOB_SECONDS:
-                waiting = THREADS_ON_A_BUCKET if urls.scheme(self._store) else 1
+                waiting = THREADS_THAT_WAIT if self.remote else 1
                 return threads.results(tasks, max(count, waiting))
             if _is_daemon():
                 return threads.results(tasks, count)

@@ -41,6 +41,19 @@ def boxes(windows: Iterable[tuple[slice, slice]]) -> Boxes:
     return np.array(corners, np.int64).reshape(-1, 4)
 
 
+def block_sets(raster: Raster, boxes: Boxes) -> NDArray[np.int64]:
+    """A number for each box, which is the same for boxes on the same blocks."""
+    first, last = boxes[:, :2] // raster.block, (boxes[:, 2:] - 1) // raster.block
+    places = np.hstack([first, last - first]).T
+    return np.ravel_multi_index(tuple(places), tuple(places.max(axis=1, initial=0) + 1))
+
+
+def read_windows_ahead(raster: Raster, windows: Iterable[tuple[slice, slice]]) -> None:
+    """As `read_ahead`, for the rows and columns that are about to be read from one file."""
+    if is_ranged(raster):
+        read_ahead([(raster, boxes(windows))])
+
+
 def read_ahead(wanted: Iterable[tuple[Raster, Boxes]]) -> None:
     """Fetch the blocks under these pixels, of all the files at once. Other rasters are ignored."""
     by_file: dict[WebFile, set[Extent]] = defaultdict(set)

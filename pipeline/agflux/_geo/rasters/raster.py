@@ -104,6 +104,11 @@ class Raster:
             round(edge, 2) for axis in axes for edge in (axis.start, axis.end)
         )
 
+    @property
+    def block(self) -> tuple[int, int]:
+        """The height and width of the file's blocks."""
+        return self.warp.block if self.warp else (self.rows.block, self.columns.block)
+
     def missing(self, values: NDArray) -> NDArray[np.bool_]:
         marked = self._marked_missing(values)
         return marked if self.stated.fill is None else marked | (values == self.stated.fill)

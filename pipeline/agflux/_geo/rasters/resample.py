@@ -1,12 +1,12 @@
 """A window of the grid filled from a raster, by area-weighted mean or by cell centre."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
 from agflux._geo.grid import COLUMNS, Window
-from agflux._geo.rasters import means
+from agflux._geo.rasters import means, ranged
 from agflux._geo.rasters.axis import OUTSIDE, overlaps, samples
 from agflux._geo.rasters.raster import Raster, Read
 
@@ -43,6 +43,19 @@ def centre(raster: Raster, read: Read, decode: Decode, window: Window) -> NDArra
     return result
 
 
+def read_ahead(raster: Raster, windows: Iterable[Window]) -> None:
+    """Of a file on the web, fetch the blocks under all the windows at once."""
+
+    def spans() -> Iterator[tuple[slice, slice]]:
+        down, across = overlaps(raster.rows).index, overlaps(raster.columns).index
+        for window in windows:
+            rows, runs = _own(raster, down[window.rows], across[window.columns])
+            yield from ((_span(rows), _span(run)) for run in runs)
+
+    if not raster.warp:
+        ranged.read_windows_ahead(raster, spans())
+
+
 def cache_bytes(raster: Raster, rows: int) -> int:
     """Room for GDAL to keep the blocks that the tiles of one belt share, strips above all."""
     height = rows / raster.rows.step + 2 * raster.rows.block
@@ -73,19 +86,26 @@ def _pixels(
     raster: Raster, read: Read, decode: Decode, rows: NDArray[np.int32], columns: NDArray[np.int32]
 ) -> tuple[NDArray, NDArray, NDArray] | None:
     """The pixels with these indices, and where each index is among them. None if none has data."""
-    own_rows, own_columns = (np.unique(index[index != OUTSIDE]) for index in (rows, columns))
-    if not (own_rows.size and own_columns.size):
+    own_rows, runs = _own(raster, rows, columns)
+    if not runs:
         return None
-    # Columns come in two runs where the window crosses the file's own east and west edges.
-    gap = 2 / raster.columns.step + 2
-    runs = np.split(own_columns, np.flatnonzero(np.diff(own_columns) > gap) + 1)
     pieces = [
         _pick(read([raster.band], _span(own_rows), _span(run))[0], own_rows, run) for run in runs
     ]
     pixels = np.hstack(pieces) if len(pieces) > 1 else pieces[0]
     if (pixels == pixels[0, 0]).all() and np.isnan(decode(pixels[:1, :1])).all():
         return None
-    return pixels, _slots(rows, own_rows), _slots(columns, own_columns)
+    return pixels, _slots(rows, own_rows), _slots(columns, np.concatenate(runs))
+
+
+def _own(raster: Raster, rows: NDArray, columns: NDArray) -> tuple[NDArray, list[NDArray]]:
+    """The distinct rows that the file has of these, and its columns in runs, if it has any."""
+    own_rows, own_columns = (np.unique(index[index != OUTSIDE]) for index in (rows, columns))
+    if not (own_rows.size and own_columns.size):
+        return own_rows, []
+    # Columns come in two runs where the window crosses the file's own east and west edges.
+    gap = 2 / raster.columns.step + 2
+    return own_rows, np.split(own_columns, np.flatnonzero(np.diff(own_columns) > gap) + 1)
 
 
 def _slots(indices: NDArray[np.int32], among: NDArray[np.int32]) -> NDArray[np.int64]:

@@ -55,21 +55,25 @@ class TiffBlocks:
 
         One that the file leaves out is left out. One past its end is given as the index has it.
         """
-        height, width = self._value(_HEIGHT), self._value(_WIDTH)
-        tiled = _TILE_WIDTH in self._tags
-        tall = self._value(_TILE_HEIGHT if tiled else _ROWS_PER_STRIP, height)
-        block = np.array([tall, self._value(_TILE_WIDTH, width)])
-        down, across = -(-np.array([height, width]) // block)
+        block, (down, across), separate = self._layout
         spans = np.hstack([boxes[:, :2] // block, -(-boxes[:, 2:] // block)])
         numbers = np.unique(_numbers(spans, int(across)))
-        separate = self._value(_PLANAR, 1) == 2
         return sorted(
             extent
             for plane in (set(planes) if separate else {0})
-            for extent in self._extents(numbers + plane * down * across, tiled)
+            for extent in self._extents(numbers + plane * down * across)
         )
 
-    def _extents(self, numbers: NDArray, tiled: bool) -> Iterable[Extent]:
+    @cached_property
+    def _layout(self) -> tuple[NDArray, NDArray, bool]:
+        """A block's shape, the number down and across, and whether each band has its own."""
+        height, width = self._value(_HEIGHT), self._value(_WIDTH)
+        tall = self._value(_TILE_HEIGHT if _TILE_WIDTH in self._tags else _ROWS_PER_STRIP, height)
+        block = np.array([tall, self._value(_TILE_WIDTH, width)])
+        return block, -(-np.array([height, width]) // block), self._value(_PLANAR) == 2
+
+    def _extents(self, numbers: NDArray) -> Iterable[Extent]:
+        tiled = _TILE_WIDTH in self._tags
         tags = [self._tags[tag] for tag in (_TILE_INDEX if tiled else _STRIP_INDEX)]
         numbers = numbers[numbers < min(tag.length for tag in tags)]
         if not numbers.size:

@@ -15,6 +15,7 @@ from agflux._geo.rasters.raster import Raster, Warp
 _DOWN, _ACROSS = np.array([0, 0, 1, 1]), np.array([0, 1, 0, 1])
 # A cell on a seam is placed from two points this far inside its west or east edge, in cells.
 _SEAM_INSETS = 0.001, 0.011
+PIXEL_TOLERANCE = 1e-9
 
 
 def has_seam(raster: Raster) -> bool:
@@ -46,6 +47,16 @@ def cell_corners(
     y = _along(raster.rows, rows[:, None] + _DOWN)
     for shift in (0, -COLUMNS, COLUMNS):
         yield y, _along(raster.columns, columns[:, None] + _ACROSS + shift)
+
+
+def pixel_boxes(raster: Raster, y: NDArray, x: NDArray) -> tuple[NDArray, NDArray[np.int64]]:
+    """Which cells lie on the raster, and the top, left, bottom and right of the pixels of each."""
+    shape = raster.warp.shape if raster.warp else (raster.rows.size, raster.columns.size)
+    corners = np.stack([y.T, x.T], axis=-1)
+    first = np.clip(np.floor(corners.min(axis=0) + PIXEL_TOLERANCE), 0, shape)
+    end = np.clip(np.ceil(corners.max(axis=0) - PIXEL_TOLERANCE), 0, shape)
+    cells = np.flatnonzero((first < end).all(axis=1))
+    return cells, np.hstack([first[cells], end[cells]]).astype(np.int64)
 
 
 def _along(axis: Axis, cells: NDArray) -> NDArray[np.float64]:

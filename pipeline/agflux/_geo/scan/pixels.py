@@ -8,13 +8,13 @@ from numpy.typing import NDArray
 
 from agflux._compiled import compiled
 from agflux._geo.grid import COLUMNS
+from agflux._geo.rasters import ranged
 from agflux._geo.rasters.raster import Raster, Read
-from agflux._geo.scan.corners import cell_corners
+from agflux._geo.scan.corners import PIXEL_TOLERANCE, cell_corners, pixel_boxes
 from agflux._geo.scan.runs import STEPS, Runs, Scanlines, factorize
 
 # Cells are read in groups, by the square of about one file block in which they start.
 _GROUP_PIXELS = 512, 2048
-_PIXEL_TOLERANCE = 1e-9
 _OUTSIDE = -1
 # By a pixel's size in bytes, a type that holds both its bits and _OUTSIDE.
 _WIDER = {1: np.int16, 2: np.int32, 4: np.int64, 8: np.int64}
@@ -43,7 +43,9 @@ def scan(
             np.zeros(scanlines.cell_count, np.int64),
         )
         lengths, pixels, count, dtype = np.empty(0, np.uint32), np.empty(0, np.int64), 0, None
-        for group, rows, columns in _groups(raster, y, x):
+        groups = list(_groups(raster, y, x))
+        ranged.read_windows_ahead(raster, (group[1:] for group in groups))
+        for group, rows, columns in groups:
             block = np.ascontiguousarray(read([raster.band], rows, columns)[0])
             if dtype is None:
                 # Sized for the worst case. Only the pages that are written to take up memory.
@@ -83,22 +85,18 @@ def pixels_across(raster: Raster) -> tuple[float, float]:
 
 def _groups(raster: Raster, y: NDArray, x: NDArray) -> Iterator[tuple[NDArray, slice, slice]]:
     """Groups of cells that lie on the raster, each with the rows and columns to read for it."""
-    if raster.warp:
-        shape, block = raster.warp.shape, raster.warp.block
-    else:
-        shape = raster.rows.size, raster.columns.size
-        block = raster.rows.block, raster.columns.block
-    corners = np.stack([y.T, x.T], axis=-1)
-    first = np.clip(np.floor(corners.min(axis=0) + _PIXEL_TOLERANCE), 0, shape)
-    end = np.clip(np.ceil(corners.max(axis=0) - _PIXEL_TOLERANCE), 0, shape)
-    cells = np.flatnonzero((first < end).all(axis=1))
+    cells, boxes = pixel_boxes(raster, y, x)
     if not cells.size:
         return
-    square = first[cells] // np.clip(block, *_GROUP_PIXELS) @ (1 << 24, 1)
+    if ranged.is_ranged(raster):
+        # The window round a square's cells may take in a block that none of them lies on.
+        square = ranged.block_sets(raster, boxes)
+    else:
+        square = boxes[:, :2] // np.clip(raster.block, *_GROUP_PIXELS) @ (1 << 24, 1)
     order = np.argsort(square, kind="stable")
-    for group in np.split(cells[order], np.flatnonzero(np.diff(square[order])) + 1):
-        (top, left), (bottom, right) = first[group].min(axis=0), end[group].max(axis=0)
-        yield group, slice(int(top), int(bottom)), slice(int(left), int(right))
+    for group in np.split(order, np.flatnonzero(np.diff(square[order])) + 1):
+        (top, left), (bottom, right) = boxes[group, :2].min(axis=0), boxes[group, 2:].max(axis=0)
+        yield cells[group], slice(int(top), int(bottom)), slice(int(left), int(right))
 
 
 @compiled
@@ -119,12 +117,12 @@ def _walk(
     lines = spans.shape[1]
     for cell in range(len(y)):
         top, bottom = (
-            int(np.floor(y[cell].min() + _PIXEL_TOLERANCE)),
-            int(np.ceil(y[cell].max() - _PIXEL_TOLERANCE)),
+            int(np.floor(y[cell].min() + PIXEL_TOLERANCE)),
+            int(np.ceil(y[cell].max() - PIXEL_TOLERANCE)),
         )
         left, right = (
-            int(np.floor(x[cell].min() + _PIXEL_TOLERANCE)),
-            int(np.ceil(x[cell].max() - _PIXEL_TOLERANCE)),
+            int(np.floor(x[cell].min() + PIXEL_TOLERANCE)),
+            int(np.ceil(x[cell].max() - PIXEL_TOLERANCE)),
         )
         uniform, row = top >= 0 and left >= 0 and bottom <= height and right <= width, top
         while uniform and row < bottom:

@@ -2,12 +2,13 @@
 
 import math
 import re
+from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
 
 from agflux._geo.grid import ROWS, Window, latitude
-from agflux._geo.rasters import formats
+from agflux._geo.rasters import formats, ranged
 from agflux._geo.rasters.axis import OUTSIDE, overlaps
 from agflux._geo.rasters.raster import Raster
 from agflux._io.files import urls
@@ -32,6 +33,8 @@ def sample(raster: Raster, region: Window) -> tuple[NDArray, NDArray[np.float64]
     small = (np.ptp(rows) + 1.0) * (np.ptp(columns) + 1.0) <= READ_WHOLE_PIXELS
     if raster.warp:
         small = small and math.prod(raster.warp.shape) <= 4 * READ_WHOLE_PIXELS
+    else:
+        ranged.read_windows_ahead(raster, product(_spans(rows, small), _spans(columns, small)))
     values, latitudes = [], []
     with formats.opened(raster, 128 << 20) as read:
         for down in _spans(rows, small):

@@ -9,6 +9,7 @@ from agflux._geo import fill, polygons
 from agflux._geo.grid import Belt, Window, cell_area_ha
 from agflux._geo.mosaic import Mosaic
 from agflux._geo.rasters import resample
+from agflux._geo.rasters.ranged import is_ranged
 from agflux._geo.rasters.raster import Raster, Read
 from agflux._soils.layers import climate, livestock
 from agflux._soils.overlay import contents
@@ -35,6 +36,7 @@ def climate_belt(
     def zones(tile: Raster, read: Read, window: Window) -> NDArray[np.float64]:
         return resample.centre(tile, read, climate.decoder(tile, codes), window)
 
+    _read_ahead(mosaic, belt, soil)
     disputes: dict[Window, NDArray[np.bool_]] = {}
     with mosaic.by_window(_cache_bytes(mosaic, belt, fill_km), zones, None, disputes) as values:
         shard = _shard(contents.CLIMATE, belt, soil, values, fill_km)
@@ -52,6 +54,7 @@ def livestock_belt(layer: StoreLayer, belt: Belt, *, soil: Part, mosaic: Mosaic,
     def density(tile: Raster, read: Read, window: Window) -> NDArray[np.float64]:
         return livestock.head_per_km2(tile, read, unit, window)
 
+    _read_ahead(mosaic, belt, soil)
     disputes: dict[Window, NDArray[np.bool_]] = {}
     cache_bytes = _cache_bytes(mosaic, belt, 0)
     with mosaic.by_window(cache_bytes, density, livestock.covered, disputes) as values:
@@ -105,6 +108,11 @@ def _shard(
         np.copyto(values, array.fill, where=np.isnan(values))
         chunks[position] = _encoded(array, belt, inner, values)
     return array.shard(belt, chunks)
+
+
+def _read_ahead(mosaic: Mosaic, belt: Belt, soil: Part) -> None:
+    for tile in filter(is_ranged, mosaic.near(belt.window).tiles):
+        resample.read_ahead(tile, (box for _, box, _, _ in _boxes(belt, soil)))
 
 
 def _dispute_facts(belt: Belt, soil: Part, disputes: dict[Window, NDArray]) -> dict[str, float]:

@@ -42,6 +42,7 @@ def soil_belt(layer: StoreLayer, belt: Belt, *, soil_map: SoilMap) -> Part:
         window for _, window in belt.tiles(soil_map.region) if window.touches(soil_map.extent)
     ]
     rows = fill.reach(belt.window, soil_map.fill_km).shape[0]
+    resample.read_ahead(raster, windows)
     with formats.opened(raster, resample.cache_bytes(raster, rows)) as read:
         mean = partial(
             resample.mean, raster, read, soil.decoder(raster, soil_map.meaning, soil_map.table)
