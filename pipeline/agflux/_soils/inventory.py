@@ -1,12 +1,13 @@
 """From a soils catalog to the tables of a release, step by step."""
 
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from agflux._catalog.soils import ActivityCatalog, MethodKeys, SoilsCatalog
 from agflux._catalog.years import spans
-from agflux._errors import some
+from agflux._errors import InputError, some
 from agflux._geo.grid import TILE
 from agflux._io.tables import TableSource
 from agflux._release.draft import Draft
@@ -189,7 +190,11 @@ def method_of(
     catalog: MethodKeys, factors: Sequence[TableSource], table_strata: Collection[str] = ()
 ) -> Method:
     """The catalog's preset, with the parts that the catalog or the caller replaces."""
+    class_words = {}
     if isinstance(catalog, SoilsCatalog):
+        # A legend that cannot be read is reported where the run loads it.
+        with suppress(InputError):
+            class_words = load_legend(catalog.land_cover.legend).words if factors else {}
         check_strata({name: stratum.names for name, stratum in catalog.strata.items()})
     method = load_method(
         catalog.method,
@@ -198,6 +203,7 @@ def method_of(
         grazing=catalog.grazing,
         uncertainty=catalog.uncertainty,
         strata=catalog.strata if isinstance(catalog, SoilsCatalog) else table_strata,
+        class_words=class_words,
         area_error_percent=catalog.area_error,
     )
     return method.with_curves(catalog.water_table.curve) if catalog.water_table else method

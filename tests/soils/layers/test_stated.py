@@ -224,6 +224,7 @@ def test_codes_are_text_unless_they_are_whole_numbers(catalog, tmp_path):
         surveyed(catalog(soil=soil))
 
 
+@pytest.mark.slow
 def test_polygons_may_carry_words_whose_numbers_stay(catalog, run, tmp_path):
     write_zones(tmp_path / "cover.gpkg", BOXES, code=["PT", "1.10", "7"])
     rows = ["Pt,cropland", "1.1,cropland", "1.10,grassland", "7,cropland"]
@@ -238,6 +239,13 @@ def test_polygons_may_carry_words_whose_numbers_stay(catalog, run, tmp_path):
     assert release.explain(2020)["co2eq_kt"].sum() == pytest.approx(
         release.emissions.co2eq_kt.sum()
     )
+
+    (tmp_path / "own.csv").write_text(
+        "land_cover_class,climate,land_use,quantity,value,unit,source\n"
+        "pt,all,cropland,co2,0,t CO2-C/ha/yr,synthetic\n"
+    )
+    own = run(path, factors=tmp_path / "own.csv").explain(2020)
+    assert own["co2eq_kt"].sum() < 0.8 * release.emissions["co2eq_kt"].sum()
 
     (tmp_path / "legend.csv").write_text("\n".join(["class,land_use", "A,cropland", *rows[::-1]]))
     assert run(path).manifest["details"]["layers"] == release.manifest["details"]["layers"]

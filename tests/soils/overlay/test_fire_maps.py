@@ -81,6 +81,7 @@ def test_fractions_add_up_over_months_but_not_over_tiles(catalog, run, tmp_path,
     assert burned(release, "drained == True") == {2020: (0.3 + 1) / 2}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("crs", ["EPSG:4326", "EPSG:3035"])
 def test_an_area_is_a_share_of_its_pixel(catalog, run, tmp_path, crs):
     if crs == "EPSG:4326":
@@ -99,6 +100,7 @@ def test_one_raster_of_years_serves_each_year(catalog, run, tmp_path):
     assert burned(release) == {2019: 0.5, 2020: 1, 2021: 0}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("keys", [{"values": "year", "field": "on"}, {"where": {"on": "{year}"}}])
 def test_one_file_of_perimeters_serves_each_year(catalog, run, tmp_path, keys):
     shapes, dates = (
@@ -133,6 +135,7 @@ def test_netcdf_default_fill_did_not_burn(catalog, run, tmp_path):
     assert burned(run(catalog({"maps": {2020: "a.nc"}}))) == {2020: 1}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("value", "is_right"), [(0.02, False), (200, True)])
 def test_a_layer_from_before_the_checks_is_reused_only_if_it_is_right(
     catalog, run, tmp_path, monkeypatch, value, is_right

@@ -27,7 +27,7 @@ _FIRST_WORD_CLASS = 10_000
 _ROUNDING = 1e-9
 _MOST_WORDS = 10_000
 # Also an empty cell, and a number as a spreadsheet may write it: 10,0 or 1 100.
-_WHOLE = r"|-?[0-9]+(?:,0+|(?:[ ,'][0-9]{3})+)?"
+_WHOLE = r"|-?[0-9]+(?:,0+|(?:[\s,'\u2019][0-9]{3})+)?"
 _NO_DATA = r"(?i)no[\s_-]*data"
 _CLASS = {"class": ("code", "class code", "value")}
 _LABEL = {"label": ("name", "description")}

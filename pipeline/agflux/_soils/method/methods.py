@@ -1,6 +1,6 @@
 """A method: a preset, with any of its parts replaced."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 
 import pandas as pd
@@ -127,11 +127,12 @@ def load_method(
     grazing: str | None = None,
     uncertainty: str | None = None,
     strata: Collection[str] = (),
+    class_words: Mapping[str, int] | None = None,
     area_error_percent: float | None = None,
 ) -> Method:
     """Each of `factors` in turn replaces the set (a built-in name) or overrides rows (a table).
 
-    Own factors may have a column for each of `strata`.
+    Own factors may have a column for each of `strata`, and name a class by one of `class_words`.
     """
     preset = preset.strip().lower()
     parts = read_entry("presets.yaml", preset, "method")
@@ -140,7 +141,7 @@ def load_method(
         if is_builtin(entry):
             factor_set = FactorSet(load_builtin(entry))
         else:
-            factor_set = override(factor_set, entry, strata)
+            factor_set = override(factor_set, entry, strata, class_words)
     if uncertainty is None:
         published = factor_set.name in load_assumptions().published_with
         uncertainty = "published" if published else "monte-carlo"

@@ -11,6 +11,7 @@ from agflux._errors import InputError, some, suggest
 from agflux._io.tables import Layout, Table, TableSource, UnknownWordError, read_table
 from agflux._io.tables.choices import unread_advice
 from agflux._io.tables.layout import header_key
+from agflux._io.where import comparable
 from agflux._reference.names import fold, iso3_of
 from agflux._soils.method.climates import CLIMATE_WORDS
 from agflux._soils.method.factor_table import FactorRecord, FactorTable, factor_table_of, years_of
@@ -45,12 +46,24 @@ LAYOUT = Layout(
 )
 
 
-def override(factors: FactorSet, source: TableSource, strata: Collection[str] = ()) -> FactorSet:
-    """`factors` with the rows of a user's table on top."""
+def override(
+    factors: FactorSet,
+    source: TableSource,
+    strata: Collection[str] = (),
+    class_words: Mapping[str, int] | None = None,
+) -> FactorSet:
+    """`factors` with the rows of a user's table on top.
+
+    `class_words` has the number of each class of the run's legend that is a word.
+    """
     # A set that assumes nutrients where they are unknown has them with no map.
     strata = sorted({*strata, *factors.builtin.keys & {NUTRIENTS}})
     table = read_table(source, _layout(strata))
     check_shape(table, ", which is no stratum of this run either")
+    if class_words and "land_cover_class" in table.frame:
+        cells = table.frame["land_cover_class"]
+        numbers = cells.map(lambda cell: str(class_words.get(comparable(cell), cell)))
+        table = replace(table, frame=table.frame.assign(land_cover_class=numbers))
     name = re.split(r"[/\\]", table.name)[-1]
     # In the manifest, only this title tells one table's rows from the next one's.
     is_taken = name in (other.name for other in (factors.builtin, *factors.own))

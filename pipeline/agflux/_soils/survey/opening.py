@@ -109,7 +109,7 @@ def open_inputs(
         for stratum in (*strata.values(), *later):
             surveyor.attempt(partial(examine, "strata", stratum.source, extent, stratum))
         for year, source in fire.items():
-            values = catalog.fire and values_of(catalog.fire, year)
+            values = values_of(catalog.fire, year) if catalog.fire else None
             surveyor.attempt(partial(examine, "fire", source, extent, values))
     if surveyor.problems or not (soil and zones and meaning):
         raise InputError("\n".join(dict.fromkeys(surveyor.problems)))
