@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from agflux._geo.cells import Cells
 from agflux._geo.grid import Belt, Window, cell_area_ha
 from agflux._geo.mosaic import Mosaic
-from agflux._geo.rasters import classes, formats
+from agflux._geo.rasters import classes, formats, ranged
 from agflux._geo.rasters.classes import Encoding
 from agflux._geo.rasters.raster import Raster
 from agflux._geo.scan.runs import factorize
@@ -280,6 +280,11 @@ def _pixels(
 
     # Maps on one grid share their list of reads.
     block_reads = cache(partial(classes.block_reads, cells=cells))
+    ranged.read_ahead(
+        (raster, ranged.boxes((blocks.rows, blocks.columns) for blocks in reads))
+        for raster in filter(ranged.is_ranged, (cover.raster for cover in lacking))
+        for reads in [block_reads(raster.rows, raster.columns, raster.bands)]
+    )
     for _, same_file in groupby(lacking, lambda cover: replace(cover.raster, band=0)):
         stack = list(same_file)
         raster, array, coding = stack[0].raster, stack[0].array, stack[0].coding

@@ -12,6 +12,9 @@ from scipy import sparse
 
 from agflux._geo.grid import Window
 from agflux._geo.mosaic import Disputes, Mosaic, Reader, readers
+from agflux._geo.rasters.ranged import is_ranged
+from agflux._geo.rasters.raster import Raster
+from agflux._geo.scan.blocks import read_ahead
 from agflux._geo.scan.pixels import pixels_across
 from agflux._geo.scan.runs import (
     Runs,
@@ -186,6 +189,8 @@ def class_codes(values: NDArray) -> NDArray[np.int64]:
 def _sum_piece(piece: Piece, stratified: Part, covers: Sequence[Cover]) -> list[tuple[Part, Sums]]:
     soil, results = SoilRuns.read(stratified), list[tuple[Part, Sums]]()
     scanlines = soil.scanlines.masked(soil.runs.lengths, soil.step_ha > 0)
+    tiles = (tile for cover in covers for tile in _to_fetch(piece, cover))
+    read_ahead(tiles, scanlines.rows, scanlines.columns)
     # A stack's bands share one open file. Other maps are closed one by one to free their caches.
     for group in [covers] if covers[0].is_stack else [[cover] for cover in covers]:
         with readers() as reader:
@@ -197,6 +202,15 @@ def _sum_piece(piece: Piece, stratified: Part, covers: Sequence[Cover]) -> list[
                 part = cover.layer.write(piece.name, objects, facts)
             results.append((part, _sums(soil, maps["pieces"], maps.get("disputed"))))
     return results
+
+
+def _to_fetch(piece: Piece, cover: Cover) -> Sequence[Raster]:
+    """The map's tiles, if they are on the web and the store lacks this piece of it."""
+    tiles = cover.source.tiles if isinstance(cover.source, Mosaic) else ()
+    with suppress(DamageError):
+        if not any(map(is_ranged, tiles)) or cover.layer.part(piece.name):
+            return ()
+    return tiles
 
 
 def _are_shares(runs: Runs) -> bool:

@@ -10,6 +10,7 @@ import pandas as pd
 from agflux._catalog.soils import SoilsCatalog
 from agflux._cluster.cluster import Cluster
 from agflux._geo.mosaic import Mosaic
+from agflux._geo.rasters.ranged import is_ranged
 from agflux._io.files import urls
 from agflux._io.files.together import together
 from agflux._release.record import HectaresDetails, LandHistoryRecord, Manifest, SoilsManifest
@@ -47,6 +48,7 @@ def overlay_maps(
         catalog, grazing, store=store, tile=tile, legend=legend, find_soil=on_organic_soil
     )
     cluster.inputs = survey.read_by_workers
+    cluster.remote |= any(map(is_ranged, survey.rasters))
     static, stratified = build_static(survey, grazing, store=store, tile=tile, cluster=cluster)
 
     organic_ha, timeline = sum(static.facts("soil", "area_ha")), survey.timeline
