@@ -1,9 +1,12 @@
 """Arithmetic on a published release, with the factors and shares that its manifest records."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from agflux._catalog.scenarios import Scenario
 from agflux._catalog.years import spans
 from agflux._errors import InputError
 from agflux._reference.measures import SOIL_MEASURES
@@ -12,6 +15,8 @@ from agflux._soils.emissions.area_matrix import area_matrix_of
 from agflux._soils.emissions.drained import split_soil
 from agflux._soils.emissions.monte_carlo import draw_profiles
 from agflux._soils.emissions.rates import find_curves, per_hectare
+from agflux._soils.emissions.scenario_land import drained_land, eligible_land, selected_land
+from agflux._soils.emissions.scenarios import rewetting_by_row
 from agflux._soils.emissions.totals import (
     Totals,
     aggregation_matrix,
@@ -19,9 +24,13 @@ from agflux._soils.emissions.totals import (
     expand_by_land_use,
     totals_of,
 )
+from agflux._soils.method.land_uses import OTHER
 from agflux._soils.method.legends import legend_of_release
 from agflux._soils.method.methods import Method, method_of_release
 from agflux._soils.method.years import timeline_of
+
+# No stratum can have this name.
+_POSITION = "stratum"
 
 
 def rates_by_use(rows: pd.DataFrame, manifest: SoilsManifest) -> dict[str, pd.DataFrame]:
@@ -43,6 +52,36 @@ def rates_by_use(rows: pd.DataFrame, manifest: SoilsManifest) -> dict[str, pd.Da
             curves, _ = find_curves(method.factors, rows.assign(land_use=name), in_use=False)
             frames[name]["takes_curve"] = curves > 0
     return frames
+
+
+def land_use_shares(rows: pd.DataFrame, manifest: SoilsManifest) -> dict[str | None, np.ndarray]:
+    """The share of each row's soil in each land use, drained or not. None is no land cover."""
+    split = split_soil(rows, legend_of_release(manifest), method_of_release(manifest))
+    uses = {name: shares.sum(axis=1).to_numpy() for name, shares in split.uses.items()}
+    return {**uses, **split.left_out, OTHER: split.other, None: split.no_land_cover}
+
+
+def scenario_by_row(
+    name: str, manifest: SoilsManifest, activity: pd.DataFrame, zones: pd.DataFrame, year: int
+) -> pd.DataFrame:
+    """The activity that a scenario starts from, with its rewetted_ha and avoided_t in a year."""
+    record, last_year = manifest.details.scenarios[name], max(manifest.years)
+    scenario = Scenario.model_construct(**record.model_dump(include=set(Scenario.model_fields)))
+    method, base_year = method_of_release(manifest), record.base_year
+    method = replace(method, factors=replace(method.factors, year=last_year))
+    rows = timeline_of(manifest.details).activity_in(activity, [last_year])
+    # As one more stratum, a row's position stays with its land.
+    numbered = rows.assign(land_cover_year=base_year, **{_POSITION: range(len(rows))})
+    drained = drained_land(numbered, legend_of_release(manifest), method)
+    selected = selected_land(name, scenario, drained, zones, base_year)
+    land = eligible_land(name, scenario, selected, base_year)
+    rewetted_ha, avoided_t = rewetting_by_row(name, scenario, land, method, base_year, year)
+    unknown = np.bincount(land[_POSITION], np.isnan(avoided_t), len(rows)) > 0
+    avoided_t = np.bincount(land[_POSITION], np.nan_to_num(avoided_t), len(rows))
+    return rows.assign(
+        rewetted_ha=np.bincount(land[_POSITION], rewetted_ha, len(rows)),
+        avoided_t=np.where(unknown & (avoided_t == 0), np.nan, avoided_t),
+    )
 
 
 def change_between(

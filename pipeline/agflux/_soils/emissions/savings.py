@@ -21,6 +21,7 @@ class Savings:
     land: pd.DataFrame
     t_per_ha: dict[str, np.ndarray]  # by gas and pair; NaN is not estimated
     draws: Draws  # by pair
+    land_row: np.ndarray  # for each row of the drained land, the row of `land` that holds it
 
     def of_rows(self, gas: str) -> np.ndarray:
         return self.t_per_ha[gas][self.land["pair"]]
@@ -72,4 +73,4 @@ def savings_of(
     keys = ["zone", "iso3", "climate_zone", "land_use", "pair", "last_year"]
     row, land = distinct(drained.assign(pair=pair), keys)
     land["area_ha"] = np.bincount(row, drained["area_ha"])
-    return Savings(land, t_per_ha, draws.differences(dry, wet))
+    return Savings(land, t_per_ha, draws.differences(dry, wet), row)

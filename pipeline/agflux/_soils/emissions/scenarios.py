@@ -129,6 +129,18 @@ def _estimate(
     )
 
 
+def rewetting_by_row(
+    name: str, scenario: Scenario, land: pd.DataFrame, method: Method, base_year: int, year: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """For each row of the eligible `land` in a year: hectares rewetted, and t CO2eq avoided."""
+    savings = savings_of(land, method, exact_area=False, water_table_cm=scenario.water_table_cm)
+    targets_ha = _targets_ha(name, scenario, land["area_ha"].sum(), base_year, [year])
+    (state,) = _each_year(savings, targets_ha, scenario.first)
+    avoided_t = np.where(state.rewetted_ha > 0, state.saving_ha * savings.of_rows("co2eq"), 0)
+    share = land["area_ha"].to_numpy() / savings.land["area_ha"].to_numpy()[savings.land_row]
+    return state.rewetted_ha[savings.land_row] * share, avoided_t[savings.land_row] * share
+
+
 def _targets_ha(
     name: str, scenario: Scenario, eligible_ha: float, base_year: int, years: Sequence[int]
 ) -> dict[int, float]:

@@ -33,9 +33,7 @@ def write_maps(release: Release, year: int, to: str, store: str | None = None) -
     places, written = [_place(squares, extent) for squares in by_belt], []
     with progress("Writing maps", len(maps.variables)) as advance:
         for name, variable in maps.variables.items():
-            written.append(
-                urls.join(to, f"{name}_{year}.tif" if variable.is_sum else f"{name}.tif")
-            )
+            written.append(urls.join(to, f"{name}_{year}.tif" if variable.year else f"{name}.tif"))
             cells = (
                 (*place, maps.values(name, squares))
                 for place, squares in zip(places, by_belt, strict=True)
@@ -154,7 +152,7 @@ def _place(squares: Squares, window: Window) -> tuple[NDArray[np.uint16], NDArra
 def _description(release: Release, maps: CellMaps, name: str) -> str:
     variable = maps.variables[name]
     text = "Synthetic: " * manifest_of(release).synthetic + variable.description
-    if variable.is_sum and len(maps.map_years) > 1:
+    if variable.year and len(maps.map_years) > 1:
         text += ", interpolated between {} and {}".format(*maps.map_years)
     return text
 

@@ -1,15 +1,17 @@
-"""What can be mapped, and its value in each cell."""
+"""What can be mapped, and its value in each cell or pixel."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from agflux._geo.grid import cell_area_ha
 from agflux._release.record import SoilsManifest
-from agflux._soils.emissions import rates_by_use
+from agflux._soils.emissions.from_release import land_use_shares, rates_by_use
 from agflux._soils.maps.stored import Squares, StoredMap
 from agflux._soils.method.depths import WATER_TABLE, measured_depths
 from agflux._soils.method.land_uses import land_uses_of
@@ -25,29 +27,61 @@ class Variable:
     units: str
     # The value per hectare of organic soil: by stratum key and class, or by key alone.
     rates: NDArray[np.float64]
-    # True for a yearly sum over the cell; false for a mean over the cell's organic soil.
-    is_sum: bool
+    # A pixel holds the sum; that sum per hectare of its organic soil; or the mean over those of
+    # its hectares that have a rate.
+    kind: Literal["sum", "per_ha", "mean"]
+    # The year in the name of its file, if that has one.
+    year: int | None = None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class CellMaps:
+    """One year's soil and land cover in the store, and what a hectare of each kind holds."""
+
+    manifest: SoilsManifest
+    emissions: pd.DataFrame
+    year: int
     stored: StoredMap
-    # One year, or the two that an interpolated year lies between.
-    map_years: list[int]
-    variables: dict[str, Variable]
+    # For each stratum key, whether it lies in the run's area.
+    inside: NDArray[np.bool_]
+    # Like rows of the activity table: each class under each key that is inside.
+    rows: pd.DataFrame
+
+    @property
+    def map_years(self) -> list[int]:
+        """One year, or the two that an interpolated year lies between."""
+        return list(timeline_of(self.manifest.details).weights(self.year))
+
+    @cached_property
+    def variables(self) -> dict[str, Variable]:
+        return _variables(self)
+
+    def table(self, values: ArrayLike) -> NDArray[np.float64]:
+        """Values that follow `rows`, as rates by stratum key and class. They are 0 outside."""
+        numbers = pd.Series(values).to_numpy(np.float64, na_value=np.nan)
+        rates = np.zeros((len(self.inside), max(len(self.stored.classes), 2)))
+        rates[self.inside] = numbers.reshape(-1, rates.shape[1])
+        return rates
+
+    def land_use_shares(self) -> dict[str | None, NDArray[np.float64]]:
+        """Rates of each land use, drained or not. None is no land cover."""
+        shares = land_use_shares(self.rows, self.manifest)
+        return {use: self.table(share) for use, share in shares.items() if share.any()}
 
     def organic_ha(self, squares: Squares) -> NDArray[np.float64]:
-        return squares.total(self.variables[SHARE].rates)
+        return squares.total(self.inside[:, None] * 1.0)
 
     def values(self, name: str, squares: Squares) -> NDArray[np.float64]:
         """NaN where the run has no organic soil, or did not estimate the variable."""
         variable, organic_ha = self.variables[name], self.organic_ha(squares)
         if name == SHARE:
             values = organic_ha / cell_area_ha()[squares.rows]
-        elif variable.is_sum:
+        elif variable.kind == "sum":
             values = squares.total(variable.rates)
         else:
-            known_ha = squares.total(np.isfinite(variable.rates) * self.variables[SHARE].rates)
+            known_ha = organic_ha
+            if variable.kind == "mean":
+                known_ha = squares.total(np.isfinite(variable.rates) * self.inside[:, None] * 1.0)
             values = squares.total(variable.rates) / np.where(known_ha > 0, known_ha, np.nan)
         return np.where(organic_ha > 0, values, np.nan)
 
@@ -57,7 +91,6 @@ def cell_maps(
 ) -> CellMaps:
     """`tables` has the release's emissions, activity and zones."""
     emissions, activity = tables["emissions"], tables["activity"]
-    emissions = emissions[emissions["year"] == year]
     map_years = list(timeline_of(manifest.details).weights(year))
     classes = activity.loc[activity["land_cover_year"].isin(map_years), "land_cover_class"]
     stored = StoredMap.open(manifest.details, store, year, classes)
@@ -70,21 +103,19 @@ def cell_maps(
     # The first class is that of no land cover. It comes twice if there is no other.
     slots = pd.array([None, *(stored.classes[1:].tolist() or [None])], "Int32")
     rows = named[inside].merge(pd.DataFrame({"land_cover_class": slots}), how="cross")
+    return CellMaps(manifest, emissions[emissions["year"] == year], year, stored, inside, rows)
 
-    def table(values: pd.Series) -> NDArray[np.float64]:
-        rates = np.zeros((len(named), len(slots)))
-        rates[inside] = values.to_numpy(np.float64, na_value=np.nan).reshape(-1, len(slots))
-        return rates
 
-    by_use = rates_by_use(rows.assign(year=year), manifest)
-    present = set(emissions.loc[emissions["area_ha"] > 0, "land_use"])
+def _variables(maps: CellMaps) -> dict[str, Variable]:
+    manifest, year, table = maps.manifest, maps.year, maps.table
+    by_use = rates_by_use(maps.rows.assign(year=year), manifest)
+    present = set(maps.emissions.loc[maps.emissions["area_ha"] > 0, "land_use"])
     shown = [name for name, use in land_uses_of(manifest).items() if use.fao or name in present]
-    variables = {
-        SHARE: Variable("Share of the cell that is organic soil", "1", inside[:, None] * 1.0, False)
-    }
+    soil = maps.inside[:, None] * 1.0
+    variables = {SHARE: Variable("Share of the cell that is organic soil", "1", soil, "mean")}
     for use in shown:
         variables[f"{use}_ha"] = Variable(
-            f"{_land(use).capitalize()} in the cell", "ha", table(by_use[use]["share"]), True
+            f"{_land(use).capitalize()} in the cell", "ha", table(by_use[use]["share"]), "sum", year
         )
     if manifest.method.curves:
         on_curves = pd.concat(
@@ -94,10 +125,11 @@ def cell_maps(
             "Land in the cell that took a water-table curve",
             "ha",
             table(on_curves.sum(axis=1)),
-            True,
+            "sum",
+            year,
         )
         variables[WATER_TABLE] = Variable(
-            "Mean depth of the water table", "cm", table(rows[WATER_TABLE])[:, :1], False
+            "Mean depth of the water table", "cm", table(maps.rows[WATER_TABLE])[:, :1], "mean"
         )
     for gas, title in _GASES.items():
         if all(rates[f"{gas}_t"].isna().all() for rates in by_use.values()):
@@ -110,13 +142,17 @@ def cell_maps(
         )
         sums = np.nansum(terms, axis=0)
         sums[(sums == 0) & np.isnan(terms).any(axis=0)] = np.nan
-        variables[f"{gas}_t"] = Variable(f"{title} from the cell", "t/yr", sums, True)
+        variables[f"{gas}_t"] = Variable(f"{title} from the cell", "t/yr", sums, "sum", year)
+        if gas == "co2eq":
+            variables["co2eq_t_per_ha"] = Variable(
+                "CO2eq from a hectare of organic soil", "t/ha/yr", sums, "per_ha", year
+            )
         for use in shown if gas != "co2eq" else ():
             factors = table(by_use[use][f"{gas}_t"])[:, :1]
             variables[f"{use}_{gas}_t_per_ha"] = Variable(
-                f"{title} from a hectare of {_land(use)}", "t/ha/yr", factors, False
+                f"{title} from a hectare of {_land(use)}", "t/ha/yr", factors, "mean"
             )
-    return CellMaps(stored, map_years, variables)
+    return variables
 
 
 def _land(use: str) -> str:

@@ -1,0 +1,82 @@
+"""What each scenario saves on a hectare of each kind of organic soil."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from agflux._progress import log
+from agflux._reference.measures import T_PER_KT
+from agflux._release.record import SoilsManifest
+from agflux._soils.emissions.from_release import scenario_by_row
+from agflux._soils.maps.variables import CellMaps, cell_maps
+from agflux._soils.method.years import timeline_of
+
+_TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True)
+class Saving:
+    """Rates by stratum key and class, per hectare of organic soil."""
+
+    year: int
+    # CO2eq avoided in that year. NaN is not estimated.
+    t_per_ha: NDArray[np.float64]
+    # The share that is rewetted by then.
+    rewetted: NDArray[np.float64]
+
+
+def scenario_rates(
+    manifest: SoilsManifest,
+    tables: Mapping[str, pd.DataFrame],
+    store: str,
+    year: int,
+    maps: CellMaps | None = None,
+) -> tuple[CellMaps, dict[str, Saving]]:
+    """The maps that the scenarios start from, which may be `maps`, and each one's saving on them.
+
+    That is the saving in `year` if it is after the last map, and otherwise in the target year.
+    """
+    last_year, timeline = max(manifest.years), timeline_of(manifest.details)
+    if maps is None or (
+        manifest.details.scenarios
+        and timeline.overlays([maps.year]) != timeline.overlays([last_year])
+    ):
+        maps = cell_maps(manifest, tables, store, last_year)
+    savings = {}
+    for name, record in manifest.details.scenarios.items():
+        when = year if year > record.base_year else max(record.rewet or record.rewet_ha or ())
+        land = scenario_by_row(name, manifest, tables["activity"], tables["zones"], when)
+        if not _agrees(name, manifest, tables, when, land["avoided_t"].sum() / T_PER_KT):
+            log.warning(
+                "The scenario '%s' gets no map, since this agflux does not find the saving that "
+                "the release has for it. Run the catalog again.",
+                name,
+            )
+            continue
+        keys = list(maps.rows)
+        sums = land.groupby(keys, dropna=False)[["area_ha", "avoided_t", "rewetted_ha"]]
+        found = maps.rows.merge(sums.sum(min_count=1).reset_index(), how="left", on=keys)
+        t_per_ha, rewetted = (
+            maps.table((found[column] / found["area_ha"]).where(found["area_ha"] > 0, 0.0))
+            for column in ("avoided_t", "rewetted_ha")
+        )
+        savings[name] = Saving(when, t_per_ha, rewetted)
+    return maps, savings
+
+
+def _agrees(
+    name: str, manifest: SoilsManifest, tables: Mapping[str, pd.DataFrame], year: int, kt: float
+) -> bool:
+    """Whether the release has the same saving, as one from an earlier version may not."""
+    published = manifest.details.scenarios[name].yearly_avoided_co2eq_kt.get(year)
+    if published is None:
+        totals = tables["scenario_totals"].query("scenario == @name and land_use == 'total'")
+        if year not in set(totals["year"]):
+            year = int(totals["year"].max())
+            land = scenario_by_row(name, manifest, tables["activity"], tables["zones"], year)
+            kt = land["avoided_t"].sum() / T_PER_KT
+        published = totals.loc[totals["year"] == year, "avoided_co2eq_kt"].sum()
+    return bool(np.isclose(kt, published, rtol=_TOLERANCE, atol=1e-12))
