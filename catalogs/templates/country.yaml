@@ -1,51 +1,42 @@
 # One country by province, from your own maps or the global ones. Edit the lines marked EDIT.
-# Paths are relative to this file. A web address is downloaded once into a cache.
-# docs/country.md walks through it, and docs/inputs.md describes each product.
-# These addresses have not been tried by the project.
+# Paths are relative to this file. A `source` is read from its producer's server: `agflux sources`
+# lists them with their terms. The project has not tried their addresses; `--check` does.
+# docs/country.md walks through this catalog.
 version: 1
 name: My country # EDIT
 method: ipcc-2013 # or faostat-2024, to compare with FAOSTAT; or peatlands, for every land use
 # factors: my-factors.csv # National (Tier 2) factors; see docs/own-factors.md.
 years: 1990-latest
+between_maps: interpolate # for years between two maps; FAO's method is `repeat`
 area: BLR # EDIT: the country's ISO3 code or name, or a province's name
 
-# Harmonized World Soil Database 2.0 (FAO and IIASA). Check its terms of use.
-# For a national map in any projection, give its `path` and remove `table`. Polygons are all organic
+# Harmonized World Soil Database 2.0. Non-commercial use only; peatmap is for any use.
+# For a national map in any projection, give its `path` in place of `source`. Polygons are all organic
 # soil, unless you add `field` and `shares`. A raster needs one of:
 #   unit: percent               the map holds the share of organic soil; or `fraction`
 #   shares: {1: 1.0, 2: 0.5}    the map holds classes; list each, with 0 for mineral soil
 soil:
-  path: https://s3.eu-west-1.amazonaws.com/data.gaezdev.aws.fao.org/HWSD/HWSD2_RASTER.zip
-  table: https://s3.eu-west-1.amazonaws.com/data.gaezdev.aws.fao.org/HWSD/HWSD2_DB.zip
+  source: hwsd-2
 
-# ESA CCI and C3S land cover. Put one file a year in data/land_cover; area subsets will do.
-#   1992-2015, open: https://data.ceda.ac.uk/neodc/esacci/land_cover/data/land_cover_maps/v2.0.7
-#   Subsets and later years need a Copernicus account: https://cds.climate.copernicus.eu
+# ESA CCI and C3S land cover, 1992-2020. For your own maps, give `legend` and `maps` in place of
+# `source`, as in `maps: {2015: a.tif, 2020: b.tif}`; see docs/legends.md.
 land_cover:
-  legend: esa-cci # or worldcover, corine, or a table for your own maps; see docs/legends.md
-  maps: data/land_cover/*-P1Y-{year}-* # or a list: {2015: a.tif, 2020: b.tif}
+  source: esa-cci
+  # Later years need a Copernicus account (https://cds.climate.copernicus.eu). To add them:
+  # maps: data/land_cover/*-P1Y-{year}-*
 
-# IPCC climate zones (JRC).
+# A re-creation of the IPCC's climate zones, at half a degree.
 climate:
-  path: https://esdac.jrc.ec.europa.eu/projects/RenewableEnergy/Data/Climate_Zone.zip
-  legend: jrc-2010
-  fill_km: 20
+  source: ipcc-2019
 
 # Gridded Livestock of the World 2020 (FAO). `livestock: all-grazed` counts all grassland.
 livestock:
-  unit: head/km2
-  cattle: https://storage.googleapis.com/fao-gismgr-glw4-2020-data/DATA/GLW4-2020/MAPSET/D-DA/GLW4-2020.D-DA.CTL.tif
-  sheep: https://storage.googleapis.com/fao-gismgr-glw4-2020-data/DATA/GLW4-2020/MAPSET/D-DA/GLW4-2020.D-DA.SHP.tif
-  goats: https://storage.googleapis.com/fao-gismgr-glw4-2020-data/DATA/GLW4-2020/MAPSET/D-DA/GLW4-2020.D-DA.GTS.tif
+  source: glw-2020
 
-# All of the country's provinces, in any vector format. The file may hold other countries too.
-# These fields are those of Natural Earth's states and provinces.
+# Natural Earth's provinces, or gaul-2024 for FAO's. For your own, in any vector format, give `path`,
+# `field` (the province's name), `country_field` and `codes: iso3`. The file may hold other countries.
 zones:
-  path: data/provinces.gpkg # EDIT
-  # layer: states_provinces # If the file has several layers.
-  field: name # EDIT: the field that names the province
-  country_field: adm0_a3 # EDIT: the field that holds its country's code
-  codes: iso3
+  source: natural-earth
   fill_km: 0 # About 5 gives coastal soil to the nearest province, if the file has the neighbours too.
 
 # The EU's targets (Regulation (EU) 2024/1991, Article 11(4), taken from secondary sources): 30%, 40%

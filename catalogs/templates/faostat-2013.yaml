@@ -9,9 +9,7 @@ years: [1990-2012, 2030, 2050]
 
 # Harmonized World Soil Database 1.2 (FAO, IIASA, ISRIC, ISSCAS, JRC). Non-commercial use only.
 soil:
-  path: https://webarchive.iiasa.ac.at/Research/LUC/External-World-soil-database/HWSD_Data/HWSD_RASTER.zip
-  # Download the database from the same site. Its table HWSD_DATA as CSV, xlsx or SQLite works too.
-  table: data/HWSD.mdb
+  source: hwsd-1.2
   fill_km: 4 # FAO's coastal buffer
 
 # GLC2000 (JRC).
@@ -33,7 +31,7 @@ livestock:
   sheep: data/glw2007/sheep
 
 # GAUL 2015 (FAO). It needs a licence from FAO, which forbids passing it on.
-# The open GAUL 2024 works too: `field: gaul0_code` and `codes: gaul-2024`.
+# The open GAUL 2024 works too: `source: gaul-2024`, `field: gaul0_code` and `codes: gaul-2024`.
 zones:
   path: data/gaul2015.zip
   field: ADM0_CODE

@@ -20,17 +20,19 @@ zones:
 soil:
   path: data/peat.gpkg # EDIT
 
-# ESA WorldCover (https://esa-worldcover.org). Put the tiles that cover the site in data/land_cover.
+# ESA WorldCover, read from its producer's server. `agflux sources` lists the others, such as io-lulc.
+# The project has not tried their addresses. For your own maps, give `legend` and `maps` in place of
+# `source`, as in `maps: {2015: a.tif, 2020: b.tif}`; see docs/legends.md.
 land_cover:
-  legend: worldcover # or dynamic-world, corine, or a table for your own maps; see docs/legends.md
-  maps: data/land_cover/*_10m_{year}_*Map.tif # or a list: {2015: a.tif, 2020: b.tif}
+  source: worldcover
 
-# The IPCC climate zone decides the factors, so there is no default. One of:
+# The IPCC climate zone decides the factors, and this map of it is coarse. If you know the zone, write
+# `zone:` in place of `source`, with one of:
 #   tropical_wet, tropical_moist, tropical_dry, tropical_montane, warm_temperate_moist,
 #   warm_temperate_dry, cool_temperate_moist, cool_temperate_dry, boreal_moist, boreal_dry,
 #   polar_moist, polar_dry
 climate:
-  zone: EDIT
+  source: ipcc-2019
 
 # All grassland counts as grazed, and so as drained, even far from any canal.
 livestock: all-grazed

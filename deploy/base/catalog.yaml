@@ -1,24 +1,21 @@
 # The global annual inventory. Paths must be URLs: the pods share no disk.
+# `agflux sources` lists the sources and their terms. The soil map is for non-commercial use.
 version: 1
 name: world
 method: faostat-2024
 years: 1990-latest
 soil:
-  path: s3://my-bucket/inputs/HWSD_RASTER.zip
-  table: s3://my-bucket/inputs/HWSD.mdb
+  source: hwsd-1.2
   fill_km: 4
 land_cover:
-  legend: esa-cci
+  source: esa-cci
+  # The source ends in 2020. Put each later year's map here.
   maps: s3://my-bucket/inputs/cci/*-{year}-*.nc
 climate:
-  path: s3://my-bucket/inputs/Climate_Zone.zip
-  legend: jrc-2010
+  source: ipcc-2019
 livestock:
-  unit: head/km2
-  cattle: s3://my-bucket/inputs/GLW4-2020.D-DA.CTL.tif
-  sheep: s3://my-bucket/inputs/GLW4-2020.D-DA.SHP.tif
-  goats: s3://my-bucket/inputs/GLW4-2020.D-DA.GTS.tif
+  source: glw-2020
 zones:
-  path: s3://my-bucket/inputs/gaul2024.zip
+  source: gaul-2024
   field: gaul0_code
   codes: gaul-2024

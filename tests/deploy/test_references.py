@@ -139,3 +139,5 @@ def test_the_catalog_is_valid_and_takes_up_new_years():
     catalog = load_catalog(manifests.ROOT / "deploy/base/catalog.yaml")
     assert catalog.years.resolve(2031) == list(range(1990, 2032))
     assert re.fullmatch(r"s3://.*\{year\}.*", catalog.land_cover.maps)
+    # Nothing else has to be put in the bucket.
+    assert [path for path in catalog.files() if "my-bucket" in path] == [catalog.land_cover.maps]

@@ -124,7 +124,7 @@ class Kubelet:
         write_catalog(
             folder / "mount/..data/catalog.yaml",
             years=shipped["years"],
-            land_cover=shipped["land_cover"],
+            land_cover={"maps": shipped["land_cover"]["maps"]},
             soil={"path": soil},
             climate={"path": climate},
             livestock={"cattle": cattle},

@@ -39,10 +39,8 @@ def test_the_options_of_the_site_template_load(tmp_path):
     assert set(scenario.rewet) <= set(catalog.years.resolve(2021))
 
 
-def test_the_site_template_assumes_no_climate_and_lists_each(tmp_path, cli):
+def test_the_site_template_lists_each_climate_zone(tmp_path, cli):
     cli("init", tmp_path, "--template", "site")
-    result = cli("check", tmp_path / "catalog.yaml")
-    assert (result.status, "climate.zone" in result.err) == (2, True)
     zones = yaml.safe_load((CATALOGS / "climate.yaml").read_text())["jrc-2010"]["zones"]
     assert set(zones.values()) <= set(re.findall(r"\w+", (tmp_path / "catalog.yaml").read_text()))
 

@@ -9,12 +9,15 @@ import numpy as np
 import pandas as pd
 import pyogrio
 import pytest
+import rasterio
 import shapely
 import yaml
 
 import agflux
+from agflux._catalog.products import products
 from agflux._demo import site, write_demo
 from agflux._demo.landscape import EAST, NORTH, SOUTH, WEST
+from mirror import plain
 from packs import zipped
 from worlds import write_tif, write_zones
 
@@ -50,7 +53,8 @@ def follow(cli, inline, tmp_path, monkeypatch):
                     result = cli(command, *arguments)
                     assert result.status == 0, result.err
                     if command == "init":
-                        _stay_offline(catalog)
+                        catalog.write_text(catalog.read_text() + "synthetic: true\n")
+                        (catalog.parent / "data").mkdir()
                     if command == "run":
                         releases.append(agflux.open_release(f"{name}/results"))
         assert not files
@@ -59,27 +63,32 @@ def follow(cli, inline, tmp_path, monkeypatch):
     return call
 
 
-def _stay_offline(catalog):
-    """Point the template's web addresses at stand-ins of the same names."""
-    text = re.sub(r"\w+://\S+/", "../downloads/", catalog.read_text())
-    catalog.write_text(text + "synthetic: true\n")
-    (catalog.parent / "data").mkdir()
-
-
 @pytest.fixture
-def island(wheel_demo, tmp_path):
-    """The demo's inputs, from which it makes what the templates would download."""
-    inputs, downloads = wheel_demo / "demo" / "synthetic-inputs", tmp_path / "downloads"
-    downloads.mkdir()
-    for name in ("HWSD_RASTER.zip", "HWSD2_RASTER.zip"):
-        shutil.copy(inputs / "HWSD_RASTER.zip", downloads / name)
-    for name, pattern in (("HWSD2_DB.zip", "HWSD_DATA.csv"), ("Climate_Zone.zip", "CLIMATE_*")):
-        members = {file.name: file.read_bytes() for file in inputs.glob(pattern)}
-        (downloads / name).write_bytes(zipped(members))
-    for species in ("CTL", "SHP", "GTS"):
-        head_per_km2 = np.full((12 * (NORTH - SOUTH), 12 * (EAST - WEST)), 20, "float32")
-        write_tif(downloads / f"GLW4-2020.D-DA.{species}.tif", head_per_km2, WEST, NORTH, 1 / 12)
-    return inputs
+def island(wheel_demo, mirror, tmp_path):
+    """Serves the demo's inputs at the addresses of the products that the templates name."""
+    inputs, rows = wheel_demo / "demo" / "synthetic-inputs", products()
+    # No open library writes Access, and a table is read by its content.
+    table = zipped({"HWSD_DATA.csv": (inputs / "HWSD_DATA.csv").read_bytes()})
+    for name in ("hwsd-1.2", "hwsd-2"):
+        mirror.put(plain(rows[name].keys["path"]), inputs / "HWSD_RASTER.zip")
+        mirror.put(plain(rows[name].keys["table"]), table)
+    shape = 12 * (NORTH - SOUTH), 12 * (EAST - WEST)
+    for name, value in (("ipcc-2019", np.uint8(7)), ("glw-2020", np.float32(20))):
+        everywhere = write_tif(tmp_path / f"{name}.tif", np.full(shape, value), WEST, NORTH, 1 / 12)
+        for address in rows[name].fixed_addresses():
+            mirror.put(plain(address), everywhere)
+    for name, fields in (
+        ("gaul-2024", {"gaul0_code": [324, 287], "gaul0_name": ["Poland", "Belarus"]}),
+        ("natural-earth", {"name": ["West", "East"], "adm0_a3": ["POL", "BLR"]}),
+    ):
+        zones = Path(write_zones(tmp_path / f"{name}.gpkg", HALVES, **fields))
+        mirror.put(rows[name].keys["path"], zipped({zones.name: zones.read_bytes()}))
+    for year in (2009, 2019):
+        with rasterio.open(f"netcdf:{next(inputs.glob(f'*-P1Y-{year}-*'))}:lccs_class") as file:
+            write_tif(tmp_path / f"{year}.tif", file.read(1), WEST, NORTH, 1 / 360, nodata=0)
+    for year in rows["esa-cci"].map_years:
+        address = plain(rows["esa-cci"].tile_address("N00W045", year))
+        mirror.put(address, tmp_path / f"{2009 if year < 2019 else 2019}.tif")
 
 
 def copy_of(folder, pattern):
@@ -90,24 +99,13 @@ def total(release, year, column="co2eq_kt"):
     return release.emissions.query(f"year == {year}")[column].sum()
 
 
-def test_the_world(follow, island, tmp_path):
-    def gaul(path):
-        names = {"gaul0_code": [324, 287], "gaul0_name": ["Poland", "Belarus"]}
-        write_zones(tmp_path / "gaul.gpkg", HALVES, **names)
-        path.write_bytes(zipped({"gaul.gpkg": (tmp_path / "gaul.gpkg").read_bytes()}))
-
+def test_the_world(follow, island):
     (release,) = follow(
         "world",
-        {
-            # No open library writes Access, and a table is read by its content.
-            "data/HWSD.mdb": copy_of(island, "HWSD_DATA.csv"),
-            "data/land_cover/": copy_of(island, "*-P1Y-20?9-*"),
-            "data/gaul2024.zip": gaul,
-            "faostat.zip": lambda to: agflux.open_release("world/results").export(to, "faostat"),
-        },
+        {"faostat.zip": lambda to: agflux.open_release("world/results").export(to, "faostat")},
     )
     assert release.manifest["details"]["overlay"] == "cells"
-    assert release.manifest["years"] == [*range(1990, 2020), 2030, 2050]
+    assert release.manifest["years"] == [*range(1990, 2021), 2030, 2050]
     assert total(release, 2019) > total(release, 2009) == total(release, 1990) > 0
     assert {"Poland", "Belarus", "World"} <= set(pd.read_csv("world/emissions.csv")["Area"])
     assert len(pd.read_csv("world/gaps.csv"))
@@ -120,16 +118,7 @@ def test_a_country(follow, island, inline):
         centres = shapely.points(MIDDLE - 0.3 * np.arange(len(kinds)), (NORTH + SOUTH) / 2)
         write_zones(path, shapely.buffer(centres, 0.1), soil_type=kinds)
 
-    first, own_soil, with_scenario = follow(
-        "country",
-        {
-            "data/land_cover/": copy_of(island, "*-P1Y-2020-*"),
-            "data/provinces.gpkg": lambda to: write_zones(
-                to, HALVES, name=["West", "East"], adm0_a3=["POL", "BLR"]
-            ),
-            "data/peat.gpkg": peat,
-        },
-    )
+    first, own_soil, with_scenario = follow("country", {"data/peat.gpkg": peat})
     assert set(first.emissions["iso3"]) == set(own_soil.emissions["iso3"]) == {"POL"}
     assert [r.manifest["details"]["overlay"] for r in (first, own_soil)] == ["cells", "exact"]
     # Half of the fen, the bog, and the mosaic at half: two circles of 0.1 degrees at 42.5 N.
@@ -143,8 +132,11 @@ def test_a_country(follow, island, inline):
     assert pd.ExcelFile("country/inventory.xlsx", "calamine").sheet_names[0] == "Summary"
 
 
-def test_a_site(follow, tmp_path):
+def test_a_site(follow, mirror, tmp_path):
     inputs = write_demo(str(tmp_path / "demo"), site=True).parent
+    for year in (2020, 2021):
+        address = plain(products()["worldcover"].tile_address("N00W027", year))
+        mirror.put(address, next(inputs.glob("*_2020_Map.tif")))
     files = {f"data/{file.name}": copy_of(inputs, file.name) for file in inputs.glob("*.gpkg")}
     peat, boundary = (
         shapely.union_all(shapely.from_wkb(pyogrio.raw.read(inputs / name)[2]))

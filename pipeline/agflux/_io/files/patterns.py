@@ -52,12 +52,18 @@ def matching(pattern: str, suffixes: Sequence[str]) -> list[str]:
 
 
 def maps_by_year(
-    pattern: str, suffixes: Sequence[str], *, used: Collection[str] = (), by_month: bool = False
+    pattern: str,
+    suffixes: Sequence[str],
+    *,
+    used: Collection[str] = (),
+    by_month: bool = False,
+    may_be_empty: bool = False,
 ) -> tuple[dict[int, list[str]], list[RunWarning]]:
     """Each year's file or tiles, and warnings that name the map-like files passed over.
 
     `used` are the catalog's other inputs, paths or patterns, which may lie in the same folder.
     With `by_month`, `{year}*` also matches a year that runs on into its month or day.
+    With `may_be_empty`, the folder need hold no map yet.
     """
     search, rest = _search(pattern)
     paths = [urls.display(url) for url in used]
@@ -85,7 +91,7 @@ def maps_by_year(
         else:
             passed_over.append(file)
     names = some(sorted(_shown(file, pattern) for file in passed_over), 20)
-    if not maps:
+    if not maps and (names or not may_be_empty):
         digits = (
             "put * after the year where a month or day follows, as in A{year}*.tif"
             if by_month
