@@ -102,7 +102,6 @@ def test_by_cells_a_stratum_is_one_more_share(site, run):
         ),
         ("depth", {"path": "zones.gpkg", "field": "name", "values": {"West": "a"}}, "'East'"),
         ("depth", {"path": "zones.gpkg", "values": {"West": "a"}}, r"strata\.depth\.field"),
-        ("depth", {"path": "cover.tif", "inside": "a", "within_m": 5}, "needs lines or polygons"),
         ("depth", {"path": "cover.tif"}, "either `values"),
         ("depth", {"path": "zones.gpkg", "inside": "a", "within_m": 1e6}, "10000"),
         ("zone", {"path": "cover.tif", "inside": "a"}, "cannot be a stratum"),

@@ -9,7 +9,7 @@ from agflux._catalog.fire import FireMap
 from agflux._catalog.maps import Climate
 from agflux._catalog.sources import AnyMapFile, MapFile, StackFile, YearMap
 from agflux._errors import InputError
-from agflux._geo import vectors
+from agflux._geo import fill, vectors
 from agflux._geo.grid import Window
 from agflux._geo.mosaic import Mosaic
 from agflux._geo.rasters import formats
@@ -69,10 +69,8 @@ def open_map(
             "Remove it, or put it beside the vector file that it is meant for."
         )
     if within_m:
-        raise InputError(
-            f"{name}: is a raster, and {key}.within_m needs lines or polygons. Give those, or "
-            "remove it."
-        )
+        # A canal on a tile beside the region may be near to ground inside it.
+        region = fill.reach(region, within_m / 1000)
     return _mosaic(surveyor, key, file, tiles, region=region)
 
 
