@@ -52,7 +52,9 @@ def check(
     except InputError as error:
         problems.append(str(error))
     try:
-        legend = load_legend(catalog.land_cover.legend, method.land_uses)
+        legend = load_legend(
+            catalog.land_cover.legend, method.land_uses, categories=catalog.land_history
+        )
     except InputError as error:
         problems.append(str(error))
     try:
@@ -78,9 +80,11 @@ def check(
     if problems or legend is None:
         raise InputError("\n".join(problems))
 
+    interpolated = list(filter(survey.timeline.is_interpolated, survey.years))
     head = [
         f"Method: {method.name}; factors {method.factors.name}; GWP {method.gwp.name}",
         f"Years: {spans(survey.years)}, from the maps of {spans(list(survey.maps))}",
+        *([f"Interpolated: {spans(interpolated)}"] if interpolated else []),
         *([f"Area: {some(survey.area.names)}"] if survey.area else []),
         f"Bounds: {_bounds(survey.region)}",
         f"Overlay: {survey.overlay}",
@@ -169,9 +173,11 @@ def _inputs(survey: Survey) -> list[str]:
             described = _map(f"{title} {year}", yearly, meaning)
             lines += described[:1] if described[1:] == previous else described
             previous = described[1:]
-    for name, stratum in survey.strata.items():
+    for name, stratum in survey.stratum_maps.items():
         if stratum.cm_per_value is None:
-            lines += _map(f"stratum {name}", stratum.source, some(stratum.names))
+            metres = stratum.round_pixels_m
+            near = f"; inside up to {metres:g} m from pixels above 0" if metres else ""
+            lines += _map(f"stratum {name}", stratum.source, some(stratum.names) + near)
         else:
             side = "below" if stratum.cm_per_value > 0 else "above"
             meaning = f"a value of 1 is {abs(stratum.cm_per_value):g} cm {side} the ground"

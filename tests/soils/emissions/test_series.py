@@ -65,7 +65,7 @@ def test_a_zone_that_lacks_a_year_is_not_faded_out(from_table):
     assert from_table(lines, between_maps="interpolate", years=[2000, 2010])
 
 
-def test_exports_mark_interpolated_years(tmp_path, inline):
+def test_exports_mark_interpolated_years(tmp_path, cli):
     (tmp_path / "hectares.csv").write_text(
         "\n".join(["country,year,climate,land_use,area_ha", *HECTARES])
     )
@@ -80,10 +80,11 @@ def test_exports_mark_interpolated_years(tmp_path, inline):
     assert "Repeats the activity data of 2010" in rows.Note[2012]
 
     release.export(tmp_path / "book.xlsx")
-    sheets = pd.read_excel(tmp_path / "book.xlsx", ["Countries", "Emissions", "Groups", "UNFCCC"])
-    for sheet in sheets.values():
-        assert (sheet["Interpolated"] == (sheet["Year"] == 2003)).all()
-        assert (sheet["Repeats another year"] == (sheet["Year"] == 2012)).all()
+    titles = ["Countries", "Emissions", "Groups", "UNFCCC"]
+    for sheet in pd.read_excel(tmp_path / "book.xlsx", titles, engine="openpyxl").values():
+        rows = sheet.rename(columns={"Repeats another year": "imputed"}).rename(columns=str.lower)
+        assert (rows["interpolated"] == (rows["year"] == 2003)).all()
+        assert (rows["imputed"] == (rows["year"] == 2012)).all()
     first = openpyxl.load_workbook(tmp_path / "book.xlsx").worksheets[0]
     (marks,) = (row for row in first.values if row[0] == "Interpolated between")
     assert [mark or "" for mark in marks[1:5]] == ["", "2000 and 2010", "", ""]
@@ -92,10 +93,11 @@ def test_exports_mark_interpolated_years(tmp_path, inline):
     assert "2003 (interpolated between 2000 and 2010)" in page
 
     change = release.compare(years=[2000, 2003])
-    area = change.table.query("level == 'run' and item == 'total' and measure == 'area_ha'")
+    area = change.query("level == 'run' and item == 'total' and measure == 'area_ha'")
     assert area.change.item() == pytest.approx(450)
     assert area.interpolated.all()
-    assert "assumed and not observed" in change.text()
+    printed = cli("compare", release.url, "--years", "2000,2003").out
+    assert "assumed and not observed" in " ".join(printed.split())
 
 
 def test_own_factors_hold_in_their_years(with_factors):

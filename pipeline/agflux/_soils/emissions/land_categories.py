@@ -81,13 +81,13 @@ def land_categories_table(
 def history_warnings(record: LandHistoryRecord, years: Iterable[int]) -> list[RunWarning]:
     """What makes the converted area too large or too small."""
     first, period, warnings = record.first_year, converted_years(), []
-    if record.changed_back_ha > 0:
+    if record.changed_ha > 0:
         share = record.changed_back_ha / record.changed_ha
+        back = f"{format_ha(record.changed_back_ha)} of them ({share:.0%})" if share else "none"
         text = (
             f"land_history: {format_ha(record.changed_ha)} changed category between the maps of "
-            f"{first} and {record.last_year}, and {format_ha(record.changed_back_ha)} of them "
-            f"({share:.0%}) changed back. Both changes count as conversions, though they may be "
-            "errors of the maps."
+            f"{first} and {record.last_year}, and {back} changed back. Every change counts as a "
+            "conversion, though it may be an error of the maps."
         )
         severity = Severity.ORDINARY if share >= _MUCH_CHANGED_BACK else Severity.MINOR
         warnings.append(RunWarning("land-changed-back", text, severity))
