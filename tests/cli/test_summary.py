@@ -52,7 +52,7 @@ def test_fire_and_scenarios_stand_apart_and_names_cannot_steer_the_terminal(prin
     assert "SCENARIO 'wet [2J' in 2030 (not in the totals" in said
     # 50 ha x (0.98 x 7 + 0.02 x 2259 - 41 x 16/12) kg
     assert "CH4 saved -0.1313 t" in said
-    assert "20-year" in said
+    assert "with GWP20" in said
 
 
 def test_energy_leads_with_a_cut_export(case):

@@ -53,7 +53,7 @@ def test_the_page_opens_with_findings_rounded_as_their_range_allows(plain):
     totals = text(plain, "totals")
     for words in (
         "World total, 2015",
-        "Drained 4.2 kha range 2.5 to 5.9",
+        "Drained 4,200 ha range 2,500 to 5,900",
         "CO₂ 220 kt",
         "N₂O 91 t",
     ):
@@ -68,9 +68,9 @@ def test_a_gas_that_the_factors_lack_is_not_zero(plain):
 
 
 def test_splits_and_implied_factors(plain):
-    emitters = "Indonesia 240 14 to 640 98% 3.0 80 Finland 5.1 0.31 to 14 2% 1.2 4.2"
+    emitters = "Indonesia 240 14 to 640 98% 3,000 80 Finland 5.1 0.31 to 14 2% 1,200 4.2"
     assert emitters in text(plain, "emitters")
-    assert "Tropical wet 240 98% 3.0 80 Boreal moist 5.1" in text(plain, "climate")
+    assert "Tropical wet 240 98% 3,000 80 Boreal moist 5.1" in text(plain, "climate")
     assert "Cropland 20.0 16.0 n.e. Grassland 0.250 8.00 n.e. Total 14.4" in text(plain, "gases")
 
 
@@ -122,7 +122,7 @@ def test_each_kind_of_missing_area_is_reported_for_the_headline_map():
         ("600", "5", "lay just outside"),
     ]
     assert "600 ha of organic soil just outside every zone were moved" in text(page, "totals")
-    assert "Indonesia 240 14 to 640 98% 0% 3.4 80" in text(page, "emitters")
+    assert "Indonesia 240 14 to 640 98% 0% 3,400 80" in text(page, "emitters")
     assert "No climate zone n.e." in text(page, "climate")
 
 
@@ -145,8 +145,8 @@ def test_without_an_area_no_total_passes_for_a_country_s():
     assert "within 170°E to 170°W, 10°S to 10°N, and are not a country's" in text(page, "totals")
     assert "in the covered part of Indonesia (84%)" in text(page, "findings")
     assert (
-        "Indonesia part 240 14 to 640 84% 3.0 Finland 5.1 0.31 to 14 2% 1.2 "
-        "Unassigned: in no zone 40 14% 0.50"
+        "Indonesia part 240 14 to 640 84% 3,000 Finland 5.1 0.31 to 14 2% 1,200 "
+        "Unassigned: in no zone 40 14% 500"
     ) in text(page, "countries")
 
 
@@ -164,7 +164,7 @@ def test_with_an_area_the_page_is_about_it_alone():
 def test_a_province_with_two_land_uses_gets_no_range_that_is_not_its_own():
     rows = [(zone, TROPICAL, CROP, True, 1000) for zone in ("Riau", "Jambi")]
     page = soils_report([*rows, ("Riau", TROPICAL, GRASS, True, 1000)], area=["Indonesia"])
-    assert "Riau 100 57% 2.0 52 Jambi 80 4.8 to 210 43%" in text(page, "emitters")
+    assert "Riau 100 57% 2,000 52 Jambi 80 4.8 to 210 43%" in text(page, "emitters")
 
 
 def test_map_tells_zero_from_unknown_from_no_soil():
@@ -223,7 +223,7 @@ def test_a_scenario_is_labelled_and_kept_out_of_the_total(tmp_path):
     assert said.startswith("Scenario: Wet not a forecast, and in no total above By 2040, 2,000 ha")
     assert "50% of the land drained in 2020. That would save 28 kt CO₂eq a year (95% range" in said
     assert re.search(r"CH₄ saved t .* Cropland \S+ -230 .* Forest \S+ -280 ", said)
-    assert "a net loss over 20 years" in said
+    assert "a net loss with GWP20" in said
     assert re.findall("<h3>(.{9})", markup(page, "scenario")) == ["Scenario:"] * 4
     steps = re.findall(r'<rect class="(\w+)" x="(.*?)" width="(.*?)" y=".*?" height="(.*?)"', page)
     assert [step[:3] for step in steps] == [("cropland", "0.0", "25.0"), ("forest", "25.0", "75.0")]

@@ -14,9 +14,10 @@ NOT_ESTIMATED = "n.e."
 # Each unit's size in the unit of the result tables, smallest first.
 Units = tuple[tuple[str, float], ...]
 MASS: Units = (("t", 1e-3), ("kt", 1), ("Mt", 1e3))
-AREA: Units = (("ha", 1), ("kha", 1e3), ("Mha", 1e6))
+AREA: Units = (("ha", 1), ("million ha", 1e6))
+# For a column, whose small rows would vanish in a larger unit.
+HECTARES: Units = (("ha", 1),)
 ENERGY: Units = (("TJ", 1), ("PJ", 1e3))
-_AREA_IN_WORDS: Units = (("ha", 1), ("million ha", 1e6))
 
 # With a range wider than this share of the value, a third digit says nothing.
 _WIDE_RANGE = 0.2
@@ -100,7 +101,7 @@ def amount(value: float, units: Units, digits: int = 3) -> str:
 
 
 def hectares(area_ha: float, digits: int = 3) -> str:
-    return amount(area_ha, _AREA_IN_WORDS, digits)
+    return amount(area_ha, AREA, digits)
 
 
 def percent(share: Any, *, signed: bool = False) -> str:

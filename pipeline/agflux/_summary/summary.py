@@ -57,7 +57,7 @@ class WorkbookContents:
     # Nested settings, for the sheet Method.
     settings: Mapping[str, object]
     # Tables quoted from the manifest, by their sheet's title and description.
-    quoted: Mapping[tuple[str, str], list[QuotedRow]]
+    quoted: Callable[[], Mapping[tuple[str, str], list[QuotedRow]]]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -29,7 +29,7 @@ def workbook_contents(results: EnergyResults) -> WorkbookContents:
         sheets=partial(_sheets, results),
         about=lambda: [] if results.area else [_COVERAGE],
         settings=settings_of(method, [], ["own_factor_table", "intervals"]),
-        quoted={
+        quoted=lambda: {
             FACTORS_SHEET: method.factor_table,
             _OWN: method.own_factor_table,
             _INTERVALS: method.intervals,

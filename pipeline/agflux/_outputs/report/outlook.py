@@ -11,6 +11,7 @@ from agflux._outputs.report.table import Column, Table, tabulate
 from agflux._reference.areas import country_names
 from agflux._reference.measures import sum_by
 from agflux._release.record import ScenarioRecord
+from agflux._soils.method.strata import DRAINAGE, NUTRIENTS, canonical
 from agflux._soils.summary.results import SoilsResults
 from agflux._soils.summary.scenarios import (
     TO_DATE,
@@ -20,7 +21,7 @@ from agflux._soils.summary.scenarios import (
     years_through,
 )
 from agflux._summary.figures import (
-    AREA,
+    HECTARES,
     MASS,
     Figure,
     amount,
@@ -33,7 +34,7 @@ from agflux._summary.figures import (
 )
 
 _MOST_YEARS = 8
-_REWETTED = Column("rewetted_ha", "Rewetted", AREA)
+_REWETTED = Column("rewetted_ha", "Rewetted", HECTARES)
 _AVOIDED = Column("avoided_co2eq_kt", "CO₂eq saved", MASS, "range")
 _AVOIDED_20 = Column("avoided_co2eq_gwp20_kt", "With GWP20", MASS)
 _TO_DATE = Column(TO_DATE, "To date", MASS, "range")
@@ -59,7 +60,7 @@ class Scenario:
     pathways: Pathways | None
     curve: Curve | None
     keeps_its_use: bool
-    loses_over_20_years: bool
+    loses_with_gwp20: bool
 
 
 def scenarios(results: SoilsResults) -> list[Scenario]:
@@ -77,8 +78,8 @@ def _scenario(results: SoilsResults, name: str) -> Scenario:
     if not math.isnan(saved.value):
         saving = (
             f"That would save {saved.in_words('CO₂eq a year')}, or "
-            f"{amount(target['avoided_co2eq_gwp20_kt'], MASS, saved.digits)} a year with 20-year "
-            "warming potentials (GWP20)."
+            f"{amount(target['avoided_co2eq_gwp20_kt'], MASS, saved.digits)} a year with "
+            "GWP20."
         )
 
     def in_all(row: Mapping[Any, Any]) -> tuple[str, Figure]:
@@ -115,7 +116,7 @@ def _scenario(results: SoilsResults, name: str) -> Scenario:
         else pathways(emitted_kt, settings.yearly_avoided_co2eq_kt, target["year"]),
         curve=saving_curve(curve, target["rewetted_ha"] if is_best_first else None),
         keeps_its_use=settings.water_table_cm is not None,
-        loses_over_20_years=bool((curve[SAVING_20] < 0).any()),
+        loses_with_gwp20=bool((curve[SAVING_20] < 0).any()),
     )
 
 
@@ -150,9 +151,29 @@ def _where(results: SoilsResults, where: Mapping[str, list[str]]) -> str:
             names = country_names() if key == "iso3" else results.zone_names
             phrases.append(f"in {listed([names.get(value, value) for value in values])}")
         else:
-            joint = "and " * any(phrase.startswith("whose") for phrase in phrases)
-            phrases.append(f"{joint}whose {key.replace('_', ' ')} is {' or '.join(values)}")
-    return "".join(f" {phrase}" for phrase in phrases)
+            phrases.append(" or ".join(_stratum(results.manifest.catalog, key, v) for v in values))
+    return f" {listed(phrases, len(phrases))}" if phrases else ""
+
+
+def _stratum(catalog: Mapping[str, str], name: str, value: str) -> str:
+    """Where a stratum has a value, in words that follow "land"."""
+    inside, outside, within_m = (
+        catalog.get(f"strata.{name}.{key}", "") for key in ("inside", "outside", "within_m")
+    )
+    is_inside, is_outside = (canonical(value) == canonical(side) for side in (inside, outside))
+    words, mapped = value.replace("_", " "), name.replace("_", " ")
+    if name == "climate_zone":
+        return f"in the {words} climate"
+    if name == NUTRIENTS:
+        return f"on nutrient-{words} soil"
+    if name == DRAINAGE:
+        return f"where the drainage map says “{words}”"
+    if within_m and (is_inside or is_outside):
+        reach = f"{float(within_m):,g} m"
+        return f"within {reach} of “{mapped}”" if is_inside else f"over {reach} from “{mapped}”"
+    if is_inside or is_outside:
+        return f"{'inside' if is_inside else 'outside'} the outline of “{mapped}”"
+    return f"where the “{mapped}” map says “{words}”"
 
 
 def fire(results: SoilsResults) -> dict[str, Any] | None:
@@ -167,8 +188,8 @@ def fire(results: SoilsResults) -> dict[str, Any] | None:
     stacks = by_state.unstack().rename(columns={True: "burned-drained", False: "burned-undrained"})
     columns = [
         Column("co2eq_kt", "CO₂eq", MASS, "range"),
-        Column("area_ha", "Burned", AREA),
-        Column("area_not_estimated_ha", "Of which n.e.", AREA),
+        Column("area_ha", "Burned", HECTARES),
+        Column("area_not_estimated_ha", "Of which n.e.", HECTARES),
         Column("co2_kt", "CO₂", MASS, "range", wide=True),
         Column("ch4_kt", "CH₄", MASS, "range", wide=True),
         Column("co_kt", "CO", MASS, "range", wide=True),

@@ -30,16 +30,16 @@ def render(
     domain = domain_of(manifest, tables)
     paths = [file.path for file in manifest.inputs.values()]
     script = (files(_PACKAGE) / "templates/report.js").read_text(encoding="utf-8")
+    values = {"factor_sources": wording.sources(domain.summary.method.factors)}
     page = _templates().get_template(domain.template)
     return page.render(
         manifest=manifest,
         method=manifest.method,
         warnings=[wording.plain(warning, paths) for warning in manifest.warnings],
         inputs=wording.input_files(manifest.inputs),
-        factor_sources=wording.sources(domain.summary.method.factors),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-        **domain.report_values(outlines, cells),
+        **values | domain.report_values(outlines, cells),
     )
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from agflux._outputs.report import cells, frame, outlook
+from agflux._outputs.report import cells, frame, outlook, wording
 from agflux._outputs.report.explorer import WHOLE, ExplorerData, explore
 from agflux._outputs.report.table import Column, Table, tabulate
 from agflux._outputs.report.water import water_section
@@ -14,11 +14,12 @@ from agflux._reference.measures import SOIL_MEASURES, T_PER_KT, sum_by
 from agflux._soils.method.land_uses import known_land_uses
 from agflux._soils.summary import findings
 from agflux._soils.summary.countries import subtotals
+from agflux._soils.summary.factors_used import factors_used
 from agflux._soils.summary.results import STATES, Gap, SoilsResults
 from agflux._soils.summary.scenarios import NO_CREDITS
 from agflux._summary import figures
 from agflux._summary.countries import TOTAL
-from agflux._summary.figures import AREA, MASS, figure, ratio
+from agflux._summary.figures import AREA, HECTARES, MASS, figure, ratio
 
 _SUMMED = ["co2eq_kt", "area_ha", "area_no_climate_ha"]
 _RANGE = ["co2eq_kt_low", "co2eq_kt_high"]
@@ -35,6 +36,9 @@ def soils_values(
     """The variables of the template soils.html."""
     page = {"results": results, "findings": findings.findings(results), "explorer": None}
     page |= {"year": results.year, "land_uses": results.land_uses, "base_map": None, "water": None}
+    used = factors_used(results)
+    every_factor = [*used.drained, *used.curves, *used.rewetting, *used.fire]
+    page |= {"used": used, "factor_sources": wording.sources(every_factor)}
     if not results.soil_ha > 0:
         return page
     headline = {
@@ -42,7 +46,7 @@ def soils_values(
     }
     digits = headline["co2eq_kt"].digits
     is_rewetted = results.tables["drainage"]["rewetted_ha"].sum() > 0
-    area = Column("area_ha", "Drained or rewetted" if is_rewetted else "Drained", AREA)
+    area = Column("area_ha", "Drained or rewetted" if is_rewetted else "Drained", HECTARES)
     co2eq = Column("co2eq_kt", "CO₂eq", MASS, "range")
     picture = picture_of(results.year) if picture_of else None
     base_map = _base_map(results, frame.rings_of(outlines), picture)
@@ -92,10 +96,11 @@ def _explorer_data(results: SoilsResults, columns: list[Column], digits: int) ->
     is_partial = records["zone"].isin(results.partial_zones) & (records["land_use"] == TOTAL)
     records = _with_rate(records).assign(tag=is_partial.map({True: "part", False: ""}))
     names = results.zone_names[results.zone_names.index.isin(rows["zone"])]
-    whole_name = results.place.removeprefix("the ")
+    whole_name = results.place
     if not results.area:
+        whole_name = whole_name.removeprefix("the ")
         whole_name = whole_name[0].upper() + whole_name[1:]
-    elif results.area[1:]:
+    elif results.area[1:] and results.place != results.manifest.name:
         whole_name = "Whole area"
     return ExplorerData(
         records=records.rename(columns={"zone": "place", "land_use": "series"}),
@@ -144,9 +149,7 @@ def _states(results: SoilsResults) -> Table:
     names = [labels.get(use, use) if pd.notna(use) else "No land cover" for use in states.index]
     rows = states.assign(name=names).sort_values(STATES, ascending=False)
     rows = pd.concat([rows, states.sum().to_frame().T.assign(name="All", is_total=True)])
-    # One unit, since the columns are parts of one whole.
-    unit = (figures.unit_for(results.soil_ha / 10, AREA),)
-    columns = [Column(state, state.removesuffix("_ha").capitalize(), unit) for state in STATES]
+    columns = [Column(state, state.removesuffix("_ha").capitalize(), HECTARES) for state in STATES]
     return tabulate(rows, "Land use", columns, digits=3)
 
 
@@ -213,7 +216,7 @@ def _conversions(results: SoilsResults) -> dict[str, Any] | None:
     if len(rest := pairs.iloc[_MOST_CONVERSIONS:]):
         rows.loc[len(rows)] = [figures.count(len(rest), "other conversion"), rest.sum()]
     rows = rows.assign(converted=rows["area_ha"], share=rows["area_ha"] / (changed_ha or 1))
-    columns = [Column("area_ha", "Area", AREA), _SHARE]
+    columns = [Column("area_ha", "Area", HECTARES), _SHARE]
     steps = moves["from_year"].nunique()
     return {
         "first": int(moves["from_year"].min()),

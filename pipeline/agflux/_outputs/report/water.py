@@ -7,7 +7,7 @@ from agflux._reference.measures import T_PER_KT
 from agflux._soils.summary import water_table
 from agflux._soils.summary.results import SoilsResults
 from agflux._soils.summary.water_table import CURVE_HA, CURVE_KT, TIER1_KT
-from agflux._summary.figures import AREA, MASS, unit_for
+from agflux._summary.figures import HECTARES, MASS, unit_for
 
 _PER_HA = (("t/ha", 1),)
 
@@ -27,7 +27,7 @@ def water_section(results: SoilsResults) -> dict[str, Any] | None:
     # One unit, since the two columns are there to be compared.
     mass = (unit_for(rows[CURVE_KT].abs().max(), MASS),)
     columns = [
-        Column(CURVE_HA, "On a curve", AREA),
+        Column(CURVE_HA, "On a curve", HECTARES),
         Column(CURVE_KT, "CO₂eq", mass),
         Column(TIER1_KT, "By Tier 1", mass),
         Column("water_table_co2eq_t_per_ha", "Rate", _PER_HA),
@@ -37,5 +37,4 @@ def water_section(results: SoilsResults) -> dict[str, Any] | None:
         "on_curves": water_table.on_curves(results, "CO₂eq"),
         "depths": water_table.depths(results),
         "table": len(rows) and tabulate(rows, "Land use", columns, digits=3),
-        "curves": water_table.curve_rows(method),
     }

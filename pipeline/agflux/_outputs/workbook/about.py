@@ -21,7 +21,7 @@ def reference(summary: Summary, results: Sequence[Sheet]) -> list[Sheet]:
     """The sheets of the method, its factors, and the units of the columns in `results`."""
     tables = {
         _METHOD: _method(summary),
-        **{sheet: pd.DataFrame(rows) for sheet, rows in summary.workbook.quoted.items()},
+        **{sheet: pd.DataFrame(rows) for sheet, rows in summary.workbook.quoted().items()},
         _UNITS: units((column for sheet in results for column in sheet.table), summary.manifest),
     }
     return [

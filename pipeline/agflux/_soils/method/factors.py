@@ -113,6 +113,21 @@ class FactorSet:
         for table, zone in product(self.own, CLIMATE_WORDS[climate] if climate else ()):
             yield from table.matching((zone, land_use), self._completed(zone, conditions))
 
+    def rows_used(self, climate: str, land_use: str, conditions: Conditions) -> Iterator[Row]:
+        """The rows that give this land its rates."""
+        for zone in CLIMATE_WORDS[climate]:
+            land, completed = (zone, land_use), self._completed(zone, conditions)
+            replaced: set[str] = set()
+            for table in reversed((self.builtin, *self.own)):
+                factors = table.factors(land, completed)
+                for row in table.matching(land, completed):
+                    quantity = row.factor.quantity
+                    # CH4 has several quantities, which a later table's CH4 replaces together.
+                    rate = quantity if quantity in UNITS else "ch4"
+                    if row.factor is factors[quantity] and rate not in replaced:
+                        yield row
+                replaced |= set(_as_rates(factors))
+
     def with_default_nutrients(self, climate: str, conditions: Conditions) -> Conditions:
         """`conditions`, with the set's default nutrient status if they have none."""
         assumed = _assumed_nutrients().get(CLIMATE_WORDS[climate][0])

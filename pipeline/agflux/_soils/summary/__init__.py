@@ -36,7 +36,7 @@ def _method(results: SoilsResults) -> MethodSummary:
     remarks = []
     if details.overlay:
         remarks.append(f"Overlay: {OVERLAYS[details.overlay]}.")
-        if details.partial and not results.area:
+        if details.partial and not results.area and not results.is_site:
             remarks.append("The run covers part of the globe. For a country, see its own row.")
     return MethodSummary(
         remarks=remarks,

@@ -86,7 +86,7 @@ def _changes(results: SoilsResults, first: int, last: int) -> pd.DataFrame:
     states = placed_zones(results).dropna(subset="area_code")
     states = states.groupby(["iso3", "area"], as_index=False)["partial"]
     countries = rows[rows["zone"].isna()].merge(states.any().rename(columns={"area": "name"}))
-    if not results.area:
+    if not results.area and not results.is_site:
         sums = [f"{name}_{end}" for name in SOIL_MEASURES for end in ("from", "to", "change")]
         no_country = summed(by_zone.loc[by_zone["iso3"].isna(), ["item", *sums]], ["item"])
         countries = pd.concat([countries, no_country.assign(name=NO_COUNTRY, partial=False)])

@@ -99,7 +99,8 @@ def _places(results: SoilsResults) -> list[Block]:
     zones["label"] = zones["name"].mask(is_cut, zones["name"] + " (part)")
     rows = results.tables["emissions"][["year", "zone", "co2eq_kt"]].join(zones, on="zone")
     blocks = []
-    if not results.area or (rows["area_code"].notna().all() and rows["area"].nunique() > 1):
+    are_countries = rows["area_code"].notna().all() and rows["area"].nunique() > 1
+    if are_countries or not (results.area or results.is_site):
         blocks.append(Block("By country (kt CO2eq/yr)", largest(rows, "country", results)))
     is_country = rows["area_code"].notna() & (rows["name"] == rows["area"])
     if not (is_country | (rows["zone"] == UNASSIGNED)).all():

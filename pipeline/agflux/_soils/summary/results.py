@@ -19,6 +19,9 @@ from agflux._summary.results import Results
 STATES = ["drained_ha", "undrained_ha", "rewetted_ha", "unknown_ha"]
 # If this share of the soil or more is not estimated, outputs say so before the total.
 LARGE_GAP = 0.1
+_MOST_NAMED = 3
+# The name of a catalog that gives none.
+_UNNAMED = "unnamed"
 
 
 @dataclass(frozen=True)
@@ -225,11 +228,33 @@ class SoilsResults(Results):
     def is_world(self) -> bool:
         return not self.area and not self.details.partial
 
+    @cached_property
+    def is_site(self) -> bool:
+        """Its zones are compartments, blocks or the like: none is known to be in a country."""
+        zones = self.tables["zones"]
+        return bool(self.details.partial or self.details.from_table) and zones["iso3"].isna().all()
+
+    @property
+    def area_name(self) -> str:
+        """The catalog's `area` in a few words. A site of several parts goes by the run's name."""
+        is_named, is_long = self.manifest.name != _UNNAMED, len(self.area) > _MOST_NAMED
+        if is_named and (is_long or (self.is_site and len(self.area) > 1)):
+            return self.manifest.name
+        return f"the {len(self.area):,} areas" if is_long else listed(self.area)
+
+    @property
+    def subject(self) -> str:
+        if not self.area:
+            return self.coverage
+        if self.area_name == self.manifest.name:
+            return self.area_name
+        return f"All {len(self.area):,} areas" if self.area[_MOST_NAMED:] else super().subject
+
     @property
     def place(self) -> str:
         """What the totals are for, as a sentence would name it."""
         if self.area:
-            return listed(self.area, 4)
+            return self.area_name
         if self.details.from_table:
             zones = self.zone_names[self.by_zone.index].tolist()
             return f"the land listed{f' for {listed(zones)}' if len(zones) <= 3 else ''}"
@@ -250,12 +275,16 @@ class SoilsResults(Results):
             if self.partial_zones:
                 zones = sorted(self.zone_names[list(self.partial_zones)])
                 but += f" The run covers only part of {listed(zones)}."
-            return f"All figures are for {self.place} alone.{but}"
+            place = self.place
+            if place == self.manifest.name and len(self.area) > 1:
+                few = len(self.area) <= _MOST_NAMED
+                place = listed(self.area) if few else f"the {len(self.area):,} areas of {place}"
+            return f"All figures are for {place} alone.{but}"
+        if self.details.from_table and self.is_site:
+            return "The totals are of all that the table lists."
         if self.details.from_table:
             return "The totals are of all that the table lists, which may not be a whole country."
         if self.is_world or self.details.extent is None:
             return ""
-        return (
-            f"The totals are of all that the maps cover within {extent(self.details.extent)}, "
-            "and are not a country's."
-        )
+        covered = f"The totals are of all that the maps cover within {extent(self.details.extent)}"
+        return f"{covered}." if self.is_site else f"{covered}, and are not a country's."

@@ -93,7 +93,7 @@ def _scenario(results: SoilsResults, name: str) -> Section:
             for g in ("CO2", "N2O", "CH4")
         ),
         with_range("CO2eq saved", row, "avoided_co2eq_kt", "kt"),
-        Amount("CO2eq saved, 20-year GWP", row["avoided_co2eq_gwp20_kt"], "kt"),
+        Amount("CO2eq saved, with GWP20", row["avoided_co2eq_gwp20_kt"], "kt"),
         *(
             with_range(f"Total CO2eq saved by {r['year']}", r, TO_DATE, "kt")
             for r in ([row, last] if last["year"] > row["year"] else [row])

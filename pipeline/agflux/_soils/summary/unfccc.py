@@ -13,7 +13,7 @@ from agflux._summary.countries import AREA_COLUMNS, NO_LAND_USE, PLACE, summed, 
 from agflux._summary.sheets import Sheet
 
 _ABOUT = (
-    "Each country under categories 3.D.1.f, 4.A to 4.E and 4(II). NO does not occur, and NE is "
+    "Each {} under categories 3.D.1.f, 4.A to 4.E and 4(II). NO does not occur, and NE is "
     "not estimated; such land has rows of its own. Here, land that was converted is not told from "
     "land that remains in its use."
 )
@@ -68,8 +68,9 @@ def unfccc(results: SoilsResults) -> Sheet:
     table = table.join(rows.filter(["land_cover_year", "imputed", "interpolated"])).assign(
         note=note
     )
-    headers = {"name": "Country or zone", "area_ha": "Cultivated area"}
-    return Sheet("UNFCCC", table, _ABOUT, headers, placeholders, keeps_names=True)
+    place = "zone" if results.is_site else "country or zone"
+    headers = {"name": place.capitalize(), "area_ha": "Cultivated area"}
+    return Sheet("UNFCCC", table, _ABOUT.format(place), headers, placeholders, keeps_names=True)
 
 
 def _apart_from_unestimated(rows: pd.DataFrame) -> pd.DataFrame:

@@ -8,14 +8,16 @@ import pandas as pd
 from agflux._errors import some
 from agflux._reference.areas import areas
 from agflux._reference.measures import SOIL_MEASURES
+from agflux._release.record import QuotedRow
 from agflux._soils.summary.caveats import SCENARIO, repeated_years
 from agflux._soils.summary.classes import label_of, land_use_of
 from agflux._soils.summary.countries import by_country, placed, with_map_years
 from agflux._soils.summary.explanation import explanation_sheet
+from agflux._soils.summary.factors_used import factors_used
 from agflux._soils.summary.results import SoilsResults
 from agflux._soils.summary.scenarios import NO_CREDITS, peat_runs_out
 from agflux._soils.summary.unfccc import unfccc
-from agflux._soils.summary.water_table import curve_rows, depths, on_curves
+from agflux._soils.summary.water_table import depths, on_curves
 from agflux._summary.countries import NO_COUNTRY, summed
 from agflux._summary.sheets import FACTORS_SHEET, Sheet, groups_sheets, settings_of
 from agflux._summary.summary import WorkbookContents
@@ -76,20 +78,26 @@ def workbook_contents(results: SoilsResults) -> WorkbookContents:
         optional_sheets=partial(_optional_sheets, results),
         about=partial(_about, results),
         settings=settings,
-        quoted={
-            FACTORS_SHEET: method.factor_table,
-            _CURVES: curve_rows(method),
-            _FIRE: method.fire_factors,
-            _REWETTING: method.rewetting_factors,
-            _SHARES: method.legend.classes,
-        },
+        quoted=partial(_quoted, results),
     )
+
+
+def _quoted(results: SoilsResults) -> dict[tuple[str, str], list[QuotedRow]]:
+    used = factors_used(results)
+    return {
+        FACTORS_SHEET: used.drained,
+        _CURVES: used.curves,
+        _FIRE: used.fire,
+        _REWETTING: used.rewetting,
+        _SHARES: used.classes,
+    }
 
 
 def _about(results: SoilsResults) -> list[tuple[str, str]]:
     details, rows = results.details, []
     if details.from_table and not results.area:
-        rows.append(("Coverage", "Each country and group is the sum of its rows in the table."))
+        place = "zone" if results.is_site else "country and group"
+        rows.append(("Coverage", f"Each {place} is the sum of its rows in the table."))
     elif details.partial and details.bounds and not results.area:
         bounds = ", ".join(f"{edge:g}" for edge in details.bounds)
         rows.append(
