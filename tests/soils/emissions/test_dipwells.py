@@ -40,15 +40,64 @@ def test_readings_are_averaged_by_month_and_then_by_year(wells):
     assert draft.inputs["water_table"]["path"].endswith("wells.csv")
 
 
+def test_a_logger_weighs_no_more_than_a_dipwell_read_by_hand(wells):
+    hourly = "".join(f"A,L,2020-01-15 {hour}:00,100\n" for hour in range(24))
+    readings = f"{hourly}A,1,2020-01-15 8:00,10\nA,2,2020-01-15 8:00,40\n"
+    named = wells(f"zone,Well ID,date,depth\n{readings}")
+    assert depths(named) == {(2020, "A"): 50}
+    assert "dipwells-unnamed" not in warned(named)
+    assert (
+        "name it dipwell" in warned(wells(f"zone,Pipa,date,depth\n{readings}"))["dipwells-unnamed"]
+    )
+
+
+@pytest.mark.parametrize(
+    ("readings", "columns"),
+    [
+        ("Date,A (cm),b\n2020-01-15,20,60\n2020-02-15,40,\n", {}),
+        (
+            "Tgl,W1,W2,W3,Rain\n2020-01-15,10,30,60,2000\n2020-02-15,40,,,0\n",
+            {"Tgl": "date", "W1": "A", "W2": "A", "W3": "B", "Rain": None},
+        ),
+        ("Zone,Dipwell,15/01/2020,01/02/2020\nA,1,10,40\nA,2,30,\nB,1,60,60\n", {}),
+        ("Zone,Year,Jan,February\nA,2020,20,40\nB,2020,,60\n", {}),
+    ],
+)
+def test_zones_dipwells_dates_or_months_may_be_columns(wells, readings, columns):
+    draft = wells(readings, block={"columns": columns})
+    assert depths(draft) == {(2020, "A"): 30, (2020, "B"): 60}
+    assert {kind for kind in warned(draft) if "dipwell" in kind} == {"dipwells-few-months"}
+
+
+def test_a_column_that_is_no_date_or_no_zone_is_warned_of(wells):
+    said = warned(wells("zone,year,Apr,Mei\nA,2020,20,90\n"))
+    assert "No date heads 'Mei'" in said["dipwells-column-unread"]
+    draft = wells("date,A,Rain\n2020-01-15,20,90\n", ROWS[:1])
+    assert depths(draft) == {(2020, "A"): 20}
+    assert "columns: {Rain: <its zone>}" in warned(draft)["depth-zone-absent"]
+
+
+def test_a_site_of_one_zone_needs_no_column_of_zones(wells):
+    draft = wells("Dipwell,Date,WTD (cm)\n1,2020-01-15,20\n2,2020-01-15,50\n", ROWS[:1])
+    assert depths(draft) == {(2020, "A"): 35}
+    assert "all its depths count for A" in warned(draft)["depth-one-zone"]
+
+
+@pytest.mark.parametrize(("header", "said"), [("Wat_m", "whichever"), ("TMA (mm)", "Convert")])
+def test_a_renamed_header_still_states_its_unit(wells, header, said):
+    with pytest.raises(InputError, match=said):
+        wells(f"zone,{header}\nA,40\n", block={"columns": {header: "depth"}})
+
+
 def test_each_year_takes_its_readings_and_others_the_last_before_them(wells):
     readings = "zone,year,depth\nA,2021,30\nA,2023,50\nB,2022,70\n"
     scenario = {"start": 2030, "rewet": {2030: 1}, "water_table_cm": 20}
-    draft = wells(readings, years=[2020, 2021, 2022, 2023, 2030], scenarios={"s": scenario})
+    draft = wells(readings, years=[2020, 2021, 2022, 2023, 2080], scenarios={"s": scenario})
     by_year = pd.Series(depths(draft)).unstack()
     assert (by_year.A.tolist(), by_year.B.tolist()) == ([30, 30, 30, 50, 50], [70] * 5)
-    assert "no reading for A (2020, 2022, 2030)" in warned(draft)["depth-years-carried"]
+    assert "no reading for A (2020, 2022)" in warned(draft)["depth-years-carried"]
     # A plan starts from the latest readings, though they are newer than the map.
-    planned = draft.tables["scenarios"].query("year == 2030")
+    planned = draft.tables["scenarios"].query("year == 2080")
     assert planned.avoided_co2eq_kt.tolist() == pytest.approx([0.91 * 30, 0.91 * 50])
 
 
@@ -101,6 +150,12 @@ def test_the_other_sign_or_unit_is_warned_of_by_its_key(wells):
     ("readings", "said"),
     [
         ("zone,depth\nC,40\n", "has depths for C, but this run has no such zone"),
+        ("Blok,depth\nA,40\n", "no column 'zone', but this run has several: A, B"),
+        ("zone,date,TMA\nA,2020-01-15,40\n", "has no column 'depth'"),
+        ("Blok,date,TMA\nA,2020-01-15,40\nB,2020-01-15,9\n", "has no column 'zone'; nor 'depth'"),
+        ("zone,01/02/2020,01/03/2020\nA,4,5\n", "whether the day or the month comes first"),
+        ("zone,Depth,2020-01-15\nA,200,40\n", "has both the column 'Depth' and the columns 2020"),
+        ("zone,1020-01-15\nA,40\n", "is in no year from"),
         ("zone,depth\nA,\n", "has no depths"),
         ("zone,depth\nA,40\n,50\n", "line 3: has no zone"),
         ("zone,depth\nA,dry\n", "line 2: depth must be a number"),

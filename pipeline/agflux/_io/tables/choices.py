@@ -25,6 +25,10 @@ def renamed(headers: Sequence[str], file: TableFile) -> tuple[str, ...]:
     return tuple(ours)
 
 
+def has_headers(headers: Sequence[str], file: TableFile) -> bool:
+    return all(_positions(theirs, headers) for theirs in file.columns)
+
+
 def require_headers(headers: Sequence[str], file: TableFile) -> None:
     """Refuse an entry of `columns` for a header that the table lacks."""
     for theirs in file.columns:

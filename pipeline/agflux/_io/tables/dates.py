@@ -2,11 +2,13 @@
 
 import re
 from calendar import monthrange
+from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 
 import pandas as pd
 
-from agflux._errors import InputError
+from agflux._errors import InputError, some
 from agflux._io.tables.table import Table
 
 _NAMES = (
@@ -54,6 +56,23 @@ def months_of(table: Table, column: str) -> pd.DataFrame:
         quoting=column,
     )
     return pd.DataFrame({"year": readings[0] // 12, "month": readings[0] % 12 + 1})
+
+
+def header_months(table: Table, headers: Sequence[str]) -> dict[str, tuple[int, int]]:
+    """The year and month of those headers that are dates, by the rule of `months_of`."""
+    readings: list[dict[str, int]] = [{} for _ in _FORMS]
+    for found, forms in zip(readings, _FORMS.values(), strict=True):
+        for header in headers:
+            with suppress(InputError):
+                found[header] = _month("header", forms, header)
+    dated = readings[0] | readings[-1]
+    whole = [found for found in readings if len(found) == len(dated)]
+    if not whole or whole[0] != whole[-1]:
+        raise InputError(
+            f"{table.name} has the headers {some(dated, 3)}, which do not tell whether the day or "
+            "the month comes first. Write them as 2020-03-31."
+        )
+    return {header: (months // 12, months % 12 + 1) for header, months in whole[0].items()}
 
 
 def month_number(text: str) -> int:

@@ -9,6 +9,10 @@ from agflux._io.tables.sheet import Header, Sheet
 from agflux._io.tables.source import TableFile
 
 
+class NoHeaderError(InputError):
+    """No row has the columns of any of the layouts."""
+
+
 def choose(
     sheets: Sequence[Sheet],
     layouts: Sequence[Layout],
@@ -54,6 +58,9 @@ def _no_header(
     ]
     if not attempts:
         return InputError(f"{name} is empty. Download or export it again.")
+    if file:
+        # A row that has the headers which the catalog renames is the header row.
+        attempts = [a for a in attempts if choices.has_headers(a[1].cells, file)] or attempts
     layout, header, missing = max(
         attempts, key=lambda a: (len(a[0].required) - len(a[2]), -len(a[2]), len(a[1].cells))
     )
@@ -61,7 +68,7 @@ def _no_header(
         choices.require_headers(header.cells, file)
     wanted = [" or ".join(map(repr, (c, *layout.required.get(c, ())[:3]))) for c in missing]
     advice = f" {choices.columns_advice(missing, file)}" if file else ""
-    return InputError(
+    return NoHeaderError(
         f"{name} has no column {'; nor '.join(wanted)}. The row most like a header reads: "
         f"{some((f'{cell!r:.40}' for cell in header.cells if cell), 12)}. Check that this is the "
         f"right file, with its headers in the first {limits.MAX_ROWS_ABOVE_HEADER} rows.{advice}"

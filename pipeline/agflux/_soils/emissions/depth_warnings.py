@@ -131,7 +131,8 @@ def _outside_curves(key: str, land: pd.DataFrame, factors: FactorSet) -> Iterato
             first, last = curve.ends_cm
             depth = drained_peat if curve.needs_peat else water
             if curve.is_own:
-                beyond["own"] |= takes & ((depth < first) | (depth > last))
+                beyond["too shallow"] |= takes & (depth < first)
+                beyond["too deep"] |= takes & (depth > last)
                 own_name = curve.name
             else:
                 beyond["flooded"] |= takes & (water < first)
@@ -155,11 +156,15 @@ def _outside_curves(key: str, land: pd.DataFrame, factors: FactorSet) -> Iterato
         ),
     }
     for case, (kind, text) in cases.items():
-        if area_ha := land["area_ha"][beyond[case]].sum():
-            span = np.unique(np.sort(water[beyond[case]])[[0, -1]])
-            depths = " to ".join(f"{depth:g}" for depth in span)
+        sides = [beyond["too shallow"], beyond["too deep"]] if case == "own" else [beyond[case]]
+        if area_ha := land["area_ha"][np.any(sides, axis=0)].sum():
+            depths = " and ".join(_span(water[side]) for side in sides if side.any())
             severity = Severity.GRAVE if case == "own" else Severity.ORDINARY
             yield RunWarning(kind, f"{key}: {format_ha(area_ha)}, at {depths} cm, {text}", severity)
+
+
+def _span(depths: np.ndarray) -> str:
+    return " to ".join(f"{depth:g}" for depth in np.unique([depths.min(), depths.max()]))
 
 
 def scenario_warnings(

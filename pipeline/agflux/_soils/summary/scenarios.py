@@ -46,7 +46,9 @@ def peat_runs_out(scenario: ScenarioRecord) -> str:
         return ""
     when = f"in {years.all}"
     if years.first < years.all:
-        when = f"from {years.first}, on half of it by {years.half} and on all of it by {years.all}"
+        half = f", on half of it by {years.half}" * (years.first < years.half < years.all)
+        most = "on half of it or more " * (years.half == years.first)
+        when = f"{most}from {years.first}{half}, and on all of it by {years.all}"
     return (
         f"Left drained and losing {scenario.peat_loss_cm_per_year:g} cm a year, this land would "
         f"run out of peat {when}. A hectare saves nothing from then on."

@@ -38,12 +38,17 @@ def depths(results: SoilsResults) -> str:
         return ""
     depth_cm = area_ha.index.to_numpy(np.float64)
     least, most = depth_cm[0], depth_cm[-1]
+    span = f"{least:g} to {most:g} cm" if least >= 0 else f"{_level(least)} it to {_level(most)}"
     return (
         f"The water table is known on {hectares(area_ha.sum())} of organic soil, where it lies "
-        f"{np.average(depth_cm, weights=area_ha):.0f} cm below the ground"
-        + f" on average, and from {least:g} to {most:g} cm" * bool(least < most)
+        f"{_level(round(np.average(depth_cm, weights=area_ha)))} the ground"
+        + f" on average, and from {span}" * bool(least < most)
         + "."
     )
+
+
+def _level(depth_cm: float) -> str:
+    return f"{abs(depth_cm):g} cm {'above' if depth_cm < 0 else 'below'}"
 
 
 def curve_rows(method: SoilsMethod) -> list[QuotedRow]:
