@@ -115,7 +115,8 @@ class Product(BaseModel):
         """One address of each kind: every listed tile, or the ends of each span of years."""
         tiles = list(self.tiles) if isinstance(self.tiles, dict) else [self.sample_tile or ""]
         years = sorted({pick(span.listed) for span in self.years for pick in (min, max)})
-        pairs = itertools.product(tiles if self.address else (), years or [None])
+        dated: list[int | None] = [*years] or [None]
+        pairs = itertools.product(tiles if self.address else (), dated)
         return [*self.fixed_addresses(), *(self.tile_address(tile, year) for tile, year in pairs)]
 
     def _marked(self, address: str) -> str:

@@ -60,7 +60,9 @@ def showing_progress() -> Iterator[None]:
 
     label = TextColumn("{task.description}", markup=False)
     columns = label, BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
-    with Progress(*columns, console=Console(stderr=True), redirect_stdout=False) as display:
+    # On the same terminal, printed lines must go above the bars or be overwritten by them.
+    console, shared = Console(stderr=True, soft_wrap=True), sys.stdout.isatty()
+    with Progress(*columns, console=console, redirect_stdout=shared) as display:
         token = bars.set(display)
         try:
             # Inside the display, standard error is rich's, which writes above the bars.

@@ -32,6 +32,20 @@ class SoilMap:
     meaning: str | dict[int, float]
     table: str | None
     fill_km: float
+    # If there are any, soil outside these parts of the region is left out.
+    parts: tuple[Window, ...] = ()
+
+    def wanted(self, window: Window) -> NDArray[np.bool_]:
+        """Which of a window's cells the run is about."""
+        # The edge of a clipped map is no coast, so nothing is filled beyond it.
+        wanted = self.region.covers(window) & self.extent.covers(window)
+        if self.parts:
+            inside = np.zeros_like(wanted)
+            for part in filter(window.touches, self.parts):
+                rows = slice(max(part.top - window.top, 0), part.bottom - window.top)
+                inside[rows] |= part.holds_columns(window.columns)
+            wanted &= inside
+        return wanted
 
 
 def soil_belt(layer: StoreLayer, belt: Belt, *, soil_map: SoilMap) -> Part:
@@ -39,7 +53,10 @@ def soil_belt(layer: StoreLayer, belt: Belt, *, soil_map: SoilMap) -> Part:
     assert isinstance(soil_map.source, Mosaic)
     (raster,), facts = soil_map.source.tiles, no_facts()
     windows = [
-        window for _, window in belt.tiles(soil_map.region) if window.touches(soil_map.extent)
+        window
+        for _, window in belt.tiles(soil_map.region)
+        if window.touches(soil_map.extent)
+        and (not soil_map.parts or any(map(window.touches, soil_map.parts)))
     ]
     rows = fill.reach(belt.window, soil_map.fill_km).shape[0]
     resample.read_ahead(raster, windows)
@@ -63,8 +80,7 @@ def organic_cells(soil_map: SoilMap, mean: Mean, window: Window, facts: dict[str
         return np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0)
     share = around[window.within(outer)]
     facts["mineral"] = facts["mineral"] or bool((share == 0).any())
-    # The edge of a clipped map is no coast, so nothing is filled beyond it.
-    wanted = soil_map.region.covers(window) & soil_map.extent.covers(window)
+    wanted = soil_map.wanted(window)
     if soil_map.fill_km:
         filled = fill.from_around(
             share, window, wanted, lambda near: around[near.within(outer)], soil_map.fill_km

@@ -10,8 +10,10 @@ from agflux._cluster.cluster import Cluster
 from agflux._geo import fill
 from agflux._geo.grid import Belt, Window, belts, patch_side, patches
 from agflux._geo.mosaic import Mosaic
+from agflux._geo.rasters.ranged import is_ranged
 from agflux._geo.scan.pixels import pixels_across
 from agflux._soils.overlay import contents, lines, organic
+from agflux._soils.overlay.align import NEAR_ZONE_KM
 from agflux._soils.overlay.building import Parts, Recipe, build
 from agflux._soils.overlay.patches import belt_of_patches, soil_patches
 from agflux._soils.survey.shapes import ShapeMap
@@ -36,8 +38,10 @@ def build_soil(
         meaning=survey.soil_meaning,
         table=block.table.name if block.table else None,
         fill_km=block.fill_km,
+        parts=_parts_to_fetch(survey),
     )
-    made_from = source.identity, survey.soil_meaning, block.fill_km, survey.region, tile
+    made_from: tuple[object, ...] = source.identity, survey.soil_meaning, block.fill_km
+    made_from += survey.region, tile, *soil_map.parts
     head = partial(arrays.metadata, [contents.HISTOSOL_SHARE, contents.CELL], tile, {})
     touched = {
         str(b.index): b for b in belts(survey.region, tile) if b.window.touches(source.extent)
@@ -88,6 +92,21 @@ def build_soil(
     return layers | build(
         "Listing organic cells", {"soil": recipe}, touched, cluster, seconds=0.005 * len(groups)
     )
+
+
+def _parts_to_fetch(survey: Survey) -> tuple[Window, ...]:
+    """The boxes round the area's zones, if land cover is read by range. Otherwise none.
+
+    The box round a whole country may hold far more of its neighbours' peat than of its own.
+    """
+    tiles = (tile for m in survey.maps.values() if isinstance(m, Mosaic) for tile in m.tiles)
+    if not survey.area or not any(map(is_ranged, tiles)):
+        return ()
+    zones = survey.catalog.zones
+    # Soil just off a country's coast is reported, even if it is not filled.
+    km = max(zones.fill_km, NEAR_ZONE_KM * zones.names_countries)
+    boxes = (box for zone, _ in survey.zones_in_area for box in zone.extent)
+    return tuple(dict.fromkeys(fill.reach(box, km).normalised() for box in boxes))
 
 
 def _patch_groups(survey: Survey, tile: int) -> dict[str, list[Window]]:

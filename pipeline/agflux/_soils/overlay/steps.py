@@ -18,7 +18,7 @@ from agflux._soils.hectares import Hectares
 from agflux._soils.method.grazing import Grazing
 from agflux._soils.method.legends import Legend
 from agflux._soils.method.years import Overlay
-from agflux._soils.overlay import findings, tables
+from agflux._soils.overlay import downloads, findings, tables
 from agflux._soils.overlay.fire import fire_warnings, sum_fires
 from agflux._soils.overlay.history import follow_ground
 from agflux._soils.overlay.presence import on_organic_soil
@@ -53,7 +53,13 @@ def overlay_maps(
 
     organic_ha, timeline = sum(static.facts("soil", "area_ha")), survey.timeline
     summings = {
-        dated: Summing(stratified=soil, organic_ha=organic_ha, store=store, cluster=cluster)
+        dated: Summing(
+            stratified=soil,
+            organic_ha=organic_ha,
+            store=store,
+            cluster=cluster,
+            announce=partial(downloads.announce, static),
+        )
         for dated, soil in stratified.items()
     }
     # For what does not depend on the strata, any year's will do.

@@ -13,6 +13,7 @@ from agflux._cluster.cluster import Cluster
 from agflux._errors import RunError
 from agflux._io.files.together import together
 from agflux._soils.overlay.stratified import Cover, PairTask, StoredCover, StratifiedSoil, Sums
+from agflux._soils.survey.sources import Source
 from agflux._store.layers import Part, StoreLayer
 
 K = TypeVar("K", bound=Hashable)
@@ -43,6 +44,8 @@ class Summing:
     organic_ha: float
     store: str
     cluster: Cluster
+    # Is told which maps of a kind are about to be read.
+    announce: Callable[[str, Sequence[Source]], None]
 
     def maps(
         self, what: str, covers: Mapping[int, Cover], inspect: Callable[[int, pd.DataFrame], None]
@@ -60,6 +63,7 @@ class Summing:
             if summed:
                 take(cover, summed)
         lacking = [cover for cover in distinct if cover.layer not in by_layer]
+        self.announce(what, [cover.source for cover in lacking])
         label, size = f"Summing {len(lacking)} {what} map(s)", self._batch_size(len(lacking))
         # A stack's bands may share their blocks, so they stay together.
         size = len(lacking) if lacking and lacking[0].is_stack else size

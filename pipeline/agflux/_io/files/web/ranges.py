@@ -68,8 +68,8 @@ def _get(file: WebFile, start: int, end: int) -> bytes:
     content = b""
     # A server may send less than was asked for, and say so.
     while (position := start + len(content)) < end:
-        asked = partial(dict, Range=f"bytes={position}-{end - 1}")
-        content += client.fetch(file.url, partial(_body, file, position, end), headers=asked)
+        asked = {"Range": f"bytes={position}-{end - 1}"}
+        content += client.fetch(file.url, partial(_body, file, position, end), headers=asked.copy)
     return content
 
 
