@@ -77,7 +77,8 @@ def _country(
     )
     late, near = web.cost.seconds, disk.cost.seconds
     name = f"{title}: web / (2 x disk + 10 s)"
-    yield Figure(name, late / (2 * near + 10), f"{late:.1f} s; disk {near:.1f} s", "at most", 1)
+    working = f"{late:.1f} s, {server.round_trips()} round trips in turn; disk {near:.1f} s"
+    yield Figure(name, late / (2 * near + 10), working, "at most", 1)
 
     server.log.clear()
     trials.agflux(f"{title} from the web, rerun", on_web, store=web.store)

@@ -89,7 +89,7 @@ def test_a_mistake_is_named_and_leaves_no_catalog(provinces, cli, tmp_path, argu
 
 def test_with_no_network_a_misspelt_country_is_still_suggested(mirror, cli, tmp_path, monkeypatch):
     monkeypatch.setenv("AGFLUX_MIRROR", "http://127.0.0.1:9")
-    assert "Did you mean 'Vietnam'?" in cli("estimate", "Vietnma", "--out", tmp_path).err
+    assert "Did you mean 'Viet Nam'?" in cli("estimate", "Vietnma", "--out", tmp_path).err
     result = cli("estimate", "Vietnam", "--out", tmp_path)
     assert (result.status, "the mirror http://127.0.0.1:9" in result.err) == (1, True)
 

@@ -135,6 +135,6 @@ def test_monthly_fires_are_one_union_and_a_missing_month_is_named(publish, api, 
     keys = {"method": "peatlands", "years": 2001, "fire": {"source": "mcd64a1"}}
     release = run(world.write(tmp_path, **keys))
     world.soil[~burned] = 0
-    assert release.table("fire")["burned_ha"].sum() == pytest.approx(sum(world.activity().values()))
+    assert release.table("fire")["area_ha"].sum() == pytest.approx(sum(world.activity().values()))
     assert warnings_of(release).count("months") == 1
     assert "modis-64A1-061 2001: lacks August in 1 of 1 tile(s)" in warnings_of(release)

@@ -80,7 +80,11 @@ def _own_files(
         )
     try:
         matches, warnings = patterns.maps_by_year(
-            block.maps, SUFFIXES, used=used, by_month=key == "fire"
+            block.maps,
+            SUFFIXES,
+            used=used,
+            by_month=key == "fire",
+            may_be_empty=isinstance(block, Series) and bool(block.origin),
         )
     except InputError as error:
         raise InputError(f"{error} ({key}.maps)") from None
