@@ -1,6 +1,7 @@
 """Synthetic tables in the layouts of Eurostat, the IEA and OECD.Stat."""
 
 import pytest
+import xlsxwriter
 import yaml
 from pytest import approx  # noqa: PT013
 
@@ -103,3 +104,32 @@ def test_rows_that_would_count_twice_are_refused_with_a_where_that_works(
 def test_one_sector_that_does_not_sound_like_agriculture_is_named(run):
     result = run(f"{HEAD},nrg_bal\nFI,2018,lpg,TJ,1,FC_OTH_HH_E\n")
     assert "'FC_OTH_HH_E', and counts as" in result.kinds["sector-not-agriculture"].text
+
+
+def test_a_unit_after_the_carriers_name(run):
+    amounts = {
+        "Natural gas (TJ-gross)": 100,
+        "Liquefied petroleum gases (LPG) (kt)": 10,
+        "Electricity (GWh)": "..",
+        "Heat (TJ)": 5,
+        "Other kerosene (kt)": 1,
+    }
+    result = run(
+        '"Country",Product,Flow,Time,Value\n'
+        + "".join(f"Poland,{name},Agriculture/forestry,2020,{n}\n" for name, n in amounts.items())
+    )
+    assert result.tj("total") == approx({("Poland", 2020): 90 + 473})
+    assert ": 'Other kerosene (kt)' (1 row)." in result.kinds["unknown-carriers"].text
+    with pytest.raises(InputError, match="has no column 'unit'"):
+        run('"country",year,carrier,value\nPOL,2020,Liquefied petroleum gas (LPG),1\n')
+
+
+def test_eurostats_spreadsheet_is_refused_with_the_download_to_take(tmp_path):
+    rows = [["Unit of measure", "Terajoule"], ["TIME", "2020"], ["GEO (Labels)"], ["Greece", 7]]
+    with xlsxwriter.Workbook(tmp_path / "nrg_bal_c.xlsx") as book:
+        sheet = book.add_worksheet("Sheet 1")
+        for number, row in enumerate(rows):
+            sheet.write_row(number, 0, row)
+    catalog = {"version": 1, "domain": "energy", "consumption": tmp_path / "nrg_bal_c.xlsx"}
+    with pytest.raises(InputError, match="download the data as SDMX-CSV or TSV"):
+        compute(load_catalog(catalog))

@@ -7,7 +7,7 @@ from agflux import InputError
 from agflux._catalog.maps import Stratum, Zones
 from agflux._catalog.sources import YearFile
 from agflux._geo.grid import GLOBE
-from agflux._io.where import comparable
+from agflux._io.where import Selection, comparable
 from agflux._soils.layers.zones import read_zones
 from agflux._soils.survey.sources import open_map
 from agflux._soils.survey.surveyor import Surveyor
@@ -120,3 +120,13 @@ def test_it_is_refused_beside_a_raster(tmp_path):
 def test_the_catalog_wants_fields_with_values(path, where):
     with pytest.raises(ValueError, match="to keep"):
         Stratum(path=path, inside="drained", where=where)
+
+
+def test_a_date_in_any_order_gives_its_year_and_the_rest_are_named():
+    dates = ["2019", "2019214", "20190802", "2019-08-02T10:00:00Z", "2019/8/2 10:00", "2.8.2019"]
+    dates += ["08/13/2019 3:00 PM", "2 Aug 2019", "August 2, 2019", "2019.0"]
+    others = ["02/08/2020", "02/08/19", "2019-2020", "2019 2020", ""]
+    selection = Selection({"on": ["{year}"]}, "a.gpkg", "fire", 2019)
+    assert selection.keeps({"on": dates + others}).tolist() == [True] * 10 + [False] * 5
+    (warning,) = selection.warnings("feature")
+    assert "holds '', '02/08/19', '2019 2020', '2019-2020', with no year" in warning.text

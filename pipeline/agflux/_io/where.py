@@ -16,7 +16,13 @@ from agflux._warnings import RunWarning, Severity
 YEAR = "{year}"
 
 _WHOLE = re.compile(r"\+?(-?)0*([0-9]+)(?:\.0*)?")
-_YEAR_OR_DATE = re.compile(r"([12][0-9]{3})(?:([-/]?)[01][0-9](?:\2[0-3][0-9](?:[t ].*)?)?)?")
+_YEAR = r"(1[7-9]\d\d|2[01]\d\d)"
+_DAY_OR_MONTH = r"(?:\d\d?|(?:jan|feb|ma[ry]|apr|ju[nl]|aug|sep|oct|nov|dec)[a-z]*)[-/., ]+"
+# The year stands first or last, so the order of day and month does not matter.
+_YEAR_OR_DATE = re.compile(
+    rf"(?:{_YEAR}(?:[01]\d(?:[0-3]\d)?|[0-3]\d\d|[-/.]\d\d?(?:[-/.]\d\d?)?)?"
+    rf"|(?:{_DAY_OR_MONTH}){{1,2}}{_YEAR})(?:[ ,]+\d\d?:\d\d.*|t\d.*)?"
+)
 # Of a field's distinct values, this many are kept for messages.
 _MOST_REMEMBERED = 5000
 
@@ -25,6 +31,12 @@ def comparable(text: str) -> str:
     """A value as it is compared. 01 and 1.0 are 1, letter case is ignored, and 1.10 is not 1.1."""
     text = unicodedata.normalize("NFC", text.strip()).casefold()
     return whole[1] + whole[2] if (whole := _WHOLE.fullmatch(text)) else text
+
+
+def year_in(text: str) -> int | None:
+    """The year of 2019, 2019214, 20190802, 2019-08-02, 02/08/2019 or 2 Aug 2019; else None."""
+    date = _YEAR_OR_DATE.fullmatch(comparable(text))
+    return int(date[1] or date[2]) if date else None
 
 
 class Selection:
@@ -37,6 +49,7 @@ class Selection:
         self._held: dict[str, dict[str, str]] = {field: {} for field in where}
         self._matched: dict[str, set[str]] = {field: set() for field in where}
         self._dated: set[str] = set()
+        self._undated: dict[str, set[str]] = {}
         self._seen = self._kept = 0
         if year is None and any(YEAR in map(comparable, values) for values in where.values()):
             raise InputError(
@@ -76,8 +89,20 @@ class Selection:
                     by_year = True
                 elif comparable(value) not in self._matched[field]:
                     unmatched.append(self._absence(noun, field, value))
+        undated = [
+            RunWarning(
+                "where-undated",
+                f"'{field}' also holds {some(f'{t!r:.60}' for t in sorted(texts))}, with no year "
+                f"that can be read. Those {noun}s count in no year: date any that should.",
+                file=self._name,
+            )
+            for field, texts in self._undated.items()
+        ]
         if self._kept:
-            return [RunWarning("where-unmatched", t, Severity.GRAVE, self._name) for t in unmatched]
+            absent = [
+                RunWarning("where-unmatched", t, Severity.GRAVE, self._name) for t in unmatched
+            ]
+            return absent + undated
         dated = f" for {self._year}" if by_year else ""
         text = " ".join([f"{self._key} keeps none of its {noun}s{dated}.", *unmatched])
         if not unmatched and not by_year:
@@ -85,7 +110,7 @@ class Selection:
         if not may_be_empty:
             raise InputError(f"{self._name}: {text}")
         severity = Severity.ORDINARY if by_year and not unmatched else Severity.GRAVE
-        return [RunWarning("where-keeps-nothing", text, severity, self._name)]
+        return [RunWarning("where-keeps-nothing", text, severity, self._name), *undated]
 
     def _matches(self, field: str, texts: Iterable[str]) -> NDArray[np.bool_]:
         numbers, distinct = pd.factorize(pd.Series(list(texts), dtype=object).fillna(""))
@@ -98,9 +123,11 @@ class Selection:
             if value in wanted:
                 matches[number] = True
                 self._matched[field].add(value)
-            if YEAR in wanted and (date := _YEAR_OR_DATE.fullmatch(value)):
-                matches[number] |= int(date[1]) == self._year
+            elif YEAR in wanted and (year := year_in(value)):
+                matches[number] = year == self._year
                 self._dated.add(field)
+            elif YEAR in wanted:
+                self._undated.setdefault(field, set()).add(text)
         return matches[numbers]
 
     def _require_dates(self, field: str) -> None:

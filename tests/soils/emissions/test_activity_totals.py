@@ -56,6 +56,16 @@ TOTALS = {
         "boreal,Land converted to cropland,49,",
         "boreal,Grassland,37,",
     ),
+    "land_use '4.B. Cropland'": lapland(
+        "boreal,4.B. Cropland,1337,",
+        "boreal,4.B.1. Cropland remaining cropland,1251,",
+        "boreal,4.B.2. Land converted to cropland,86,",
+        "boreal,4.B.2.1. Forest land converted to cropland,86,",
+    ),
+    "zone 'North total'": [
+        f"FIN,{zone},2020,boreal,cropland,{ha},"
+        for zone, ha in (("A", 1200), ("B", 51), ("North total", 1251), ("C", 86), ("Subtotal", 86))
+    ],
 }
 
 
@@ -124,3 +134,46 @@ def test_a_total_that_exceeds_its_listed_parts_gets_a_warning(read):
 )
 def test_rows_that_are_no_totals_pass_in_silence(read, rows):
     assert read(rows)[1] == {}
+
+
+@pytest.mark.parametrize("further", ["Total", "Share (%)", "Row"])
+def test_a_further_column_of_numbers_hides_no_total(read, further):
+    header = f"country,zone,climate,land_use,unit,2020,{further}"
+    rows = [
+        f"FIN,{zone},boreal,{use},ha,{ha * times},{ha * times}"
+        for use, times in (("rice", 1), ("sago", 10))
+        for zone, ha in (("A", 7), ("B", 11), ("Finland", 18))
+    ]
+    with pytest.raises(InputError, match="zone 'Finland'") as error:
+        read(rows, header)
+    assert read(rows, header, advised(error.value)) == (198, {})
+
+
+@pytest.mark.parametrize("from_forest", [10, 6])
+def test_converted_land_beside_one_of_its_parts_gets_a_warning(read, from_forest):
+    rows = lapland(
+        "boreal,Cropland remaining cropland,20,",
+        "boreal,Land converted to cropland,10,",
+        f"boreal,Forest land converted to cropland,{from_forest},",
+    )
+    ((kind, text),) = read(rows)[1].items()
+    assert (kind, "'Land converted to cropland'" in text) == ("row-labelled-as-total", True)
+    if from_forest == 10:
+        assert read(rows, entry=advised(text)) == (30, {})
+    else:
+        assert "where:" not in text
+
+
+def test_a_row_that_says_it_is_part_of_another_gets_a_warning(read):
+    rows = lapland("boreal,rice,10,", "boreal,rice,4,of which: state")
+    assert read(rows, entry=advised(read(rows)[1]["row-labelled-as-part"])) == (10, {})
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "lacks_years"),
+    [("Vuosi,Laji,Ala", "2020,Pelto,1", True), ("Laji,2020", "Pelto,1", False)],
+)
+def test_a_header_in_another_language_is_the_row_that_is_shown(read, header, row, lacks_years):
+    with pytest.raises(InputError, match=f"header reads: '{header.split(',')[0]}'") as error:
+        read([row], header)
+    assert ("<its header for year>" in str(error.value)) == lacks_years

@@ -162,3 +162,17 @@ def test_check_samples_fire_and_strata(catalog, cli, tmp_path):
     said = " ".join(result.err.split())
     assert "look like fractions" in said
     assert "holds 90, which strata.owner.values lacks" in said
+
+
+@pytest.mark.slow
+def test_perimeters_of_several_years_given_as_one_year_s_get_a_warning(catalog, run, tmp_path):
+    write_zones(
+        tmp_path / "a.gpkg", [cells(0, 1), cells(1, 1.5)], Ig_Date=["02/08/2019", "13/08/2020"]
+    )
+    release = run(catalog({"maps": {2020: "a.gpkg"}}))
+    assert burned(release) == {2020: 1.5}
+    (warning,) = (text for text in release.manifest["warnings"] if "holds the years" in text)
+    advice = yaml.safe_load(warning.partition("in the catalog: ")[2])
+    release = run(catalog({"maps": {2020: {"path": "a.gpkg", **advice}}}))
+    assert burned(release) == {2020: 0.5}
+    assert "holds the years" not in warned(release)

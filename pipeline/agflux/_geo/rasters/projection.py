@@ -58,25 +58,25 @@ def as_registered(crs: str) -> str:
             or ours.method_name == theirs.method_name
         ):
             return crs
-        numbers = [_defining_numbers(system) for system in (stated, registered)]
-        if len(numbers[0]) != len(numbers[1]) or not np.allclose(*numbers, rtol=1e-9):
+        given, wanted = _defining_numbers(stated), _defining_numbers(registered)
+        if len(given) != len(wanted) or not np.allclose(given, wanted, rtol=1e-9):
             return crs
         west, south, east, north = registered.area_of_use.bounds
         place = west + (east - west) % 360 / 3, (2 * south + north) / 3
-        placed = [
+        here, there = [
             Transformer.from_crs(system.geodetic_crs, system, always_xy=True).transform(*place)
             for system in (stated, registered)
         ]
     except ProjError:
         return crs
-    return crs if np.allclose(*placed, rtol=0, atol=0.01) else registered.to_wkt()
+    return crs if np.allclose(here, there, rtol=0, atol=0.01) else registered.to_wkt()
 
 
 def _defining_numbers(crs: CRS) -> list[float]:
     """Its size, unit and parameters, without those that change nothing and so may be left out."""
     assert crs.coordinate_operation
     assert crs.ellipsoid
-    values = (p.value * p.unit_conversion_factor for p in crs.coordinate_operation.params)
+    values = (float(p.value) * p.unit_conversion_factor for p in crs.coordinate_operation.params)
     return [crs.ellipsoid.semi_major_metre, unit_m(crs), *sorted(set(values) - {0, 1})]
 
 

@@ -1,5 +1,6 @@
 """From a vector file to valid shapes in degrees, their fields as text, and warnings."""
 
+import re
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -82,7 +83,7 @@ def read_features(
     """Read the shapes and fields of the file that the catalog gives under `key`.
 
     `fields` maps a catalog setting, such as `country_field`, to the field that it names.
-    The `optional` fields, in lower case, are read if the file has them. With `lines`, lines and
+    Fields whose lower-case names match an `optional` pattern are read too. With `lines`, lines and
     points are kept as well as polygons. A `selection` may span several files, so the caller asks
     it for its warnings, and it may keep nothing of this one.
     """
@@ -138,7 +139,8 @@ def _wanted(
             hint = suggest(field, present) if present else "It has no fields at all."
             raise InputError(f"{name}: has no field '{field}' ({key}.{setting}). {hint}")
         wanted[setting] = field if field in layer.fields else present[field.lower()]
-    return wanted | {field: present[field] for field in optional if field in present}
+    found = (field for pattern in optional for field in present if re.fullmatch(pattern, field))
+    return wanted | {field: present[field] for field in found}
 
 
 def _selected(

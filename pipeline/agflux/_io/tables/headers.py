@@ -46,6 +46,15 @@ def _find(sheet: Sheet, layout: Layout, file: TableFile | None) -> Header | None
     return next((header for header in sheet.headers if not _missing(header, layout, file)), None)
 
 
+def _likeness(layout: Layout, header: Header, missing: list[str]) -> tuple[int, ...]:
+    """Sorts the row and layout that fit best last."""
+    has_years = layout.by_year and "year" not in missing
+    if found := len(layout.required.keys() - set(missing)):
+        return found + has_years, -len(missing), len(header.cells)
+    # In another language, a row of data with its year would pass for a header of years.
+    return 0, sum(map(bool, header.cells)), -header.line, has_years
+
+
 def _no_header(
     sheets: Sequence[Sheet], layouts: Sequence[Layout], name: str, file: TableFile | None
 ) -> InputError:
@@ -61,9 +70,7 @@ def _no_header(
     if file:
         # A row that has the headers which the catalog renames is the header row.
         attempts = [a for a in attempts if choices.has_headers(a[1].cells, file)] or attempts
-    layout, header, missing = max(
-        attempts, key=lambda a: (len(a[0].required) - len(a[2]), -len(a[2]), len(a[1].cells))
-    )
+    layout, header, missing = max(attempts, key=lambda attempt: _likeness(*attempt))
     if file:
         choices.require_headers(header.cells, file)
     wanted = [" or ".join(map(repr, (c, *layout.required.get(c, ())[:3]))) for c in missing]

@@ -12,7 +12,7 @@ import pandas as pd
 from agflux._errors import InputError, some
 from agflux._io.tables import choices, sums
 from agflux._io.tables.table import Table
-from agflux._io.tables.words import says_all
+from agflux._io.tables.words import says_all, says_part
 from agflux._warnings import RunWarning, Severity
 
 _MOST_COMBINATIONS = 32
@@ -43,10 +43,12 @@ class _Verdicts:
     tested: pd.Series = field(init=False)  # it has two or more siblings
     largest: pd.Series = field(init=False)  # it has siblings, and is at least their sum
     covered: pd.Series = field(init=False)  # its siblings come to at least as much
+    twin: pd.Series = field(init=False)  # it is labelled as a total, and equals a single sibling
 
     def __post_init__(self) -> None:
         none = pd.Series(False, self.labels.index)
         self.equal, self.tested, self.largest, self.covered = (none.copy() for _ in range(4))
+        self.twin = none
 
     @property
     def recurs(self) -> pd.Series:
@@ -108,6 +110,8 @@ def _judge(of: _Verdicts, key: Key, codes: pd.DataFrame, amounts: pd.Series, ste
     found["equal"] |= sums.sums_of_some(
         totals.to_numpy(), groups.to_numpy(), np.where(whole, step, 0.0)
     )
+    has_twin = (~whole).groupby([groups, totals]).transform("any")
+    found["twin"] = has_twin & whole & (of.labels[first] != "")
     found = found.iloc[merged].set_axis(amounts.index)
     if key.only is not None:
         found = found.where(key.only[amounts.index], False, axis="index").astype(bool)
@@ -116,6 +120,7 @@ def _judge(of: _Verdicts, key: Key, codes: pd.DataFrame, amounts: pd.Series, ste
     of.tested |= found["tested"]
     of.largest |= found["largest"]
     of.covered |= found["covered"]
+    of.twin |= found["twin"]
 
 
 def _against_the_rest(
@@ -169,6 +174,9 @@ def _refuse(
     )
     if len(others := sorted(set(lines[is_total]) - {lines[first]})):
         text += f" Likewise line {some(others)}."
+    # A subtotal of one row proves nothing alone, but goes with the others.
+    totals = {column: found | verdicts[column].twin for column, found in totals.items()}
+    is_total = pd.DataFrame(totals).any(axis="columns")
     unwanted, left = {}, is_total
     for column, found in totals.items():
         of = verdicts[column]
@@ -188,8 +196,8 @@ def _warnings(table: Table, lines: pd.Series, column: str, of: _Verdicts) -> Ite
     cases = [
         (
             "row-labelled-as-total",
-            of.whole & of.largest & (of.labels != ""),
-            "is labelled like a total, and is at least the sum of the rows beside it",
+            of.whole & (of.largest | of.twin) & (of.labels != ""),
+            "is labelled like a total, and is at least the sum of rows that it may include",
             Severity.GRAVE,
         ),
         (
@@ -199,6 +207,13 @@ def _warnings(table: Table, lines: pd.Series, column: str, of: _Verdicts) -> Ite
             Severity.ORDINARY,
         ),
     ]
+    if parts := list(filter(says_part, of.labels.unique())):
+        text = (
+            f"the row with {some((_named(column, label) for label in parts), 5)} is labelled like "
+            "a part of another row. Both are counted: if the other includes it, remove it."
+        )
+        text += choices.without_advice(table.frame, {column: parts}, table.file, most=12)
+        yield RunWarning("row-labelled-as-part", text, Severity.GRAVE, table.name)
     for kind, found, what, severity in cases:
         if found.any():
             labels = list(of.labels[found].unique())

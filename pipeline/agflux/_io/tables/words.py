@@ -11,6 +11,11 @@ _ALL = re.compile(
     r"|^(_t|world|national|country|riket|ensemble)$",
     re.I,
 )
+_OF_WHICH = re.compile(
+    r"\W*(of which|o/w|thereof|davon|darunter|josta|joista|varav|heraf|herav|waarvan|dont|w tym"
+    r"|в том числе|из них)\b|\W*其中",
+    re.I,
+)
 # The UNFCCC's notation keys. NA, not applicable, is also how R writes a missing value.
 NOT_OCCURRING, ELSEWHERE, UNKNOWN = "NO", "IE", "NE"
 _KEYS = {"NO", "NA", "IE", "NE", "C"}
@@ -25,6 +30,11 @@ MULTIPLES = {
 def says_all(label: str) -> bool:
     """Whether a label has a word for a total, as "All regions" and "Yhteensä" do."""
     return bool(_ALL.search(re.sub(r"(?<=\w)_", " ", label)))
+
+
+def says_part(label: str) -> bool:
+    """Whether a label marks its row as a part of another, as "of which cereals" does."""
+    return bool(_OF_WHICH.match(label))
 
 
 def notation_key(cell: str) -> str | None:

@@ -15,12 +15,26 @@ from agflux._warnings import RunWarning
 
 # The land use as it is read. Under `land_use`, its subcategories are still apart.
 _USE = "land use"
+# Whether the row is of land converted to its use.
+_CONVERTED = "is converted"
 
 
 def find_totals(
     table: Table, keys: pd.DataFrame, strata: Mapping[str, str], hectares: pd.DataFrame
 ) -> list[RunWarning]:
     """`keys` are the parsed cells by line, and `strata` the header of each stratum."""
+    warnings = _totals(table, keys, strata, hectares)
+    # A column of shares, sums or row numbers is a stratum too, and leaves a total no siblings.
+    known = {name: header for name, header in strata.items() if name in (DRAINAGE, NUTRIENTS)}
+    if known != strata:
+        kinds = {warning.kind for warning in warnings}
+        warnings += [w for w in _totals(table, keys, known, hectares) if w.kind not in kinds]
+    return warnings
+
+
+def _totals(
+    table: Table, keys: pd.DataFrame, strata: Mapping[str, str], hectares: pd.DataFrame
+) -> list[RunWarning]:
     frame = table.frame
     ours = {"country": "iso3", "zone": "zone", "climate": "climate_zone", "grazed": "grazed"}
     ours |= {"land_cover_class": "land_cover_class"} | {v: k for k, v in strata.items()}
@@ -32,6 +46,8 @@ def find_totals(
         {c: fold(c) if ipcc_names.depth(c) else "" for c in frame["land_use"].unique()}
     )
     compared[_USE] = keys["land_use"]
+    uses = frame["land_use"].unique()
+    compared[_CONVERTED] = frame["land_use"].isin(list(filter(ipcc_names.is_conversion, uses)))
     compared["land_use"] = keys["land_use"].fillna("") + subcategory.astype("str")
 
     def by_amount(values: pd.Series) -> pd.Series:
@@ -50,21 +66,28 @@ def find_totals(
         "grazed": never,
         NUTRIENTS: never,
         "climate": ~keys["climate_zone"].isin(CLIMATE_ZONES),
-        "land_use": keys["land_use"].isin(_broad_land_uses()),
+        "land_use": keys["land_use"].isin(_broad_land_uses()) & (subcategory == ""),
         DRAINAGE: keys.get(DRAINAGE, never) == "drained",
     }
     # A country's total is no sum of other countries' zones.
     in_no_other_country = keys["iso3"].isna() | (keys["iso3"].nunique() == 1)
+
+    def tested(column: str, beside: tuple[str, ...]) -> pd.Series | None:
+        if column == "land_use":
+            # Converted land can be a total of other converted land alone.
+            return by_amount(compared[_CONVERTED] != (_CONVERTED in beside))
+        return by_amount(in_no_other_country) if "country" in beside else None
+
     tests = [
         Key(
             column,
             beside,
             by_amount(whole[column]) if column in whole else None,
             by_amount(broad[column]) if column in broad else None,
-            by_amount(in_no_other_country) if "country" in beside else None,
+            tested(column, beside),
         )
         for column in compared
-        if column != _USE
+        if column not in (_USE, _CONVERTED)
         for beside in _may_differ(compared, column, free)
     ]
     rows = hectares[["line", "land_cover_year"]].join(compared, on="line")
@@ -74,7 +97,9 @@ def find_totals(
 def _may_differ(compared: pd.DataFrame, column: str, free: list[str]) -> set[tuple[str, ...]]:
     """Each set of columns that may differ between siblings because they follow from `column`."""
     if column == "land_use":
-        return {(), (_USE,), (_USE, *_following(compared, column, [*free, "land_cover_class"]))}
+        following = _following(compared, column, [*free, "land_cover_class"])
+        wider = {(_CONVERTED,), (_CONVERTED, _USE), (_CONVERTED, _USE, *following)}
+        return {(), following, *wider} if compared[_CONVERTED].any() else wider
     if column == "zone":
         following = _following(compared, column, [*free, "climate"])
         return {(), following, (*following, "country")}

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from agflux._errors import InputError, some
 from agflux._geo.rasters.raster import Raster
 from agflux._io.files import urls
+from agflux._io.where import year_in
 from agflux._soils.layers.units import HECTARES_PER, WHOLE, parse_unit
 
 LAST_DAY = 366
@@ -18,7 +19,6 @@ _MOST_OF_AREA = 1.1
 _ROUNDING = 1e-6
 _YEARS = 1700, 2200
 _BYTE_FILL = 255
-_DATE = re.compile(r"([12]\d{3})[-/]\d\d?(?:[-/]\d\d?(?:[T ].*)?)?")
 _CHOICES = (
     "Say what they are with fire.values: `burned` (above 0 burned whole), `day` (1 to 366 burned, "
     "and other codes did not), `year` (of the burn), `fraction` or `area` (of each {})."
@@ -108,19 +108,20 @@ class FireValues:
         """The texts as numbers, with 0 for an empty one, and those that are no numbers."""
         numbers, wrong = np.zeros(len(texts)), []
         for index, text in enumerate(texts):
-            date = _DATE.fullmatch(text) if self.kind == "year" else None
+            year = year_in(text) if self.kind == "year" else None
             try:
-                numbers[index] = float(date[1] if date else text or 0)
+                numbers[index] = float(year or text or 0)
             except ValueError:
                 wrong.append(text)
         return np.nan_to_num(numbers), wrong
 
     def _not_numbers(self, wrong: list[str]) -> str:
-        remedy = (
-            "Set `fire.values: year` to count each polygon in the year of its date."
-            if self.kind != "year" and all(map(_DATE.fullmatch, wrong))
-            else "Remove fire.field if all its polygons burned, or choose them with fire.where."
-        )
+        if self.kind == "year":
+            remedy = "Correct them, or choose another fire.field."
+        elif all(map(year_in, wrong)):
+            remedy = "Set `fire.values: year` to count each polygon in the year of its date."
+        else:
+            remedy = "Remove fire.field if all its polygons burned, or choose them with fire.where."
         wanted = "a year, or a date such as 2019-08-31" if self.kind == "year" else "a number"
         return f"{some((f'{text!r:.40}' for text in wrong), 4)}, but must hold {wanted}. {remedy}"
 

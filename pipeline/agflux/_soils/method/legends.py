@@ -30,8 +30,8 @@ _MOST_WORDS = 10_000
 _WHOLE = r"|-?[0-9]+(?:,0+|(?:[\s,'\u2019][0-9]{3})+)?"
 _NO_DATA = r"(?i)no[\s_-]*data"
 _CLASS = {"class": ("code", "class code", "value")}
-_LABEL = {"label": ("name", "description")}
-_CATEGORY = {"category": ("ipcc category", "land category")}
+_LABEL: dict[str, tuple[str, ...]] = {"label": ("name", "description")}
+_CATEGORY: dict[str, tuple[str, ...]] = {"category": ("ipcc category", "land category")}
 _NEAR_MISS = 0.85
 
 

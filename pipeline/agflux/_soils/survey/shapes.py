@@ -11,13 +11,14 @@ import shapely
 
 from agflux._catalog.fire import FireMap
 from agflux._catalog.sources import AnyMapFile, YearMap
+from agflux._catalog.years import spans
 from agflux._errors import InputError
 from agflux._geo import fill, patchwork, polygons, vectors
 from agflux._geo.grid import Window, patch_side, patches
 from agflux._geo.patchwork import Patch
 from agflux._geo.rasters.swapped import swap_hint
 from agflux._io.files import inputs, urls
-from agflux._io.where import Selection
+from agflux._io.where import Selection, year_in
 from agflux._soils.survey.reading import Reading, remembered_reading
 from agflux._soils.survey.surveyor import Surveyor
 from agflux._store.layers import Part, StoreLayer
@@ -25,6 +26,8 @@ from agflux._warnings import RunWarning, Severity
 
 # A national map's shapes take a gigabyte, so no two are read at once.
 _READING = threading.Lock()
+# The names of fields that may date a fire.
+_DATING = r".*(?:year|yr|(?<!up)date|_dat|dat_|jahr|datum|fecha|a[n\u00f1]+[oe]|tahun|tanggal).*"
 
 
 @dataclass(frozen=True)
@@ -102,7 +105,9 @@ def open_shapes(
                 side=side if surveyor.store else 0,
             )
 
-    reading = remembered_reading(surveyor, lambda: read()[2], *recipe)
+    # The check of the dates changes the warnings alone, and so is no part of the layer's key.
+    checked = ("dates", year) if _is_undated_fire(file) else ()
+    reading = remembered_reading(surveyor, lambda: read()[2], *recipe, *checked)
     store = surveyor.store
     layer = StoreLayer.keyed(store, "shapes", *recipe, *reading.key) if store else None
     if parts := layer and layer.parts():
@@ -147,6 +152,7 @@ def _read(
             key,
             fields,
             selection=selection,
+            optional=[_DATING] if _is_undated_fire(file) else [],
             lines=within_m > 0,
             may_be_empty=may_be_empty,
         )
@@ -159,6 +165,8 @@ def _read(
         texts.append(labels[owner])
         segments += [patchwork.segments_of(features.shapes)] if within_m else []
         notes += [*features.notes, *inputs.notes(url)]
+        if isinstance(file, FireMap):
+            notes += _several_years(features, file, urls.display(url))
         count += len(features.shapes)
         corrected |= features.corrected
         swapped.append(features.swapped)
@@ -182,6 +190,30 @@ def _read(
     wanted = patches([extent.cut_to(region)], side) if side and extent.touches(region) else []
     cut = patchwork.cut(shapes, values, edges, within_m=within_m, wanted=wanted)
     return facts, {_path(patch): data for patch, data in cut}, Reading(notes, corrected, swapped)
+
+
+def _is_undated_fire(file: AnyMapFile) -> bool:
+    """Whether every feature that is kept counts in the map's year, whatever its own date."""
+    return isinstance(file, FireMap) and file.values != "year"
+
+
+def _several_years(features: vectors.Features, file: FireMap, name: str) -> list[RunWarning]:
+    """Warn if a field that the catalog does not name gives the fires other years too."""
+    held = {
+        field: {year for year in map(year_in, set(texts)) if year}
+        for field, texts in features.fields.items()
+        if field != "field"
+    }
+    field = max(held, key=lambda field: len(held[field]), default="")
+    # One field with this year alone shows that the others date something else, such as the end.
+    if not field or len(held[field]) < 2 or {file.year} in held.values():
+        return []
+    text = (
+        f"its field {field} holds the years {spans(sorted(held[field]))}, but all its features "
+        f"count as burned in {file.year}. If that field dates the fires, write beside its path in "
+        f'the catalog: where: {{{field}: "{{year}}"}}'
+    )
+    return [RunWarning("fire-of-several-years", text, Severity.GRAVE, name)]
 
 
 def _holds_areas(file: AnyMapFile) -> bool:
