@@ -61,12 +61,16 @@ class Release(reader.Release):
             raise arguments.wrong_type("name", name, "a table's name, such as 'emissions'")
         return super().table(name)
 
-    def maps(self, year: int, *, store: Location | None = None) -> "xarray.Dataset":
+    def maps(
+        self, year: int, *, store: Location | None = None, resolution: float | None = None
+    ) -> "xarray.Dataset":
         """Open one year's gridded results. Only a soils run from maps has them.
 
         Args:
             year: One of `manifest["years"]`.
             store: The run's store, as a path or a URL. Needed only if it has moved.
+            resolution: A pixel's side in metres, for maps by y and x in an equal-area projection.
+                By default they are by lat and lon, on the grid of 30 arc-second cells.
 
         Returns:
             A lazy `xarray.Dataset` with a CRS, read from the store as it is used. It holds
@@ -74,20 +78,28 @@ class Release(reader.Release):
             each gas such as co2eq_t (t a year from the cell), and factors such as
             cropland_co2_t_per_ha (t/ha a year). Maps are in tonnes, unlike the tables' kt.
 
+            co2eq_t_per_ha, and avoided_co2eq_t_per_ha_NAME for each scenario, are per hectare of
+            organic soil. With `resolution` there is also land_use, whose attributes flag_values
+            and flag_meanings name its classes.
+
         Raises:
-            InputError: The release has no maps or no such year, or its store is missing.
+            InputError: The release has no maps or no such year, or its store is missing. Or
+                the resolution is finer than the run supports, or gives too many pixels.
 
         Example:
             >>> co2eq = release.maps(2020)["co2eq_t"]
             >>> co2eq.attrs["units"]
             't/yr'
             >>> total_kt = float(co2eq.sum()) / 1000
+            >>> land_use = release.maps(2020, resolution=1000)["land_use"]
         """
         year = arguments.whole_number("year", year)
         store = None if store is None else arguments.location("store", store)
-        from agflux._soils.maps import dataset
+        metres = None if resolution is None else arguments.number("resolution", resolution)
+        from agflux._soils.maps.arrays import dataset
+        from agflux._soils.maps.release import open_maps
 
-        return dataset(self, year, store)
+        return dataset(open_maps(self, year, store, metres))
 
     def compare(
         self,

@@ -39,16 +39,25 @@ def maps(
     year: Annotated[int, option("YYYY", "A year of the release.")],
     to: Annotated[str, option("DIR", "The folder to write.")],
     store: Annotated[str | None, option("URL", "The run's store, if it has moved.")] = None,
+    resolution: Annotated[
+        float | None, option("METRES", "A pixel's side. Default: the 30 arc-second cells.")
+    ] = None,
+    crs: Annotated[
+        str | None,
+        Option("--crs", metavar="CRS", help="With --resolution. Default: an equal-area one."),
+    ] = None,
 ) -> None:
     """Write a year's results as cloud-optimised GeoTIFFs."""
     from agflux._release.reader import open_release
-    from agflux._soils.maps import write_maps
+    from agflux._soils.maps.files import write_maps
+    from agflux._soils.maps.release import open_maps
+    from agflux._soils.maps.resolution import grid_note
 
     with showing_progress():
-        written = write_maps(
-            open_release(url), year, urls.absolute(to), store and urls.absolute(store)
-        )
-    print(*(f"Wrote {urls.display(path)}" for path in written), sep="\n")
+        found = open_maps(open_release(url), year, store and urls.absolute(store), resolution, crs)
+        written = write_maps(found, urls.absolute(to))
+    lines = [f"Wrote {urls.display(path)}" for path in written]
+    print(*filter(None, [*lines, grid_note(found.of_year.stored, found.grid)]), sep="\n")
 
 
 @app.command()

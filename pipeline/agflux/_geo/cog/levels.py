@@ -1,17 +1,46 @@
-"""A map and its overviews as lists of cells, so that no-data costs no memory or time."""
+"""A map on the 30" grid and its overviews as lists of cells, so that no-data costs nothing."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
+import rasterio
 from numpy.typing import NDArray
 
 from agflux._compiled import compiled
-
-BLOCK = 512
+from agflux._geo.cog.writer import BLOCK, Band, Writer, small_cache
+from agflux._geo.grid import PER_DEGREE, Window
+from agflux._io.files import drafts, urls
 
 # Rows (uint16), columns (uint16) and values (float32) of cells, row after row. NaN is no data.
 SparseCells = tuple[NDArray, NDArray, NDArray]
+
+
+def write(
+    url: str,
+    extent: Window,
+    cells: Iterable[SparseCells],
+    description: str,
+    units: str,
+    tags: Mapping[str, object],
+) -> None:
+    """Other cells, and NaN, are no data. Overviews hold the mean of the cells with data."""
+    west, _, _, north = extent.bounds
+    transform = rasterio.Affine(1 / PER_DEGREE, 0, west, 0, -1 / PER_DEGREE, north)
+    level = Level(
+        extent.shape, [(rows, columns, v.astype(np.float32)) for rows, columns, v in cells]
+    )
+    band = Band(description, units, tags)
+    with (
+        small_cache(),
+        drafts.draft_folder(urls.parent(url)) as folder,
+        Writer(url, folder, extent.shape, "EPSG:4326", transform, band) as writer,
+    ):
+        for number, shape in enumerate(writer.shapes):
+            level = level.reduced(shape) if number else level
+            for row, column, block in level.blocks():
+                writer.write(number, row, column, block)
+        writer.finish()
 
 
 @dataclass(frozen=True)
@@ -20,20 +49,18 @@ class Level:
     # In row order, both within a batch and from one batch to the next.
     batches: list[SparseCells]
 
-    def blocks(self) -> Iterator[tuple[tuple[int, int], NDArray[np.float32]]]:
-        """Each block that holds data, by its corner. The next row of blocks reuses its memory."""
+    def blocks(self) -> Iterator[tuple[int, int, NDArray[np.float32]]]:
+        """Each block that holds data, by row and column. The next row reuses its memory."""
         blocks = np.empty((-(-self.shape[1] // BLOCK), BLOCK, BLOCK), np.float32)
         for top in range(0, self.shape[0], BLOCK):
             used = np.zeros(len(blocks), bool)
             _scatter(*self._rows(top, top + BLOCK), blocks, used)
             for number in np.flatnonzero(used).tolist():
-                left = number * BLOCK
-                yield (top, left), blocks[number, : self.shape[0] - top, : self.shape[1] - left]
+                yield top // BLOCK, number, blocks[number]
 
-    def halved(self) -> "Level":
+    def reduced(self, shape: tuple[int, int]) -> "Level":
         """The mean of the cells with data, weighted by overlap where a side is odd, as in GDAL."""
         height, width = self.shape
-        shape = max(height // 2, 1), max(width // 2, 1)
         across, batches = _overlaps(width, shape[1]), []
         for top in range(0, shape[0], BLOCK):
             bottom = min(top + BLOCK, shape[0])

@@ -1,6 +1,5 @@
 """A release's results cell by cell, worked out from its store."""
 
-from agflux._soils.maps.release import dataset, write_maps
 from agflux._soils.maps.sketch import Picture, picture
 
-__all__ = ["Picture", "dataset", "picture", "write_maps"]
+__all__ = ["Picture", "picture"]

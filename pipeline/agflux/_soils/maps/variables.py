@@ -9,9 +9,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from agflux._geo.grid import cell_area_ha
+from agflux._geo.cog import Classes
+from agflux._geo.grid import COLUMNS, Window, cell_area_ha
 from agflux._release.record import SoilsManifest
 from agflux._soils.emissions.from_release import land_use_shares, rates_by_use
+from agflux._soils.maps.pixels import Pixels
 from agflux._soils.maps.stored import Squares, StoredMap
 from agflux._soils.method.depths import WATER_TABLE, measured_depths
 from agflux._soils.method.land_uses import land_uses_of
@@ -27,11 +29,13 @@ class Variable:
     units: str
     # The value per hectare of organic soil: by stratum key and class, or by key alone.
     rates: NDArray[np.float64]
-    # A pixel holds the sum; that sum per hectare of its organic soil; or the mean over those of
-    # its hectares that have a rate.
-    kind: Literal["sum", "per_ha", "mean"]
+    # A pixel holds the sum; that sum per hectare of its organic soil, or as a share of its area;
+    # the mean over those of its hectares that have a rate; or the class with the largest sum.
+    kind: Literal["sum", "per_ha", "share", "mean", "class"]
     # The year in the name of its file, if that has one.
     year: int | None = None
+    # A map of classes has rates for each of them, along a further first axis.
+    classes: Classes | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,19 +75,31 @@ class CellMaps:
     def organic_ha(self, squares: Squares) -> NDArray[np.float64]:
         return squares.total(self.inside[:, None] * 1.0)
 
-    def values(self, name: str, squares: Squares) -> NDArray[np.float64]:
-        """NaN where the run has no organic soil, or did not estimate the variable."""
-        variable, organic_ha = self.variables[name], self.organic_ha(squares)
-        if name == SHARE:
-            values = organic_ha / cell_area_ha()[squares.rows]
-        elif variable.kind == "sum":
-            values = squares.total(variable.rates)
+    def values(self, variable: Variable, squares: Squares, organic_ha: NDArray) -> NDArray:
+        """NaN, or the class 0, where the run has no organic soil or did not estimate it."""
+        if variable.classes:
+            return _largest_class(variable, squares)
+        if variable.kind == "share":
+            area_ha = (
+                squares.area_ha if isinstance(squares, Pixels) else cell_area_ha()[squares.rows]
+            )
+            values = np.minimum(organic_ha / area_ha, 1)
         else:
+            values = squares.total(variable.rates)
+        if variable.kind in ("per_ha", "mean"):
             known_ha = organic_ha
-            if variable.kind == "mean":
+            if variable.kind == "mean" and np.isnan(variable.rates).any():
                 known_ha = squares.total(np.isfinite(variable.rates) * self.inside[:, None] * 1.0)
-            values = squares.total(variable.rates) / np.where(known_ha > 0, known_ha, np.nan)
-        return np.where(organic_ha > 0, values, np.nan)
+            with np.errstate(invalid="ignore"):
+                values /= known_ha
+        values[organic_ha == 0] = np.nan
+        return values
+
+
+def places_in(window: Window, cells: Squares) -> tuple[NDArray[np.uint16], NDArray[np.uint16]]:
+    """The cells' rows and columns, counted from the window's corner."""
+    columns = (cells.columns.astype(np.int32) - window.left) % COLUMNS
+    return (cells.rows - window.top).astype(np.uint16), columns.astype(np.uint16)
 
 
 def cell_maps(
@@ -112,7 +128,7 @@ def _variables(maps: CellMaps) -> dict[str, Variable]:
     present = set(maps.emissions.loc[maps.emissions["area_ha"] > 0, "land_use"])
     shown = [name for name, use in land_uses_of(manifest).items() if use.fao or name in present]
     soil = maps.inside[:, None] * 1.0
-    variables = {SHARE: Variable("Share of the cell that is organic soil", "1", soil, "mean")}
+    variables = {SHARE: Variable("Share of the cell that is organic soil", "1", soil, "share")}
     for use in shown:
         variables[f"{use}_ha"] = Variable(
             f"{_land(use).capitalize()} in the cell", "ha", table(by_use[use]["share"]), "sum", year
@@ -153,6 +169,15 @@ def _variables(maps: CellMaps) -> dict[str, Variable]:
                 f"{title} from a hectare of {_land(use)}", "t/ha/yr", factors, "mean"
             )
     return variables
+
+
+def _largest_class(variable: Variable, squares: Squares) -> NDArray[np.uint8]:
+    codes, most_ha = np.zeros(len(squares.rows), np.uint8), np.zeros(len(squares.rows))
+    for code, rates in zip(variable.classes or (), variable.rates, strict=True):
+        area_ha = squares.total(rates)
+        codes[area_ha > most_ha] = code
+        np.maximum(most_ha, area_ha, out=most_ha)
+    return codes
 
 
 def _land(use: str) -> str:
