@@ -57,8 +57,9 @@ def check(
         )
     except InputError as error:
         problems.append(str(error))
+    seen: set[int] = set()
     try:
-        examine = partial(_examine, catalog, legend)
+        examine = partial(_examine, catalog, legend, seen)
         # Polygons can be searched for the tiles on them only once they are stored.
         has_tiles = any(getattr(block, "origin", None) for block in blocks_in(catalog))
         with TemporaryDirectory() as scratch:
@@ -92,7 +93,7 @@ def check(
     ]
     countryless = [zone.name for zone, iso3 in survey.zones_in_area if not iso3]
     warnings = [
-        *survey.warnings,
+        *findings.survey_warnings(survey, legend, seen or legend.shares.index),
         *gap_warnings(survey, every_map=True),
         *findings.hidden_classes(survey, legend),
     ]
@@ -117,17 +118,21 @@ def check(
 def _examine(
     catalog: SoilsCatalog,
     legend: Legend | None,
+    seen: set[int],
     role: MapRole,
     source: Source,
     region: Window,
     meaning: Meaning,
 ) -> None:
-    """Put a sample of a map through the checks that a run applies to what it reads."""
+    """Put a sample of a map through the checks that a run applies to what it reads.
+
+    Its land-cover classes are added to `seen`.
+    """
     if isinstance(source, ShapeMap):
         if role == "land_cover" and legend:
-            findings.refuse_unknown(
-                source, legend, set(meanings.polygon_classes(source)) - {classes.WIDE_MISSING}
-            )
+            found = set(meanings.polygon_classes(source)) - {classes.WIDE_MISSING}
+            findings.refuse_unknown(source, legend, found)
+            seen |= found
         return
     for raster in source.tiles[:: -(-len(source.tiles) // _MOST_TILES_SAMPLED) or 1]:
         values = samples.sample(raster, region)[0]
@@ -144,10 +149,10 @@ def _examine(
         elif role == "livestock":
             livestock.decoder(raster)(values)
         elif role == "land_cover" and legend:
-            seen = np.unique(classes.as_classes(raster, values, classes.WIDE)).tolist()
-            findings.refuse_unknown(
-                Mosaic(raster.name, (raster,)), legend, set(seen) - {classes.WIDE_MISSING}
-            )
+            held = np.unique(classes.as_classes(raster, values, classes.WIDE)).tolist()
+            found = set(held) - {classes.WIDE_MISSING}
+            findings.refuse_unknown(Mosaic(raster.name, (raster,)), legend, found)
+            seen |= found
 
 
 def _inputs(survey: Survey) -> list[str]:

@@ -176,3 +176,23 @@ def test_perimeters_of_several_years_given_as_one_year_s_get_a_warning(catalog, 
     release = run(catalog({"maps": {2020: {"path": "a.gpkg", **advice}}}))
     assert burned(release) == {2020: 0.5}
     assert "holds the years" not in warned(release)
+
+
+@pytest.mark.parametrize(("east", "has_grassland"), [(90, False), (30, True)])
+def test_check_speaks_of_grazing_only_if_it_sees_grassland(catalog, tmp_path, east, has_grassland):
+    quarters(tmp_path / "a.tif", [1, 0, 0, 0])
+    write_tif(tmp_path / "cover.tif", np.array([[40, east]], "uint8"), WEST, NORTH)
+    warnings = agflux.check(catalog({"maps": {2020: "a.tif"}})).warnings
+    assert ("all-grazed" in " ".join(warnings)) == has_grassland
+
+
+def test_advice_about_a_pattern_s_map_names_a_key_that_the_catalog_can_take(catalog, tmp_path):
+    bessel = "+proj=longlat +ellps=bessel"
+    write_tif(tmp_path / "a2020.tif", np.array([[1, 0]], "uint8"), WEST, NORTH, crs=bessel)
+
+    def said(block):
+        return " ".join(agflux.check(catalog(block)).warnings)
+
+    assert "Set fire.maps.2020.crs" in said({"maps": {2020: "a2020.tif"}})
+    assert "Set fire.crs" in said({"maps": "a{year}.tif"})
+    assert "datum" not in said({"maps": "a{year}.tif", "crs": f"{bessel} +towgs84=1,2,3"})

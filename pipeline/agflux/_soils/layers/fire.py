@@ -174,7 +174,7 @@ class FireValues:
                     shares > 1 + _ROUNDING,
                     f"which is more than the whole {noun}. {if_missing}If these are percentages, "
                     + (
-                        "give the file the unit % (gdal_edit -units %)."
+                        "give the file the unit % (rio edit-info FILE --bidx 1 --units %)."
                         if noun == "pixel"
                         else "end the field's name in _pct."
                     ),

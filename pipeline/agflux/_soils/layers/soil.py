@@ -49,8 +49,8 @@ def require_no_hidden_class(raster: Raster, shares: dict[int, float] | None) -> 
         raise raster.error(
             f"class {value} has an organic share, but {value} also marks no data, in the file or "
             f"in soil.nodata, so that soil would be lost. If every such pixel is that soil, remove "
-            "the mark (gdal_edit -unsetnodata). If none is, take the class's share away. If some "
-            "are, export the map again with a no-data value that no class has."
+            "the mark (rio edit-info --unset-nodata). If none is, take the class's share "
+            "away. If some are, export the map again with a no-data value that no class has."
         )
 
 

@@ -47,5 +47,6 @@ def require_unit(raster: Raster, given: str, setting: str, choices: tuple[str, .
     remedy = f"Set `{setting}: {stated}`" if stated in choices else "Check that this is the map"
     raise raster.error(
         f"states its unit as {raster.stated.unit!r:.40}, but {setting} is {given}. {remedy}. If "
-        "the file is wrong, correct its unit (gdal_edit -units, or a NetCDF file's `units`)."
+        "the file is wrong, correct its unit (rio edit-info FILE --bidx 1 --units UNIT, or a "
+        "NetCDF file's `units`)."
     )

@@ -48,6 +48,7 @@ def list_fire(
         surveyor.warn("fire.stack", *warnings)
         return Listing("fire", None, by_year)
     if block.is_one_file:
+        surveyor.one_path.add("fire")
         file = YearFile.model_construct(path=[block.maps]).inheriting(block)
         return Listing("fire", None, dict.fromkeys(years, file))
     return list_series(surveyor, "fire", block, region, used)
@@ -145,7 +146,7 @@ def _value_warnings(values: FireValues, source: Source) -> list[RunWarning]:
         return []
     else:
         unit = min(tile.stated.unit for tile in source.tiles)
-        remedy = "give the file its unit (gdal_edit -units ha)"
+        remedy = "give the file its unit (rio edit-info FILE --bidx 1 --units ha)"
         pixel_km = cell_sides_km()[0].mean() / pixels_across(source.tiles[0])[0]
         if values.kind is None and pixel_km > _COARSE_KM:
             text = (

@@ -78,6 +78,7 @@ def _own_files(
         return Listing(
             key, None, {year: file.inheriting(block) for year, file in (block.maps or {}).items()}
         )
+    surveyor.one_path.add(key)
     try:
         matches, warnings = patterns.maps_by_year(
             block.maps,

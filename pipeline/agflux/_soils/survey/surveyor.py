@@ -1,9 +1,11 @@
 """Opening inputs concurrently, without stopping at the first problem."""
 
 import hashlib
+import re
 import warnings
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any, TypeVar
 
 from pydantic import TypeAdapter
@@ -39,6 +41,8 @@ class Surveyor:
         self.problems: list[str] = []
         # Chooses the tiles of public products. It is narrowed as the area and the soil are opened.
         self.scope = Scope()
+        # The blocks whose `maps` is one path or pattern, and so has no entry for each year.
+        self.one_path: set[str] = set()
         # By catalog key, so that their order does not depend on which thread came first.
         self._warnings: dict[str, list[RunWarning]] = defaultdict(list)
         self._inputs: dict[str, dict[str, str]] = {}
@@ -53,7 +57,15 @@ class Surveyor:
         return {key: self._inputs[key] for key in sorted(self._inputs, key=_sort_key)}
 
     def warn(self, key: str, *found: RunWarning) -> None:
-        self._warnings[key].extend(found)
+        self._warnings[key].extend(replace(w, text=self._with_true_keys(w.text)) for w in found)
+
+    def _with_true_keys(self, message: str) -> str:
+        """A setting such as land_cover.maps.2020.crs, under the key that the catalog can take."""
+        for key in tuple(self.one_path):
+            message = re.sub(
+                rf"(?<={re.escape(key)})\.maps\.\d{{4}}(?=\.(?!path)[a-z])", "", message
+            )
+        return message
 
     def attempt(self, step: Callable[[], T]) -> T | None:
         return self.attempt_all([step])[0]
@@ -63,7 +75,8 @@ class Surveyor:
         # The readers silence libraries one by one, which is not safe in threads.
         with warnings.catch_warnings(action="ignore"):
             outcomes = together(_outcome, steps)
-        self.problems += [str(outcome) for outcome in outcomes if isinstance(outcome, InputError)]
+        errors = (outcome for outcome in outcomes if isinstance(outcome, InputError))
+        self.problems += [self._with_true_keys(str(error)) for error in errors]
         return [None if isinstance(outcome, InputError) else outcome for outcome in outcomes]
 
     def fingerprints(
