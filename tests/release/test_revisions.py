@@ -63,5 +63,48 @@ def test_the_manifest_has_what_the_catalog_sets_and_no_secret(tmp_path):
     found = settings(load_catalog(catalog(tmp_path, soil=soil, transitions=False)))
     assert (found["soil.path"], found["soil.shares.2"]) == ("https://127.0.0.1/peat.tif", "0.5")
     assert "transitions" not in found
+    assert found["livestock"] == "all-grazed"
+    # A map that no year needs is never opened, so its address may be of any kind.
+    unused = {
+        2021: "s3://key:secret@bucket/cover.tif?token=secret",
+        2022: "zip://cover.tif::https://me:secret@127.0.0.1/a.zip?sig=secret",
+        2023: "/vsicurl/https://me:secret@127.0.0.1/cover.tif?sig=secret",
+        2024: {"path": ["a.tif", "https://127.0.0.1/b.tif?sig=secret"], "crs": "EPSG:4326"},
+    }
+    stac = {"url": "https://me:secret@127.0.0.1/stac?key=secret", "collection": "c", "asset": "a"}
+    keys = {"land_cover": {"legend": "worldcover", "maps": unused}, "fire": {"stac": stac}}
+    found = settings(load_catalog(catalog(tmp_path, **keys)))
+    assert found["fire.stac.url"] == "https://127.0.0.1/stac"
+    assert "secret" not in str(found)
     found = settings(load_catalog(table_catalog(tmp_path, [], years="2000-2002, 2030")))
     assert found["years"] == "2000-2002, 2030"
+
+
+@pytest.mark.slow
+def test_no_output_tells_the_secrets_of_signed_tables(tmp_path, mirror, cli):
+    def signed(name, text, secret):
+        address = mirror.put(f"https://data.example/{name}", text.encode())
+        return address.replace("//", f"//me:{secret}@") + f"?sig={secret}"
+
+    out = tmp_path / "out"
+    for name, area_ha in (("old", 10), ("new", 12)):
+        hectares = f"country,year,climate,land_use,area_ha\nIDN,2020,tropical,cropland,{area_ha}"
+        factors = "climate,land_use,quantity,value,unit\nall,cropland,co2,9,t C/ha/yr"
+        keys = {
+            "activity": signed(f"{name}.csv", hectares, f"topsecret{name}"),
+            "factors": {"path": signed("factors.csv", factors, f"topsecret{name}")},
+        }
+        release = agflux.run({"version": 1, "method": "ipcc-2013"} | keys, out, release=name)
+    release.export(out / "fao.csv", "faostat")
+    release.export(tmp_path / "book.xlsx")
+    shutil.unpack_archive(tmp_path / "book.xlsx", out / "book", "zip")
+    download = signed("fao.csv", (out / "fao.csv").read_text("utf-8-sig"), "topsecret")
+    printed = [
+        cli("compare", out, out / "releases/old", "--to", out / "changes.csv"),
+        cli("compare", out, download, "--to", out / "gaps.csv"),
+        cli("explain", out, "--year", 2020),
+    ]
+    assert "new.csv here, old.csv there" in printed[0].out
+    assert [result.status for result in printed] == [0, 0, 0]
+    assert not any("topsecret" in result.out + result.err for result in printed)
+    assert not any(b"topsecret" in path.read_bytes() for path in out.rglob("*") if path.is_file())

@@ -19,7 +19,8 @@ def _leaves(value: object, keys: tuple[str, ...]) -> Iterator[tuple[tuple[str, .
         value = dict(enumerate(value, 1))
     members = _members(value)
     if members is None:
-        yield keys, _text(value)
+        # A catalog of maps holds `livestock: all-grazed` as no block.
+        yield keys, "all-grazed" if keys == ("livestock",) else _text(value)
     for key, member in (members or {}).items():
         yield from _leaves(member, (*keys, str(key)))
 
@@ -43,6 +44,8 @@ def _text(value: object) -> str:
         return spans(value.listed) + (f", {start}-latest" if start else "")
     if isinstance(value, list | tuple):
         return ", ".join(map(_text, value))
+    if value is None:
+        return "null"
     if isinstance(value, bool):
         return str(value).lower()
     return urls.display(value) if isinstance(value, str) else str(value).removesuffix(".0")

@@ -70,6 +70,7 @@ def test_a_fingerprint_follows_companions_and_disguised_revisions(tmp_path):
         ("abfs://box@acct.dfs.core.windows.net/a", "abfs://box@acct.dfs.core.windows.net/a"),
         ("abfss://box@acct/a.tif?sig=1", "abfss://box@acct/a.tif"),
         ("abfs://acct:key@box/a.tif", "abfs://box/a.tif"),
+        ("/vsicurl/http:/u:p@host/a.tif?sig=1", "/vsicurl/http://host/a.tif"),
         ("/data/what?.tif", "/data/what?.tif"),
     ],
 )

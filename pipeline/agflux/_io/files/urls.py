@@ -76,6 +76,9 @@ def split_sha256(url: str) -> tuple[str, str | None]:
 
 def display(url: str) -> str:
     """The location without password or query string, for messages and manifests."""
+    # GDAL's /vsicurl/https://... passes for a local path, and may have lost a slash as one.
+    if not scheme(url) and (inner := re.match(r"(.*?\b(?:https?|ftp)):/+(.*)", url, re.I)):
+        return inner[1] + display(f"https://{inner[2]}").removeprefix("https")
     bare = _bare(url)
     return re.sub(r"://(?!anonymous@)[^?#]*@", "://", bare) if _has_login(bare) else bare
 
