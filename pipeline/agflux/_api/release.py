@@ -182,14 +182,15 @@ class Release(reader.Release):
 
         Args:
             to: The file's path or URL. Its suffix must suit the format.
-            format: "xlsx" for an Excel workbook, or "faostat" for a CSV in FAOSTAT's layout.
-                The workbook's headers, and the CSV's Unit column, state the units.
+            format: "xlsx" for an Excel workbook, "faostat" for a CSV in FAOSTAT's layout, or
+                "gpkg" for a GeoPackage of the zones, which needs a soils run from maps and its
+                store. Headers, field names and the CSV's Unit column state the units.
 
         Returns:
             A list of caveats about the file, such as that a country is only partly covered.
 
         Raises:
-            InputError: The format is unknown, or `to` does not suit it.
+            InputError: The format is unknown, or `to` or the release does not suit it.
 
         Example:
             >>> release.export("results.csv", format="faostat")[0]
@@ -198,7 +199,7 @@ class Release(reader.Release):
         from agflux._outputs.export import export
 
         if not isinstance(format, str):
-            raise arguments.wrong_type("format", format, "'xlsx' or 'faostat'")
+            raise arguments.wrong_type("format", format, "'xlsx', 'faostat' or 'gpkg'")
         return export(self, format, arguments.location("to", to))
 
     def _repr_html_(self) -> str:

@@ -13,6 +13,7 @@ from agflux._io.files import urls
 class Format(StrEnum):
     FAOSTAT = "faostat"
     XLSX = "xlsx"
+    GPKG = "gpkg"
 
 
 class Level(StrEnum):
@@ -23,10 +24,10 @@ class Level(StrEnum):
 @app.command()
 def export(
     url: Results,
-    format: Annotated[Format, Option(help="FAOSTAT's normalized CSV, or a workbook.")],
+    format: Annotated[Format, Option(help="FAOSTAT's CSV, a workbook, or the zones for a GIS.")],
     to: Annotated[str, option("PATH", "The file to write.")],
 ) -> None:
-    """Write a release as FAOSTAT's CSV or as a workbook."""
+    """Write a release as FAOSTAT's CSV, a workbook or a GeoPackage."""
     from agflux._outputs.export import export
     from agflux._release.reader import open_release
 

@@ -1,4 +1,4 @@
-"""`agflux export`: a release as FAOSTAT's CSV or as a workbook."""
+"""`agflux export`: a release as FAOSTAT's CSV, a workbook or a GeoPackage."""
 
 from functools import partial
 
@@ -14,8 +14,9 @@ from agflux._outputs.workbook.summary import write_summary
 from agflux._outputs.workbook.xlsx import encode
 from agflux._reference.groups import groups
 from agflux._release.reader import Release
+from agflux._summary.summary import Summary
 
-FORMATS = {"faostat": csv_file.SUFFIXES, "xlsx": (".xlsx",)}
+FORMATS = {"faostat": csv_file.SUFFIXES, "xlsx": (".xlsx",), "gpkg": (".gpkg",)}
 _SEE_NOTE = "The Note column marks partial rows."
 
 
@@ -33,6 +34,12 @@ def export(release: Release, format: str, to: str) -> list[str]:
         storage.write_bytes(to, encode(tables, urls.display(to), first))
         return notes + omissions
 
+    if format == "gpkg":
+        # Only this format needs the libraries for maps.
+        from agflux._outputs.geopackage import write_geopackage
+
+        return notes + write_geopackage(release, to, notes) + _warnings_note(summary)
+
     table, is_partial = normalized(summary)
     csv_file.write_csv(table, to)
     cut = table[is_partial]
@@ -41,7 +48,9 @@ def export(release: Release, format: str, to: str) -> list[str]:
         notes.append(f"The run covers only part of {some(names)}. {_SEE_NOTE}")
     elif len(cut):
         notes.append(f"No country in the file is cut, but its groups may lack members. {_SEE_NOTE}")
-    notes += summary.faostat.export_notes()
-    if summary.manifest.warnings:
-        notes.append("The run gave warnings, which this file does not hold: see its report.html.")
-    return notes
+    return [*notes, *summary.faostat.export_notes(), *_warnings_note(summary)]
+
+
+def _warnings_note(summary: Summary) -> list[str]:
+    text = "The run gave warnings, which this file does not hold: see its report.html."
+    return [text] if summary.manifest.warnings else []

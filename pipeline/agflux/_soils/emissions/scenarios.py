@@ -1,6 +1,6 @@
 """The emissions avoided by rewetting the last map's drained land, kept apart from `emissions`."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -139,6 +139,28 @@ def rewetting_by_row(
     avoided_t = np.where(state.rewetted_ha > 0, state.saving_ha * savings.of_rows("co2eq"), 0)
     share = land["area_ha"].to_numpy() / savings.land["area_ha"].to_numpy()[savings.land_row]
     return state.rewetted_ha[savings.land_row] * share, avoided_t[savings.land_row] * share
+
+
+def savings_by_zone(
+    name: str,
+    scenario: Scenario,
+    land: pd.DataFrame,
+    method: Method,
+    base_year: int,
+    years: Collection[int],
+) -> pd.DataFrame:
+    """Like the table `scenarios`, with each zone's land uses together."""
+    exact_area, calendar = scenario.rewet_ha is not None, range(base_year + 1, max(years) + 1)
+    savings = savings_of(
+        land, method, exact_area=exact_area, water_table_cm=scenario.water_table_cm
+    )
+    targets_ha = _targets_ha(name, scenario, land["area_ha"].sum(), base_year, calendar)
+    row, zones = distinct(savings.land, ["zone"])
+    return pd.concat(
+        zones.assign(year=state.year, **_avoided(savings, row, state))
+        for state in _each_year(savings, targets_ha, scenario.first)
+        if state.year in years
+    )
 
 
 def _targets_ha(

@@ -87,10 +87,10 @@ def open_maps(
         base, savings = scenario_rates(manifest, tables, store, year, maps)
     groups = {maps: maps.variables | ({"land_use": land_use_variable(maps)} if grid else {})}
     for scenario, saving in savings.items():
-        variables = groups.setdefault(base, {})
+        name = f"avoided_co2eq_t_per_ha_{scenario_names(manifest)[scenario]}"
         text = f"CO2eq that '{scenario}' saves in {saving.year} on a hectare of organic soil"
         variable = Variable(text, "t/ha/yr", saving.t_per_ha, "per_ha", saving.year)
-        variables[_saving_name(scenario, variables)] = variable
+        groups.setdefault(base, {})[name] = variable
     return MapSet(release, groups, grid)
 
 
@@ -132,9 +132,11 @@ def explaining_damage() -> Iterator[None]:
         ) from None
 
 
-def _saving_name(scenario: str, taken: dict[str, Variable]) -> str:
-    """A name that is safe in any file system, and that no other scenario has."""
-    words = "_".join(re.findall(r"[^\W_]+", scenario.lower()))[:_LONGEST_NAME] or "scenario"
-    name = f"avoided_co2eq_t_per_ha_{words}"
-    numbered = (f"{name}_{number}" if number > 1 else name for number in count(1))
-    return next(candidate for candidate in numbered if candidate not in taken)
+def scenario_names(manifest: SoilsManifest) -> dict[str, str]:
+    """For each scenario, a name of its own that suits any file system or database."""
+    names: dict[str, str] = {}
+    for scenario in manifest.details.scenarios:
+        words = "_".join(re.findall(r"[^\W_]+", scenario.lower()))[:_LONGEST_NAME] or "scenario"
+        numbered = (f"{words}_{number}" if number > 1 else words for number in count(1))
+        names[scenario] = next(name for name in numbered if name not in names.values())
+    return names

@@ -13,11 +13,12 @@ from pydantic import TypeAdapter
 
 from agflux._catalog.maps import Zones
 from agflux._geo import fill, polygons
-from agflux._geo.grid import Belt, Window, belts
+from agflux._geo.grid import COLUMNS, ROWS, Belt, Window, belts
 from agflux._geo.polygons import Shapes
 from agflux._geo.vectors import Features
 from agflux._io.files import urls
-from agflux._soils.layers.zones import Identity, Zone, countries, read_outlines, sketch
+from agflux._io.files.together import together
+from agflux._soils.layers.zones import Identity, Outlines, Zone, countries, read_outlines, sketch
 from agflux._soils.survey.reading import Reading, remembered_reading
 from agflux._soils.survey.surveyor import Surveyor
 from agflux._store.layers import Part, StoreLayer
@@ -70,6 +71,7 @@ def prepare_zones(
             near = fill.reach(belt.window, block.fill_km).grown(1, 0).normalised()
             pieces, origin = polygons.clip(outlines.parts, near)
             objects[path_of(belt)] = _pack(pieces, outlines.numbers[origin])
+        objects |= _beyond(outlines, view, tile)
         # Earlier versions read their warnings from here.
         texts = list(map(str, outlines.warnings))
         parts = layer.finish([], objects, {"zones": outlines.zones, "warnings": texts})
@@ -83,7 +85,31 @@ def read_belt(stored: Part, belt: Belt) -> tuple[Shapes, NDArray[np.uint16]]:
     """The polygons near a belt, and their zone numbers."""
     if path_of(belt) not in stored.objects:
         return np.zeros(0, object), np.zeros(0, np.uint16)
-    numbers, _, wkb = stored.read(path_of(belt)).partition(b"\n")
+    return _unpack(stored.read(path_of(belt)))
+
+
+def read_all(stored: Part) -> tuple[Shapes, NDArray[np.uint16]]:
+    """All polygons and their zone numbers. Those of neighbouring belts overlap."""
+    paths = [path for path in stored.objects if path != _SKETCH]
+    pieces, numbers = zip(*together(lambda p: _unpack(stored.read(p)), paths, most=8), strict=True)
+    return np.concatenate(pieces), np.concatenate(numbers)
+
+
+def _beyond(outlines: Outlines, view: Window, tile: int) -> dict[str, bytes]:
+    """What lies north and south of the run's belts, which only an export of outlines needs."""
+    within = belts(view, tile)
+    rows = {"north": (0, within[0].window.top), "south": (within[-1].window.bottom, ROWS)}
+    return {
+        f"beyond/{side}": _pack(pieces, outlines.numbers[origin])
+        for side, (top, bottom) in rows.items()
+        if top < bottom
+        for pieces, origin in [polygons.clip(outlines.parts, Window(top, bottom, 0, COLUMNS))]
+        if len(pieces)
+    }
+
+
+def _unpack(data: bytes) -> tuple[Shapes, NDArray[np.uint16]]:
+    numbers, _, wkb = data.partition(b"\n")
     return shapely.get_parts(shapely.from_wkb(wkb)), np.array(json.loads(numbers), np.uint16)
 
 
