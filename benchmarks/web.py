@@ -23,7 +23,7 @@ from benchmarks.series import EVERY_YEAR
 from benchmarks.trials import Trials, warm
 
 LATENCY_S, YEARS = 0.1, 29
-# Poland's maps are one file a year and Indonesia's are several, so each kernel has its turn.
+# Poland lies in one tile, and Indonesia in several.
 COUNTRIES = ("POL", "IDN")
 _HOST = "landcoverdata"
 

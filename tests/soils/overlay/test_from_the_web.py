@@ -1,15 +1,18 @@
 """Whole runs on synthetic land cover that is read by range, with either kernel."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import rasterio
+import shapely
 
 import agflux
 from agflux._geo.scan.blocks import bytes_to_read
 from agflux._io.files import web
 from rasters import described
 from web_server import FAULTS
-from worlds import CELL, World, hectares, write_catalog, write_tif
+from worlds import CELL, World, hectares, write_catalog, write_tif, write_zones
 
 HOST = "https://account.blob.core.windows.net/maps"
 BLOCK = 32
@@ -70,6 +73,49 @@ def test_each_block_on_peat_is_read_once_and_no_other(
         assert [(request.start, request.sent) for request in mirror.log] == [(0, 256)] * 2
     stored = [path for path in (tmp_path / "out").rglob("*") if path.is_file()]
     assert not any(b"sig=" in path.read_bytes() for path in stored)
+
+
+def test_abutting_tiles_are_gathered_by_belt_and_only_on_peat(world, mirror, run, tmp_path):
+    """One quarter has no tile. One tile of one year has wider integers than the rest."""
+    maps = {year: [] for year in world.maps}
+    world = replace(world, maps={year: classes.copy() for year, classes in world.maps.items()})
+    world.soil = world.soil | np.eye(60, dtype="uint8") * 50
+    world.write(tmp_path)
+    for year, classes in world.maps.items():
+        classes[:90, :90] = 0
+        for row, column in ((0, 1), (1, 0), (1, 1)):
+            name = f"{year}{row}{column}"
+            corner = world.west + 30 * CELL * column, world.north - 30 * CELL * row
+            quarter, path = classes[90 * row :, 90 * column :][:90, :90], tmp_path / f"{name}.tif"
+            dtype = "uint16" if (year, row, column) == (2001, 1, 1) else "uint8"
+            write_tif(path, quarter.astype(dtype), *corner, CELL / 3, nodata=0, **TILED)
+            mirror.put(f"{HOST}/{name}.tif", path)
+            maps[year].append(web.marked(f"{HOST}/{name}.tif", builtin=True, token=True))
+    keys = {"land_cover": {"maps": maps}, "transitions": True, "land_history": True}
+    release = run(write_catalog(tmp_path / "web.yaml", **keys))
+    assert "strata" in release.manifest["details"]["layers"]
+    activity = release.activity.fillna({"land_cover_class": 0})
+    assert hectares(activity) == pytest.approx(world.activity(), rel=1e-9)
+    on_peat = np.zeros((3, 3), int)
+    on_peat[tuple(np.argwhere(world.soil[:30, 30:].repeat(3, 0).repeat(3, 1)).T // BLOCK)] = 1
+    assert (times_sent(mirror, tmp_path / "200001.tif", 200001) == on_peat).all()
+
+
+def test_the_peat_between_an_areas_zones_is_not_read(world, served, mirror, run, tmp_path):
+    def box(row, column):
+        west, north = world.west + column * CELL, world.north - row * CELL
+        return shapely.box(west, north - 8 * CELL, west + 8 * CELL, north)
+
+    path = write_zones(tmp_path / "ends.gpkg", [box(0, 52), box(52, 0)], name=["a", "b"])
+    zones = {"path": path, "field": "name", "codes": "custom", "country_field": None}
+    keys = {"zones": zones, "area": "zones"}
+    release = run(write_catalog(tmp_path / "web.yaml", land_cover=served, **keys))
+    on_disk = run(write_catalog(tmp_path / "disk.yaml", **keys), tmp_path / "disk")
+    assert len(release.activity) > 1
+    assert hectares(release.activity) == pytest.approx(hectares(on_disk.activity), rel=1e-12)
+    times = times_sent(mirror, tmp_path / "tiled-2000.tif", 2000)
+    assert world.soil[11:49].any()
+    assert (times[0].any(), times[1:4].any(), times[5].any()) == (True, False, True)
 
 
 def test_the_size_of_the_blocks_under_cells_is_known_beforehand(world, served, mirror, tmp_path):

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from agflux._geo.cells import Cells
 from agflux._geo.grid import Belt, Window, cell_area_ha
 from agflux._geo.mosaic import Mosaic
-from agflux._geo.rasters import classes, formats, ranged
+from agflux._geo.rasters import abutting, classes, formats, ranged
 from agflux._geo.rasters.classes import Encoding
 from agflux._geo.rasters.raster import Raster
 from agflux._geo.scan.runs import factorize
@@ -46,6 +46,8 @@ class CoarseCover:
     raster: Raster
     coding: Encoding
     layer: StoreLayer
+    # If there are any, they are read, and `raster` only stands for their grid.
+    tiles: tuple[Raster, ...] = ()
 
     @property
     def array(self) -> Array:
@@ -148,23 +150,32 @@ class StratifiedBelts:
         return sum(0.02 * len(self.belts) + cells * per_cell * 5e-8 for per_cell in pixels)
 
     def _coarse(self, source: Source) -> CoarseCover:
+        raster = _grid(source)
         assert isinstance(source, Mosaic)
-        coding = classes.encoding(source.tiles[0], self.region)
+        assert raster is not None
+        tiles = () if source.plain else source.tiles
+        coding = abutting.encoding(tiles) if tiles else classes.encoding(raster, self.region)
         layer = StoreLayer.keyed(self.store, "land_cover", self.mask, source.identity, coding)
-        return CoarseCover(source.tiles[0], coding, layer)
+        return CoarseCover(raster, coding, layer, tiles)
+
+
+def _grid(source: Source) -> Raster | None:
+    """The map's one unprojected raster, or the grid of its tiles if each holds whole cells."""
+    if not isinstance(source, Mosaic):
+        return None
+    return source.plain or (None if source.overlaps else abutting.global_grid(source.tiles))
 
 
 def can_gather(sources: Sequence[Source]) -> bool:
-    """Whether each map is one unprojected raster, coarse enough for this kernel."""
-    rasters = (source.plain if isinstance(source, Mosaic) else None for source in sources)
-    return all(raster is not None and classes.is_coarse(raster) for raster in rasters)
+    """Whether each map has one unprojected grid, coarse enough for this kernel."""
+    return all(raster is not None and classes.is_coarse(raster) for raster in map(_grid, sources))
 
 
 def share_a_grid(sources: Sequence[Source]) -> bool:
     """Whether the maps can be gathered, and divide each cell into the same pixels."""
     if not can_gather(sources):
         return False
-    first, *others = (classes.footprints(s.tiles[0]) for s in sources if isinstance(s, Mosaic))
+    first, *others = map(classes.footprints, filter(None, map(_grid, sources)))
     return all(
         np.array_equal(ours.weight, theirs.weight)
         for other in others
@@ -277,6 +288,15 @@ def _pixels(
         except DamageError:
             pass
         lacking.append(cover)
+
+    tiled, gatherer = [cover for cover in lacking if cover.tiles], abutting.Gatherer(cells)
+    gatherer.read_ahead([tile for cover in tiled for tile in cover.tiles])
+    for cover in tiled:
+        pixels = gatherer.gather(cover.tiles, cover.coding, cover.array.pixels)
+        shard = cover.array.gathered_shard(belt, pixels)
+        yield cover, cover.layer.write(name, shard, {"cells": len(cells)}), pixels
+        del pixels, shard
+    lacking = [cover for cover in lacking if not cover.tiles]
 
     # Maps on one grid share their list of reads.
     block_reads = cache(partial(classes.block_reads, cells=cells))
