@@ -12,7 +12,7 @@ are stand-ins. Each is made when it is first asked for.
 | io-lulc, mapbiomas-indonesia | | Likewise |
 | global-peatland-map, ipcc-2019, natural-earth | All | |
 | hwsd-2, hwsd-1.2 | | The Global Peatland Map, as two mapping units |
-| peatmap | | That map's outlines on Borneo, and Germany's organic soils |
+| peatmap | | That map's outlines on Borneo and in four small boxes; Germany's organic soils |
 | glw-2020 | East Africa in 2015 | Synthetic elsewhere: 20 head/km2 |
 | gaul-2024 | | Natural Earth's provinces |
 | mcd64a1 | Where Honduras burned in each year | All of it burns on 15 April |
@@ -46,6 +46,13 @@ from web_server import WebServer
 BORNEO = (108.7, -4.575, 119.7, 7.475)
 BURNS = "https://modiseuwest.blob.core.windows.net/modis-061-cogs/MCD64A1/"
 SINUSOIDAL = "+proj=sinu +R=6371007.181 +units=m"
+_PEAT_BY_CONTINENT = {
+    "4/Africa": (17, 0, 18, 1),
+    "5/Asia": BORNEO,
+    "11/North_America": (-96, 47, -93, 49),
+    "12/Oceania": (174, -39, 177, -36),
+    "13/South_America": (-76, -6, -74, -4),
+}
 _STEP = 1 / 360
 _HISTOSOLS = b"MU_GLOBAL,SHARE,SU_SYM90\n1,100,HSf\n2,50,HSf\n2,50,GLe\n"
 # ESA CCI's class for each of MODIS's, and each other product's class by the tens of ESA CCI's.
@@ -104,7 +111,8 @@ class Mirror:
         offer(rows["ipcc-2019"].keys["path"], self._climate)
         offer(rows["natural-earth"].keys["path"], self._provinces, False)
         offer(rows["gaul-2024"].keys["path"], self._provinces, True)
-        offer(rows["peatmap"].tile_address("5/Asia", None), self._peat_of_borneo)
+        for tile, bounds in _PEAT_BY_CONTINENT.items():
+            offer(rows["peatmap"].tile_address(tile, None), self._peat_outlines, bounds)
         offer(rows["peatmap"].tile_address("6/Europe", None), self._peat_of_germany)
         for species, code in (("cattle", "Ct"), ("sheep", "Sh"), ("goats", "Gt")):
             offer(rows["glw-2020"].keys[species], self._livestock, code)
@@ -159,14 +167,13 @@ class Mirror:
             fields = {"gaul1_name": fields["name"], "iso3_code": iso3, "gaul0_code": numbers}
         _shapefiles(path, {"provinces": (shapely.from_wkb(wkb), fields)}, "EPSG:4326")
 
-    def _peat_of_borneo(self, path):
+    def _peat_outlines(self, path, bounds):
         with rasterio.open(self._peat()) as file:
-            window = windows.from_bounds(*BORNEO, file.transform).round_offsets().round_lengths()
+            window = windows.from_bounds(*bounds, file.transform).round_offsets().round_lengths()
             peat, transform = file.read(1, window=window), file.window_transform(window)
         outlines = features.shapes(peat, peat == 1, transform=transform)
         shapes = _equal_area([shapely.geometry.shape(shape) for shape, _ in outlines], "EPSG:4326")
-        north = shapely.bounds(shapes)[:, 1] > 0
-        halves = {"Asia/SEA_Peatland": shapes[~north], "Other": shapely.force_3d(shapes[north])}
+        halves = {"Folder/Peatland": shapes[::2], "Other": shapely.force_3d(shapes[1::2])}
         _shapefiles(path, {name: (half, {}) for name, half in halves.items()}, "ESRI:54034")
 
     def _peat_of_germany(self, path):

@@ -1,6 +1,7 @@
 """`agflux estimate` and `agflux sources`. Runs use real maps, served as the products are."""
 
 import logging
+import re
 from pathlib import Path
 
 import pandas as pd
@@ -12,6 +13,7 @@ import agflux
 from agflux._catalog.load import load_catalog
 from agflux._catalog.products import products
 from agflux._catalog.years import parse_years
+from agflux._geo.grid import GLOBE
 from agflux._io.files import storage
 from agflux._soils.estimate import choices, places
 from mirror import Mirror
@@ -57,6 +59,12 @@ def test_a_country_a_province_and_the_world_get_faos_method(provinces, tmp_path)
     assert (world.area, world.zones.field, summary(world)) == (None, "adm0_a3", (*annual, None))
 
 
+def test_a_name_that_other_countries_share_says_which_it_is():
+    congo = places.Place("named", "Congo", [GLOBE], "Congo")
+    reasons = {choice.key: choice.reason for choice in choices.choose(congo, choices.Request())}
+    assert "COG, and not Democratic Republic of the Congo (COD)" in reasons["area"]
+
+
 def test_a_file_gets_fine_maps_and_every_land_use(tmp_path):
     site = write_zones(tmp_path / "my site.gpkg", BLOCKS, id=[1, 2], NAME=["West", "East"])
     catalog = catalog_for(site, tmp_path)
@@ -73,6 +81,8 @@ def test_a_file_gets_fine_maps_and_every_land_use(tmp_path):
     [
         (["Polnd"], "Did you mean 'Poland'?"),
         (["Masovia"], "Did you mean 'Masovian'?"),
+        (["Eastern Georgia Province"], "Did you mean 'Georgia'?"),
+        (["wrold"], "Did you mean 'world'?"),
         (["Georgia"], "Write 'Georgia (USA)' or GEO for the country."),
         (["site.gpkg"], "site.gpkg: no such file"),
         (["Poland", "--soil", "peatmaps"], "--soil: there is no source 'peatmaps'. Did you mean"),
@@ -156,6 +166,8 @@ def test_a_country_equals_its_files_on_disk(hosts, mirror, cli, run, tmp_path):
     plan = result.out.partition("Totals in 2020")[0]
     assert "hwsd-2: Harmonized World Soil Database 2.0. Terms: NON-COMMERCIAL" in plan
     assert "To fetch: at most 2.9 MB" in plan
+    megabytes = float(re.search(r"about ([\d.]+) MB of 29 land-cover", result.err)[1])
+    assert megabytes == pytest.approx(mirror.sent("lccs_class") / 1e6, rel=0.4)
     assert all("N00E090" in name for name in tiles_asked(mirror, "lccs_class"))
 
     release = agflux.open_release(out)

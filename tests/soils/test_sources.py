@@ -115,6 +115,6 @@ def test_a_product_of_elsewhere_is_refused(world, served, run, tmp_path):
 
 
 def test_a_wrong_area_asks_for_no_tile(world, served, run, tmp_path):
-    with pytest.raises(agflux.InputError, match="^area: 'Atlantis'[^\n]*$"):
+    with pytest.raises(agflux.InputError, match=r"^area: 'Atlantis'[^\n]*$"):
         run(write(world, tmp_path, area="Atlantis"))
     assert not served.log

@@ -104,7 +104,8 @@ def estimate_telling(
         tell(f"{found.title}. These choices are in {urls.display(path)}, which you can edit:")
         for choice in chosen:
             tell(f"  {choice.key}: {choice.value}\n      {choice.reason}")
-    tell("Products:")
+    mirror = web.mirror()
+    tell(f"Products, read from the mirror {urls.display(mirror)}:" if mirror else "Products:")
     for product in products_in(catalog):
         tell(f"  {product.summary}")
     tell(_downloads(catalog, windows))

@@ -35,7 +35,7 @@ def search(
         address,
         stac_io=replies,
         collections=[collection],
-        bbox=box and list(box),
+        bbox=list(box) if box else None,
         limit=most or PAGE_ITEMS,
         max_items=most,
     )

@@ -8,7 +8,9 @@ from dataclasses import dataclass
 
 from agflux._catalog.products import Product, product_for, products
 from agflux._catalog.years import Years, spans
-from agflux._errors import InputError
+from agflux._errors import InputError, some
+from agflux._reference.areas import country_names
+from agflux._reference.names import iso3_of
 from agflux._soils.estimate.places import BOUNDARIES, Place
 from agflux._soils.method.methods import load_method
 from agflux._soils.survey.scope import Scope, outlines_of
@@ -159,7 +161,7 @@ def _zones(place: Place) -> list[Choice]:
         ]
     cells = sum(math.prod(window.shape) for window in place.windows)
     return [
-        Choice("area", _quoted(place.given), "Only this place counts."),
+        Choice("area", _quoted(place.given), f"Only this place counts{_namesakes(place)}."),
         Choice(
             "zones",
             f"{{source: {BOUNDARIES}, fill_km: 5}}",
@@ -168,6 +170,14 @@ def _zones(place: Place) -> list[Choice]:
         ),
         *[exact] * (cells < _FEWEST_CELLS),
     ]
+
+
+def _namesakes(place: Place) -> str:
+    """For a name such as Congo, which country it is, and the others whose names hold it."""
+    (code,), names = iso3_of([place.given]), country_names()
+    holds = re.compile(rf"\b{re.escape(place.given)}\b", re.I).search
+    others = [f"{name} ({key})" for key, name in names.items() if key != code and holds(name)]
+    return f": {code}, and not {some(others)}" if code and others else ""
 
 
 def _soil(place: Place, soil: Product) -> Choice:

@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import dataclass
+from difflib import get_close_matches
 from pathlib import PurePosixPath
 from typing import Literal
 
@@ -19,6 +20,7 @@ from agflux._soils.layers.area import find_area, nearest_country
 from agflux._soils.layers.zones import extent_of, read_zones
 
 WORLD = "world"
+_WHOLE_WORLD = ("global", "globe", "earth", "all")
 BOUNDARIES = "natural-earth"
 # The fields that may name a site's parts, the likeliest first.
 _NAME_FIELDS = ("name", "site", "site_name", "nama", "namobj", "nombre", "nom", "title", "block")
@@ -47,6 +49,8 @@ def find_place(place: str) -> Place:
         return _site(urls.absolute(place))
     if place.lower() == WORLD:
         return Place("world", "World", [GLOBE])
+    if get_close_matches(place.lower(), [WORLD], cutoff=0.75) or place.lower() in _WHOLE_WORLD:
+        raise InputError(f"PLACE: '{place}' is no country. Did you mean '{WORLD}'?")
     block = Zones.model_validate(expanded({"source": BOUNDARIES}, "zones"))
     try:
         features = read_zones(block)
@@ -80,7 +84,8 @@ def _site(path: str) -> Place:
             "published in the catalog. Download the file, and give its path."
         )
     try:
-        features = vectors.read_features(VectorFile(path=path), "zones", {}, optional=_NAME_FIELDS)
+        file = VectorFile.model_validate({"path": path})
+        features = vectors.read_features(file, "zones", {}, optional=_NAME_FIELDS)
     except InputError as error:
         raise InputError(
             f"{error}\nGive a file that holds the site's polygons alone, with their projection. "

@@ -116,11 +116,29 @@ def _absence(name: str, code: str | None, iso3: dict[Identity, str | None], file
     spellings = {zone.lower(): zone for zone, _ in iso3}
     present = set(iso3.values())
     spellings |= _country_spellings(present)
-    nearest = _nearest(name, spellings)
+    nearest = _suggestions(name, spellings)
     titles = [title for key, title in country_names().items() if key in present]
     held = dict.fromkeys([*(zone for zone, _ in iso3), *titles])
-    hint = f"Did you mean '{nearest}'?" if nearest else f"It has {some(filter(None, held))}."
+    hint = (
+        f"Did you mean {' or '.join(nearest)}?"
+        if nearest
+        else f"It has {some(filter(None, held))}."
+    )
     return f"is no country and no zone of {file}. {hint}"
+
+
+def _suggestions(name: str, spellings: dict[str, str]) -> list[str]:
+    """A near spelling, or else the places that share its rarest word, as a translation may."""
+    keys = get_close_matches(name.lower(), spellings, n=1, cutoff=0.85)
+    sharing = (
+        [key for key in spellings if word in key.split()]
+        for word in name.lower().split()
+        if len(word) > 3
+    )
+    rarest = min(filter(None, sharing), key=len, default=[])
+    keys = keys or (sorted(rarest) if len(rarest) <= _MOST_NAMED else [])
+    keys = keys or get_close_matches(name.lower(), spellings, n=1)
+    return [f"'{spellings[key]}'" for key in keys]
 
 
 def nearest_country(name: str) -> str | None:
