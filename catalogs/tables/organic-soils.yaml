@@ -129,8 +129,8 @@ factors:
   STRATA: {type: text, optional: true, meaning: Only where the factors differ by that stratum}
   water_table_cm: {as: activity, meaning: "Only in a run with a `water_table`. Where it is null, the factors are Tier 1's"}
   peat_depth_cm: {as: activity, meaning: "Only where the water table lies below the peat, so that CO2 goes by the peat's depth"}
-  c_t_per_ha: {type: number, unit: t C/ha/yr, meaning: Carbon lost on site}
-  doc_t_per_ha: {type: number, unit: t C/ha/yr, meaning: Dissolved organic carbon lost}
+  c_t_per_ha: {type: number, unit: t C/ha/yr, label: On-site carbon rate, meaning: Carbon lost on site}
+  doc_t_per_ha: {type: number, unit: t C/ha/yr, label: Dissolved carbon rate, meaning: Dissolved organic carbon lost}
   co2_t_per_ha: {type: number, unit: t CO2/ha/yr, meaning: CO2 from on-site and any dissolved carbon}
   n2o_t_per_ha: {type: number, unit: t N2O/ha/yr, meaning: Nitrous oxide}
   ch4_t_per_ha: {type: number, unit: t CH4/ha/yr, meaning: Methane from land and ditches}

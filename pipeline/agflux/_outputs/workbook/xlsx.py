@@ -114,8 +114,12 @@ def _with_rows(xml: str, sheet: Sheet) -> Iterator[bytes | pa.Buffer]:
 def _column_style(name: str, column: pd.Series, sheet: Sheet) -> dict[str, object]:
     if sheet.wraps:
         return {"text_wrap": True, "valign": "top", "align": "left"}
+    if column.dtype.kind == "b":
+        # With no format, LibreOffice shows some of a sheet's booleans as 1 and 0.
+        return {"num_format": '"TRUE";"TRUE";"FALSE"', "align": "left"}
     if column.dtype.kind != "f":
-        return {}
+        # At either side, a year or a code would touch the next column's text or number.
+        return {"align": "center"} if column.dtype.kind in "iu" else {}
     is_area = "(ha)" in header(name, sheet.headers)
     number = "#,##0.0000" if not is_area else "#,##0" if column.max() >= 1000 else "#,##0.0"
     return {"num_format": number, "align": "right"}

@@ -12,6 +12,7 @@ from agflux._release.record import QuotedRow
 from agflux._soils.summary.caveats import SCENARIO, repeated_years
 from agflux._soils.summary.classes import label_of, land_use_of
 from agflux._soils.summary.countries import by_country, placed, with_map_years
+from agflux._soils.summary.crt import reporting_sheets
 from agflux._soils.summary.explanation import explanation_sheet
 from agflux._soils.summary.factors_used import factors_used
 from agflux._soils.summary.results import SoilsResults
@@ -172,7 +173,10 @@ def _countries(results: SoilsResults) -> pd.DataFrame:
 
 
 def _optional_sheets(results: SoilsResults) -> dict[str, Sheet]:
-    sheets = {"explain": explanation_sheet(results)} if len(results.tables["emissions"]) else {}
+    sheets: dict[str, Sheet] = {}
+    if len(results.tables["emissions"]):
+        sheets = reporting_sheets(results) if "land_categories" in results.tables else {}
+        sheets["explain"] = explanation_sheet(results)
     return sheets | {name: _optional(results, name) for name in _OPTIONAL if name in results.tables}
 
 
