@@ -5,7 +5,7 @@ PYTEST := $(BIN)/pytest -n 2 --dist worksteal
 # The extras are large, so they are compiled as they are imported, and that must be kept.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-quick test-slow lint test-deploy test-runtime bench docs image
+.PHONY: demo test test-quick test-slow lint test-deploy test-runtime seaweedfs bench docs image
 
 demo: $(VENV)/has-agflux
 	$(BIN)/agflux demo
@@ -17,12 +17,18 @@ test: $(VENV)/has-test
 test-quick: $(VENV)/has-test
 	$(PYTEST) -m 'not slow and not deploy'
 
-test-slow: $(VENV)/has-test
+test-slow: $(VENV)/has-test seaweedfs
 	$(PYTEST) -m 'slow and not deploy'
 
 # Builds the image and runs it on several hosts. It needs root, and skips what it cannot do.
-test-deploy: $(VENV)/has-test
+test-deploy: $(VENV)/has-test seaweedfs
 	$(BIN)/pytest -m deploy -rs $(ARGS)
+
+# A real S3 server, from conda-forge. Its tests are skipped if there is no `weed` and no micromamba.
+seaweedfs: $(if $(shell command -v micromamba),$(VENV)/seaweedfs/bin/weed)
+
+$(VENV)/seaweedfs/bin/weed: | $(BIN)/python
+	micromamba create --quiet --yes --prefix $(abspath $(VENV))/seaweedfs --channel conda-forge seaweedfs=4.18
 
 lint: $(VENV)/has-test
 	$(BIN)/ruff check

@@ -3,8 +3,10 @@
 import contextlib
 import json
 import os
+import shutil
 import socket
 import subprocess
+import sys
 import sysconfig
 import time
 import uuid
@@ -22,6 +24,7 @@ REGION = "us-east-1"
 # The discard port of this machine, where no server answers.
 NO_SERVER = "http://127.0.0.1:9"
 SCRIPTS = Path(sysconfig.get_path("scripts"))
+WEED = shutil.which("weed", path=Path(sys.prefix, "seaweedfs/bin")) or shutil.which("weed")
 
 _SEAWEED_PORT_FLAGS = [
     f"-{part}.port{kind}" for part in ("master", "volume", "filer", "s3") for kind in ("", ".grpc")
@@ -89,6 +92,8 @@ def seaweed_endpoint(tmp_path_factory):
 @contextlib.contextmanager
 def seaweed(folder, address="127.0.0.1", *, prefix=(), seen_as=None):
     """`prefix` is a command to run it under, where the folder may be `seen_as` another."""
+    if not WEED:
+        pytest.skip("needs SeaweedFS: `weed` on the PATH, or micromamba for make to install it")
     identity = {
         "name": "test",
         "credentials": [{"accessKey": ACCESS_KEY, "secretKey": SECRET_KEY}],
@@ -98,7 +103,7 @@ def seaweed(folder, address="127.0.0.1", *, prefix=(), seen_as=None):
     ports = dict(zip(_SEAWEED_PORT_FLAGS, free_ports(len(_SEAWEED_PORT_FLAGS)), strict=True))
     command = [
         *prefix,
-        SCRIPTS / "weed",
+        WEED,
         "server",
         f"-dir={seen_as or folder}",
         # Left to itself, it binds a public address and sends telemetry.
@@ -111,7 +116,6 @@ def seaweed(folder, address="127.0.0.1", *, prefix=(), seen_as=None):
         "-s3",
         f"-s3.config={seen_as or folder}/s3.json",
         "-s3.port.iceberg=0",
-        "-s3.port.lance=0",
         *(f"{flag}={port}" for flag, port in ports.items()),
     ]
     environment = {name: value for name, value in os.environ.items() if not name.startswith("AWS_")}
