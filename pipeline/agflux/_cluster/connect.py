@@ -1,5 +1,6 @@
 """Starting a local Dask cluster, or joining one that is running."""
 
+import asyncio
 import logging
 import os
 import signal
@@ -148,8 +149,22 @@ def _client(scheduler: Any) -> Iterator["Client"]:
     try:
         yield client
     finally:
+        _close(client)
+
+
+def _close(client: "Client") -> None:
+    """Closing cancels a search for a lost scheduler, which Dask would log with a traceback."""
+
+    def is_no_cancellation(record: logging.LogRecord) -> bool:
+        return not isinstance(record.msg, asyncio.CancelledError)
+
+    logger = logging.getLogger("distributed.client")
+    logger.addFilter(is_no_cancellation)
+    try:
         with suppress(TimeoutError):
             client.close(timeout=CLOSING_SECONDS)
+    finally:
+        logger.removeFilter(is_no_cancellation)
 
 
 def _is_client(scheduler: Any) -> bool:
