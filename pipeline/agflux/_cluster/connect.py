@@ -8,7 +8,7 @@ import sys
 from collections.abc import Awaitable, Callable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from importlib.machinery import ModuleSpec
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from agflux._errors import InputError, RunError
 from agflux._io.files import urls
@@ -93,7 +93,7 @@ def join(scheduler: Any) -> Iterator["Client"]:
         # An adaptive cluster starts no worker until it has a task.
         dummy_task = client.submit(int, pure=False)
         try:
-            _within(seconds, client, lambda: client.wait_for_workers(1))
+            _within(seconds, client, lambda: cast(Awaitable[None], client.wait_for_workers(1)))
         except TimeoutError:
             raise RunError(
                 f"No worker joined the scheduler at {address(client)} within {seconds:g} s. "
