@@ -2,7 +2,6 @@
 
 import re
 from html import unescape
-from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -16,6 +15,7 @@ from agflux._release.manifest import describe
 from agflux._release.record import HectaresDetails, parse_manifest
 from agflux._soils.hectares import Hectares
 from agflux._soils.inventory import _draft
+from agflux._soils.maps.sketch import Picture, Sums
 from agflux._soils.method.legends import load_legend
 from agflux._soils.method.methods import load_method
 
@@ -122,6 +122,18 @@ def soils_report(rows=PLAIN, **options):
     return page_of(*soils_draft(rows, **options))
 
 
+def picture_of(bounds, soil_ha, t_per_ha, scenarios=()):
+    """All of it drained cropland. Each scenario saves all that it emits."""
+    pixels = np.flatnonzero(soil_ha)
+    soil_ha, t_per_ha, shape = soil_ha.flat[pixels], t_per_ha.flat[pixels], soil_ha.shape
+    values = dict.fromkeys([("soil", ""), ("use", "cropland"), ("state", "drained")], soil_ha)
+    for name in ("", *scenarios):
+        values["t", name] = np.nan_to_num(soil_ha * t_per_ha)
+        values["unknown", name] = soil_ha * np.isnan(t_per_ha)
+    sums = Sums(pixels, values)
+    return Picture(bounds, shape, sums, sums)
+
+
 def busy_report():
     """Every section, with hostile text wherever a user can put some."""
     many = [(f"Zone {i}", "boreal_moist", CROP, True, 10.0 * i) for i in range(1, 15)]
@@ -137,8 +149,8 @@ def busy_report():
         scenarios={HOSTILE: {"rewet": {2050: 0.5}, "first": "largest-saving"}},
     )
     draft.method["legend"]["classes"][5]["label"] = HOSTILE
-    soil_ha = np.random.default_rng(0).uniform(0, 9e4, (40, 50))
-    picture = SimpleNamespace(bounds=(171, -1, 186, 11), organic_ha=soil_ha, co2eq_t=soil_ha * 9)
+    soil_ha, t_per_ha = np.random.default_rng(0).uniform(1, [9e4, 80], (40, 50, 2)).T
+    picture = picture_of((171, -1, 186, 11), soil_ha.T, t_per_ha.T, scenarios=[HOSTILE])
     return page_of(
         draft,
         outlines,

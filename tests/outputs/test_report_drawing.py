@@ -1,16 +1,13 @@
-import base64
 import math
 import re
-from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 import pytest
-import rasterio
 from hypothesis import given
 from hypothesis import strategies as st
 
-from agflux._outputs.report import cells, classes, frame, trend
+from agflux._outputs.report import classes, frame, trend
 from agflux._summary import figures
 
 
@@ -84,41 +81,6 @@ def test_classes_part_the_largest_emitters_among_many_small_ones():
     assert len(set(classes.classify(large).shades_of(large))) == 5
     among_small = classes.classify(np.concatenate([large, np.geomspace(1, 3e3, 28)]))
     assert len(set(among_small.shades_of(large))) >= 3
-
-
-def pixels(layer):
-    png = base64.b64decode(layer.url.partition(",")[2])
-    with rasterio.MemoryFile(png) as file, file.open() as image:
-        colours = {n: bytes(rgba[:3]).hex() for n, rgba in image.colormap(1).items() if rgba[3]}
-        indices = image.read(1)
-    return [[dict(layer.legend).get(colours.get(index)) for index in row] for row in indices]
-
-
-@pytest.mark.filterwarnings("ignore:Dataset has no geotransform")
-def test_cells_are_drawn_in_place_as_densities_with_zero_apart_from_unknown():
-    pixel_ha = 1.11195**2 * 100 / 2  # 0.01 degrees at 60 N
-    soil_ha = np.array([[0.105, 0.55, 0], [0.55, 0.55, 0]]) * pixel_ha
-    co2eq_t = np.array([[4.2, 21, 0], [0, np.nan, np.nan]]) * pixel_ha
-    picture = SimpleNamespace(bounds=(20, 59.99, 20.03, 60.01), organic_ha=soil_ha, co2eq_t=co2eq_t)
-    soil, emissions = cells.draw(picture, frame.Frame.within(picture.bounds))
-    assert pixels(soil) == [["under 50", "50 or more", None], ["50 or more", "50 or more", None]]
-    assert pixels(emissions) == [
-        ["under 20", "20 or more", None],
-        ["none counted", "not estimated", None],
-    ]
-    assert soil.box == (0, 0, 1500, 2000)
-
-
-@pytest.mark.filterwarnings("ignore:Dataset has no geotransform")
-def test_a_world_picture_is_projected_like_its_borders():
-    soil_ha = np.zeros((180, 360))
-    soil_ha[25, 300] = 1e4  # 64.5 N, 120.5 E
-    picture = SimpleNamespace(bounds=(-180, -90, 180, 90), organic_ha=soil_ha, co2eq_t=soil_ha)
-    view = frame.Frame.within(picture.bounds)
-    layer, _ = cells.draw(picture, view)
-    [[row, column]] = np.argwhere(pd.notna(pixels(layer)))
-    drawn = (column + 0.5) / 360 * layer.box[2], (row + 0.5) / 180 * layer.box[3]
-    assert drawn == pytest.approx(view.project(np.array([[120.5, 64.5]]))[0], abs=2000 / 360 / 2)
 
 
 def test_columns_are_stacked_to_scale_on_a_true_time_axis():

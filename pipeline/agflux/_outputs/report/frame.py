@@ -3,15 +3,16 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import shapely
 
-# {"zones": {zone: [[[lon, lat], ...], ...]}}
+# {"zones": {zone: [[[lon, lat], ...], ...]}}, and perhaps "canals": a function of the year.
 Outlines = Mapping[str, Any]
 
-SIZE = 2000  # points snap to whole units of this, which keeps the file small
+_MARGIN, _LEAST_SHAPE = 0.04, 1.3
 KM_PER_DEGREE = 111.195
 _POLAR_CUT_DEGREES = -58  # a world map gives no room to Antarctica
 _MOST_LABELS, _MOST_ON_PHONE = 12, 5
@@ -29,6 +30,8 @@ class Frame:
     south: float
     east: float
     north: float
+    # Points snap to whole units of this along the longer side, which keeps the file small.
+    size: int = 2000
 
     @classmethod
     def within(cls, bounds: Sequence[float]) -> "Frame":
@@ -41,9 +44,29 @@ class Frame:
         points = np.concatenate([ring for rings in zones.values() for ring in rings])
         return cls.within([*points.min(axis=0), *points.max(axis=0)])
 
+    def with_margin(self) -> "Frame":
+        """With room round it, and wider than tall, unless it is global."""
+        tall, wide = self.north - self.south, (self.east - self.west) * self.widest
+        margin = _MARGIN * max(tall, wide / 2)
+        half = max(wide + 2 * margin, _LEAST_SHAPE * (tall + 2 * margin)) / 2 / self.widest
+        south, north = max(self.south - margin, -90), min(self.north + margin, 90)
+        framed = Frame(self.middle - half, south, self.middle + half, north)
+        return self if self.is_global or framed.is_global else framed
+
+    @property
+    def middle(self) -> float:
+        return (self.west + self.east) / 2
+
+    @property
+    def centre(self) -> str:
+        lon, lat = (self.middle + 180) % 360 - 180, (self.south + self.north) / 2
+        digits = 4 if self.north - self.south < 1 else 2
+        north, east = "S" if lat < 0 else "N", "W" if lon < 0 else "E"
+        return f"{abs(lat):.{digits}f}°{north}, {abs(lon):.{digits}f}°{east}"
+
     @property
     def is_global(self) -> bool:
-        return self.east - self.west >= 180
+        return bool(self.east - self.west >= 180)
 
     def stretch(self, lat: Any) -> Any:
         """The drawn length of a degree of longitude over that of a degree of latitude."""
@@ -51,15 +74,15 @@ class Frame:
             return 1.5 * np.sqrt(1 / 3 - (lat / 180) ** 2)
         return np.full_like(lat, math.cos(math.radians((self.south + self.north) / 2)), float)
 
-    @property
+    @cached_property
     def widest(self) -> float:
         return float(self.stretch(np.clip(0.0, self.south, self.north)))
 
-    @property
+    @cached_property
     def scale(self) -> float:
-        return SIZE / max((self.east - self.west) * self.widest, self.north - self.south)
+        return self.size / max((self.east - self.west) * self.widest, self.north - self.south)
 
-    @property
+    @cached_property
     def width(self) -> int:
         return max(1, round((self.east - self.west) * self.widest * self.scale))
 
@@ -74,7 +97,7 @@ class Frame:
 
     def project(self, degrees: np.ndarray) -> np.ndarray:
         lon, lat = degrees.T
-        x = (lon - (self.west + self.east) / 2) * self.stretch(lat) * self.scale
+        x = (lon - self.middle) * self.stretch(lat) * self.scale
         return np.column_stack([x + self.width / 2, (self.north - lat) * self.scale])
 
 
@@ -99,6 +122,13 @@ def rings_of(outlines: Outlines | None) -> dict[str, list[Any]]:
     zones = outlines["zones"] if outlines else {}
     drawn = {zone: [ring for ring in rings if len(ring) > 3] for zone, rings in zones.items()}
     return {zone: rings for zone, rings in drawn.items() if rings}
+
+
+def area_ha(zones: Mapping[str, Sequence[Any]]) -> float:
+    """Roughly, and too high where a zone has holes."""
+    rings = [shapely.Polygon(ring) for its in zones.values() for ring in its]
+    square_degrees = sum(ring.area * math.cos(math.radians(ring.bounds[1])) for ring in rings)
+    return 100 * KM_PER_DEGREE**2 * square_degrees
 
 
 def lay_out(frame: Frame, zones: Mapping[str, Sequence[Any]], names: Mapping[str, str]) -> BaseMap:
@@ -129,8 +159,13 @@ def _labels(
     """As many labels as fit without overlap, each marked if it also fits on a phone."""
     page_px = _PAGE_PX if frame.is_wide else _HALF_PAGE_PX
     widths_px = [min(px, _TALLEST_PX * frame.width / frame.height) for px in (page_px, _PHONE_PX)]
-    rings = [shapely.Polygon(frame.project(np.array(r))) for its in zones.values() for r in its]
-    shapes, owners = np.array(rings), np.repeat(list(zones), list(map(len, zones.values())))
+    rings = [ring for its in zones.values() for ring in its]
+    if not rings:
+        return []
+    numbers = np.repeat(np.arange(len(rings)), list(map(len, rings)))
+    points = frame.project(np.array([point for ring in rings for point in ring], float))
+    shapes = shapely.polygons(shapely.linearrings(points, indices=numbers))
+    owners = np.repeat(list(zones), list(map(len, zones.values())))
     taken: tuple[list[shapely.Polygon], ...] = ([], [])
     labels: list[Label] = []
     for zone in [zone for zone in names if zone in zones][: 2 * _MOST_LABELS]:
@@ -164,7 +199,8 @@ def _label_position(
     if not (shapely.area(parts) > 0).any():
         return None
     part = parts[shapely.area(parts).argmax()]
-    x, y = centre = shapely.get_coordinates(shapely.maximum_inscribed_circle(part, 4))[0]
+    tolerance = frame.size / 500
+    x, y = centre = shapely.get_coordinates(shapely.maximum_inscribed_circle(part, tolerance))[0]
     hidden_share = 4 * half.prod() / part.area
     if hidden_share < 0.5:
         return centre

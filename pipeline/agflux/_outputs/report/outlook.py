@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
+
+import pandas as pd
 
 from agflux._outputs.report import trend
 from agflux._outputs.report.plan_chart import SAVING_20, Curve, Pathways, pathways, saving_curve
 from agflux._outputs.report.table import Column, Table, tabulate
 from agflux._reference.areas import country_names
-from agflux._reference.measures import sum_by
+from agflux._reference.measures import T_PER_KT, sum_by
 from agflux._release.record import ScenarioRecord
 from agflux._soils.method.strata import DRAINAGE, NUTRIENTS, canonical
 from agflux._soils.summary.results import SoilsResults
@@ -33,11 +35,12 @@ from agflux._summary.figures import (
     year_spans,
 )
 
-_MOST_YEARS = 8
+_MOST_YEARS, _MOST_ZONES = 8, 100
 _REWETTED = Column("rewetted_ha", "Rewetted", HECTARES)
 _AVOIDED = Column("avoided_co2eq_kt", "CO₂eq saved", MASS, "range")
 _AVOIDED_20 = Column("avoided_co2eq_gwp20_kt", "With GWP20", MASS)
 _TO_DATE = Column(TO_DATE, "To date", MASS, "range")
+_PER_HA = Column("avoided_co2eq_t_per_ha", "Per hectare", (("t/ha", 1),))
 _AVOIDED_GASES = [
     Column(f"avoided_{gas}_kt", f"{title} saved", MASS)
     for gas, title in (("co2", "CO₂"), ("ch4", "CH₄"), ("n2o", "N₂O"))
@@ -57,6 +60,9 @@ class Scenario:
     peat_runs_out: str
     by_year: Table
     by_land_use: Table
+    # None if the run has one zone. Past _MOST_ZONES, the rest are only counted.
+    by_zone: Table | None
+    unlisted_zones: int
     pathways: Pathways | None
     curve: Curve | None
     keeps_its_use: bool
@@ -96,6 +102,11 @@ def _scenario(results: SoilsResults, name: str) -> Scenario:
     emitted_kt = emitted[emitted["land_use"] == "total"].set_index("year")["co2eq_kt"]
     run_years = results.manifest.years
     gases_year = min((year for year in run_years if year >= target["year"]), default=max(run_years))
+    zones = _zones(results, name, gases_year)
+    columns = [replace(_AVOIDED, kind="number"), Column("share", "Share", kind="share")]
+    ranked = tabulate(
+        zones.head(_MOST_ZONES), "Zone", [*columns, _REWETTED, _PER_HA], digits=saved.digits
+    )
     return Scenario(
         name=name,
         year=target["year"],
@@ -111,6 +122,8 @@ def _scenario(results: SoilsResults, name: str) -> Scenario:
             digits=saved.digits,
         ),
         by_land_use=_gases(results, name, gases_year, saved.digits),
+        by_zone=ranked if len(results.by_zone) > 1 and len(zones) else None,
+        unlisted_zones=max(len(zones) - _MOST_ZONES, 0),
         pathways=None
         if math.isnan(to_date.value)
         else pathways(emitted_kt, settings.yearly_avoided_co2eq_kt, target["year"]),
@@ -131,6 +144,19 @@ def _premise(results: SoilsResults, settings: ScenarioRecord, target: Mapping[An
         f"{percent(ratio(target['rewetted_ha'], settings.eligible_ha))} of the land drained "
         f"in {settings.base_year}{_where(results, settings.where)}{deeper}."
     )
+
+
+def _zones(results: SoilsResults, name: str, year: int) -> pd.DataFrame:
+    """The zones in which land is rewetted by the year, the largest saving first."""
+    rows = results.tables["scenarios"]
+    rows = rows[(rows["scenario"] == name) & (rows["year"] == year) & (rows["rewetted_ha"] > 0)]
+    rows = sum_by(rows, ["zone"], ["avoided_co2eq_kt", "rewetted_ha"])
+    saved_kt = rows["avoided_co2eq_kt"]
+    return rows.assign(
+        name=rows.index.map(results.zone_names),
+        share=saved_kt / saved_kt.sum() if saved_kt.sum() > 0 else math.nan,
+        avoided_co2eq_t_per_ha=T_PER_KT * saved_kt / rows["rewetted_ha"],
+    ).sort_values("avoided_co2eq_kt", ascending=False, kind="stable")
 
 
 def _gases(results: SoilsResults, name: str, year: int, digits: int) -> Table:

@@ -5,17 +5,20 @@ import hashlib
 from collections.abc import Callable
 from functools import cache
 from importlib.resources import files
+from typing import TYPE_CHECKING
 
 import jinja2
 import pandas as pd
 
 from agflux._outputs.domains import domain_of
 from agflux._outputs.report import wording
-from agflux._outputs.report.cells import Picture
 from agflux._outputs.report.frame import Outlines
 from agflux._release.record import Manifest
 from agflux._summary import figures
 from agflux._summary.results import Tables
+
+if TYPE_CHECKING:
+    from agflux._soils.maps import Picture
 
 _PACKAGE = "agflux._outputs.report"
 
@@ -24,13 +27,15 @@ def render(
     manifest: Manifest,
     tables: Tables,
     outlines: Outlines | None,
-    cells: Callable[[int], Picture | None] | None = None,
+    cells: "Callable[[int], Picture | None] | None" = None,
 ) -> str:
     """One HTML page that needs no other file and no network, and reads without its script."""
     domain = domain_of(manifest, tables)
     paths = [file.path for file in manifest.inputs.values()]
-    script = (files(_PACKAGE) / "templates/report.js").read_text(encoding="utf-8")
-    values = {"factor_sources": wording.sources(domain.summary.method.factors)}
+    values = {"factor_sources": wording.sources(domain.summary.method.factors), "soil_map": None}
+    values |= domain.report_values(outlines, cells)
+    scripts = ["report.js", *["map.js"] * bool(values["soil_map"])]
+    script = "".join((files(_PACKAGE) / "templates" / name).read_text("utf-8") for name in scripts)
     page = _templates().get_template(domain.template)
     return page.render(
         manifest=manifest,
@@ -39,7 +44,7 @@ def render(
         inputs=wording.input_files(manifest.inputs),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-        **values | domain.report_values(outlines, cells),
+        **values,
     )
 
 

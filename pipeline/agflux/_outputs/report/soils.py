@@ -1,11 +1,11 @@
 """What the report says about organic soils."""
 
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from agflux._outputs.report import cells, frame, outlook, wording
+from agflux._outputs.report import frame, outlook, soil_map, wording
 from agflux._outputs.report.explorer import WHOLE, ExplorerData, explore
 from agflux._outputs.report.table import Column, Table, tabulate
 from agflux._outputs.report.water import water_section
@@ -21,6 +21,9 @@ from agflux._summary import figures
 from agflux._summary.countries import TOTAL
 from agflux._summary.figures import AREA, HECTARES, MASS, figure, ratio
 
+if TYPE_CHECKING:
+    from agflux._soils.maps import Picture
+
 _SUMMED = ["co2eq_kt", "area_ha", "area_no_climate_ha"]
 _RANGE = ["co2eq_kt_low", "co2eq_kt_high"]
 _RATE = Column("co2eq_t_per_ha", "Rate", (("t/ha", 1),), wide=True)
@@ -31,7 +34,7 @@ _MOST_CONVERSIONS = 10
 def soils_values(
     results: SoilsResults,
     outlines: frame.Outlines | None,
-    picture_of: Callable[[int], cells.Picture | None] | None,
+    picture_of: "Callable[[int], Picture | None] | None",
 ) -> dict[str, Any]:
     """The variables of the template soils.html."""
     page = {"results": results, "findings": findings.findings(results), "explorer": None}
@@ -49,7 +52,17 @@ def soils_values(
     area = Column("area_ha", "Drained or rewetted" if is_rewetted else "Drained", HECTARES)
     co2eq = Column("co2eq_kt", "CO₂eq", MASS, "range")
     picture = picture_of(results.year) if picture_of else None
-    base_map = _base_map(results, frame.rings_of(outlines), picture)
+    base_map = soil_map.base_map(results, outlines, picture)
+    explorer = explore(_explorer_data(results, [area, _RATE], digits))
+    if picture and base_map:
+        page["soil_map"] = soil_map.soil_map(
+            results,
+            outlines,
+            picture,
+            base_map,
+            numbers=explorer.numbers,
+            other_bytes=len(explorer.records_json),
+        )
     countries = subtotals(results)
     return page | {
         "gap": findings.gap(results),
@@ -59,8 +72,7 @@ def soils_values(
         "subtotals": len(countries)
         and tabulate(countries, "Country", [co2eq, _SHARE, area], digits=digits),
         "base_map": base_map,
-        "layers": cells.draw(picture, base_map.frame) if picture and base_map else None,
-        "explorer": explore(_explorer_data(results, [area, _RATE], digits)),
+        "explorer": explorer,
         "states": _states(results),
         "gases": _gases(results, digits),
         "implied": _implied(results),
@@ -73,17 +85,6 @@ def soils_values(
         "fire": outlook.fire(results),
         "location_gaps": _location_gaps(results),
     }
-
-
-def _base_map(
-    results: SoilsResults, rings: Mapping[str, Any], picture: cells.Picture | None
-) -> frame.BaseMap | None:
-    own_rings = {zone: rings[zone] for zone in results.zone_names.index if zone in rings}
-    if not picture and not own_rings:
-        return None
-    # Without cells the zones frame the map, as they may fill little of the run's bounds.
-    view = frame.Frame.within(picture.bounds) if picture else frame.Frame.around(own_rings)
-    return frame.lay_out(view, rings, results.zone_names[results.by_zone.index].to_dict())
 
 
 def _explorer_data(results: SoilsResults, columns: list[Column], digits: int) -> ExplorerData:
@@ -149,7 +150,9 @@ def _states(results: SoilsResults) -> Table:
     names = [labels.get(use, use) if pd.notna(use) else "No land cover" for use in states.index]
     rows = states.assign(name=names).sort_values(STATES, ascending=False)
     rows = pd.concat([rows, states.sum().to_frame().T.assign(name="All", is_total=True)])
-    columns = [Column(state, state.removesuffix("_ha").capitalize(), HECTARES) for state in STATES]
+    # One unit, since the columns are parts of one whole.
+    unit = (figures.unit_for(results.soil_ha, AREA),)
+    columns = [Column(state, state.removesuffix("_ha").capitalize(), unit) for state in STATES]
     return tabulate(rows, "Land use", columns, digits=3)
 
 

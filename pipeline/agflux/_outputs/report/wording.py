@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from functools import cache
-from typing import Any
+from typing import Any, get_args
 
 from agflux._catalog.soils import SoilsCatalog
 from agflux._release.record import InputFile
@@ -88,9 +88,14 @@ def _is_key(dotted: str) -> bool:
 
 @cache
 def _keys() -> set[str]:
-    schema = SoilsCatalog.model_json_schema()
-    models = [schema, *schema.get("$defs", {}).values()]
-    return {key for model in models for key in model.get("properties", ())}
+    keys: set[str] = set()
+    types: list[Any] = [SoilsCatalog]
+    for kind in types:
+        fields = getattr(kind, "model_fields", {})
+        keys |= {field.alias or name for name, field in fields.items()}
+        within = [*get_args(kind), *(field.annotation for field in fields.values())]
+        types += [inner for inner in within if inner not in types]
+    return keys
 
 
 def sources(factors: Iterable[Mapping[str, Any]]) -> list[str]:

@@ -61,6 +61,23 @@ def land_use_shares(rows: pd.DataFrame, manifest: SoilsManifest) -> dict[str | N
     return {**uses, **split.left_out, OTHER: split.other, None: split.no_land_cover}
 
 
+def drainage_shares(rows: pd.DataFrame, manifest: SoilsManifest) -> dict[str, np.ndarray]:
+    """The share of each row's soil in each state. The drainage table has the last two as one."""
+    method = method_of_release(manifest)
+    split = split_soil(rows, legend_of_release(manifest), method)
+    uses = pd.concat(split.uses).groupby(level=1).sum()
+    wet = sum(s["area_ha"] for use, s in split.uses.items() if use == method.factors.rewetted)
+    unknown = uses["area_no_livestock_ha"] + uses["area_no_drainage_ha"] + split.no_land_cover
+    shares = {
+        "drained": uses["area_ha"] - wet,
+        "undrained": uses["undrained_ha"] + split.other - split.other_drained,
+        "rewetted": np.zeros(len(rows)) + wet,
+        "drained, not estimated": split.other_drained,
+        "unknown": unknown + sum(split.left_out.values()),
+    }
+    return {state: np.asarray(share) for state, share in shares.items()}
+
+
 def scenario_by_row(
     name: str, manifest: SoilsManifest, activity: pd.DataFrame, zones: pd.DataFrame, year: int
 ) -> pd.DataFrame:

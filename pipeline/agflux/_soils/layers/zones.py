@@ -26,7 +26,7 @@ UNNAMED = "(no code)"
 MAX_ZONES = 65_000
 # Zones this small, in cells, are searched for a cell centre.
 _SMALL = 100
-_SKETCH_POINTS_ACROSS = 1000
+_SKETCH_POINTS_ACROSS = 2000
 _COUNTRY_NAMES = ("adm0_name", "gaul0_name")
 # The kind of a warning that holds only under `overlay: cells`.
 ZONE_TOO_SMALL = "zone-too-small"
@@ -150,7 +150,7 @@ def sketch(outlines: Outlines, view: Window) -> dict[str, Any]:
         rings = shapely.get_rings(shapely.get_parts(simple))
         for ring in rings if len(rings) else [pieces[index].envelope.exterior]:
             column, row = shapely.get_coordinates(ring).T
-            points = np.column_stack([longitude(column), latitude(row)]).round(4)
+            points = np.column_stack([longitude(column), latitude(row)]).round(6)
             drawn.setdefault(zone, []).append(points.tolist())
     return {"bounds": list(view.bounds), "zones": drawn}
 

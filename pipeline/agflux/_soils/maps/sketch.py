@@ -1,69 +1,101 @@
-"""A small picture of where the soil and its emissions are, for the report."""
+"""A picture of a release for its report: soil, land use, drainage, emissions and savings."""
 
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from agflux._geo.grid import COLUMNS, Belt, latitude, longitude
 from agflux._geo.scan.runs import STEPS
 from agflux._io.files.together import together
 from agflux._release.record import SoilsManifest
-from agflux._soils.maps.variables import cell_maps
+from agflux._soils.emissions.from_release import drainage_shares
+from agflux._soils.maps.pooling import PixelGrid, pool
+from agflux._soils.maps.savings import scenario_rates
+from agflux._soils.maps.stored import StoredMap
+from agflux._soils.maps.variables import CellMaps, cell_maps
 
-MOST_PIXELS = 1400
-# A site's cells are cut into squares, to about this many across the picture.
-_SITE_PIXELS, _MOST_ACROSS_CELL = 600, 40
+MOST_ACROSS, MOST_PIXELS = 2880, 4_200_000
+# Cells are cut into squares, to about this many across the picture. A site gets more.
+_REGION_PIXELS, _SITE_PIXELS = 600, 1000
+_SITE_CELLS, _MOST_ACROSS_CELL = 30, 120
+_SHARP_ACROSS_CELL = 20
+_BELTS_AT_ONCE = 4
+
+
+@dataclass(frozen=True)
+class Sums:
+    """Sums over the pixels that have organic soil. A pixel that comes twice has both."""
+
+    # Flat indices into the picture.
+    pixels: NDArray[np.int64]
+    # ("soil", "") has hectares. So have ("use", name), ("state", name) and ("unknown", name), and
+    # ("t", name) has tonnes of CO2eq. There, the name is a scenario's, or "" for the emissions.
+    values: Mapping[tuple[str, str], NDArray[np.float32]]
 
 
 @dataclass(frozen=True)
 class Picture:
-    """Sums on a north-up grid in degrees. Emissions are NaN where there is soil but no estimate."""
+    """On a north-up grid in degrees."""
 
     bounds: tuple[float, float, float, float]
-    organic_ha: NDArray[np.float64]
-    co2eq_t: NDArray[np.float64]
+    shape: tuple[int, int]
+    of_year: Sums
+    # The same, unless the scenarios start from other maps.
+    of_scenarios: Sums
+    # Each pixel counts as the kind of land that has most of it. Otherwise it has their mean.
+    by_majority: bool = False
 
 
 def picture(
     manifest: SoilsManifest, tables: Mapping[str, pd.DataFrame], store: str, year: int
 ) -> Picture:
     maps = cell_maps(manifest, tables, store, year)
-    extent = maps.stored.extent
-    most = min(max(_SITE_PIXELS // max(extent.shape), 1), _MOST_ACROSS_CELL)
-    across = max(
-        n for n in range(1, most + 1) if math.gcd(maps.stored.subcell_lines, STEPS) % n == 0
-    )
-    step = math.ceil(max(extent.shape) / MOST_PIXELS)
-    height, width = (math.ceil(side * across / step) for side in extent.shape)
+    grid, rates = _grid(maps.stored), _rates(maps)
+    planned, savings = scenario_rates(manifest, tables, store, year=0, maps=maps)
+    saved: dict[tuple[str, str], Any] = {("soil", ""): planned.inside[:, None]}
+    for name, saving in savings.items():
+        saved |= {("t", name): saving.t_per_ha, ("unknown", name): np.isnan(saving.t_per_ha)}
+    if planned is maps:
+        of_year = of_scenarios = _sums(maps, grid, rates | saved)
+    else:
+        of_year, of_scenarios = _sums(maps, grid, rates), _sums(planned, grid, saved)
+    return Picture(grid.bounds, grid.shape, of_year, of_scenarios, grid.by_majority)
 
-    def sums(belt: Belt) -> NDArray[np.float64]:
-        squares = maps.stored.squares(belt, across)
-        rows = (squares.rows.astype(np.int32) - extent.top * across) // step
-        columns = (
-            (squares.columns.astype(np.int32) - extent.left * across) % (COLUMNS * across) // step
-        )
-        pixel, organic_ha = rows * width + columns, maps.organic_ha(squares)
-        emitted = maps.variables.get("co2eq_t")
-        co2eq_t = squares.total(emitted.rates) if emitted else organic_ha * np.nan
-        unknown = np.isnan(co2eq_t)
-        co2eq_t[unknown] = 0
-        return np.array(
-            [np.bincount(pixel, v, height * width) for v in (organic_ha, co2eq_t, unknown)]
-        )
 
-    total = np.zeros((3, height * width))
-    for start in range(0, len(maps.stored.belts), 4):
-        total += np.sum(together(sums, maps.stored.belts[start : start + 4]), axis=0)
-    organic_ha, co2eq_t, unknown = total.reshape(3, height, width)
-    west, _, _, north = extent.bounds
-    south = latitude(extent.top + height * step / across)
-    east = longitude(extent.left + width * step / across)
-    return Picture(
-        (west, south, east, north),
-        organic_ha,
-        np.where((co2eq_t == 0) & (unknown > 0), np.nan, co2eq_t),
-    )
+def _grid(stored: StoredMap) -> PixelGrid:
+    height, width = stored.extent.shape
+    side = max(height, width)
+    wanted = (_SITE_PIXELS if side <= _SITE_CELLS else _REGION_PIXELS) // side
+    most, lines = min(max(wanted, 1), _MOST_ACROSS_CELL), math.gcd(stored.subcell_lines, STEPS)
+    across = max(n for n in range(1, most + 1) if lines % n == 0)
+    step = math.ceil(max(side / MOST_ACROSS, math.sqrt(height * width / MOST_PIXELS)))
+    by_majority = across >= _SHARP_ACROSS_CELL and len(stored.covers) == 1
+    return PixelGrid(stored.extent, across, step, by_majority)
+
+
+def _rates(maps: CellMaps) -> dict[tuple[str, str], Any]:
+    soil = maps.inside[:, None]
+    emitted = maps.variables.get("co2eq_t")
+    t_per_ha = emitted.rates if emitted else np.where(soil, np.nan, 0)
+    states = {s: maps.table(v) for s, v in drainage_shares(maps.rows, maps.manifest).items()}
+    unknown = np.isnan(t_per_ha) | (states["unknown"] + states["drained, not estimated"] > 0)
+    return {
+        ("soil", ""): soil,
+        ("t", ""): t_per_ha,
+        ("unknown", ""): unknown,
+        **{("use", use or ""): shares for use, shares in maps.land_use_shares().items()},
+        **{("state", state): shares for state, shares in states.items() if shares.any()},
+    }
+
+
+def _sums(maps: CellMaps, grid: PixelGrid, rates: Mapping[tuple[str, str], Any]) -> Sums:
+    shape = len(maps.inside), max(len(maps.stored.classes), 2)
+    stacked = np.stack([np.broadcast_to(rate, shape) for rate in rates.values()], -1, dtype=float)
+    of_belt = partial(pool, maps.stored, grid=grid, rates=np.nan_to_num(stacked, copy=False))
+    pixels, sums = zip(*together(of_belt, maps.stored.belts, most=_BELTS_AT_ONCE), strict=True)
+    return Sums(np.concatenate(pixels), dict(zip(rates, np.concatenate(sums).T, strict=True)))

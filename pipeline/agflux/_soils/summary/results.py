@@ -143,7 +143,14 @@ class SoilsResults(Results):
 
     def drainage(self, year: int) -> pd.DataFrame:
         """STATES by land use; `other` is land of no use, and null has no land cover."""
-        return self.by_year("drainage", [year]).groupby("land_use", dropna=False)[STATES].sum()
+        if year not in self._drainage:
+            rows = self.by_year("drainage", [year])
+            self._drainage[year] = rows.groupby("land_use", dropna=False)[STATES].sum()
+        return self._drainage[year].copy(deep=False)
+
+    @cached_property
+    def _drainage(self) -> dict[int, pd.DataFrame]:
+        return {}
 
     def mapped_ha(self, year: int) -> float:
         """Organic soil that has a land cover."""

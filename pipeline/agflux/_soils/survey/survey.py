@@ -6,15 +6,20 @@ from functools import cache, cached_property
 from itertools import compress
 from typing import Any, Literal
 
+import numpy as np
+
 from agflux._catalog.soils import SoilsCatalog
 from agflux._geo import fill
-from agflux._geo.grid import Window
+from agflux._geo.grid import Window, latitude, longitude
 from agflux._geo.mosaic import Mosaic
+from agflux._geo.patchwork import Patch
 from agflux._geo.rasters.raster import Raster
 from agflux._io.files import inputs, urls
+from agflux._io.files.together import together
 from agflux._reference.areas import UNASSIGNED
 from agflux._soils.layers.area import Area
 from agflux._soils.layers.zones import Zone
+from agflux._soils.method.strata import DRAINAGE
 from agflux._soils.method.years import Timeline, map_year
 from agflux._soils.survey import coverage
 from agflux._soils.survey.outlines import ZoneSet
@@ -115,12 +120,25 @@ class Survey:
         return [UNASSIGNED, *(zone.name for zone in self.zones.zones)]
 
     def sketch(self) -> dict[str, Any] | None:
-        """Outlines of the zones that the run is about, for the report's map."""
+        """For the report's map: outlines of the run's zones, and a function for its canals."""
         sketch = self.zones.sketch()
         wanted = set(compress(self.zone_names, self.in_area))
         return sketch and sketch | {
-            "zones": {z: rings for z, rings in sketch["zones"].items() if z in wanted}
+            "zones": {z: rings for z, rings in sketch["zones"].items() if z in wanted},
+            "canals": self.canals,
         }
+
+    def canals(self, year: int) -> np.ndarray:
+        """The lines that drainage is measured from: longitude and latitude of each edge's ends."""
+        drainage = self.strata_in(year).get(DRAINAGE)
+        if not drainage or not isinstance(shapes := drainage.source, ShapeMap):
+            return np.zeros((0, 4))
+        part = shapes.stored
+        objects = together(part.read, part.objects) if part and shapes.within_m else []
+        by_patch = [Patch.read(data).segments for data in objects]
+        ends = np.concatenate([np.zeros((0, 4)), *by_patch])
+        ends[:, ::2], ends[:, 1::2] = longitude(ends[:, ::2]), latitude(ends[:, 1::2])
+        return ends
 
     @cached_property
     def zones_in_area(self) -> list[tuple[Zone, str | None]]:
