@@ -174,6 +174,7 @@ def test_a_site(follow, mirror, tmp_path):
         assert plan["rewetted_ha"] == pytest.approx(on_peat_ha, rel=0.01)
         assert plan["avoided_co2eq_to_date_kt"] == pytest.approx(2 * plan["avoided_co2eq_kt"])
     assert freed.area < 0.9 * blocked.area
+    assert not [text for text in plans[1].manifest["warnings"] if "none of the strata" in text]
     deep = plans[-1].activity.query("land_cover_year == 2020 and water_table_cm > 40")
     deep = deep.query(
         "land_cover_class in (30, 40, 50) or land_cover_class == 10 and drainage == 'drained'"

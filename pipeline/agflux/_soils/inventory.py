@@ -22,6 +22,7 @@ from agflux._soils.emissions.scenario_checks import check_scenarios
 from agflux._soils.emissions.scenarios import estimate_scenarios
 from agflux._soils.emissions.tables import own_factors_share
 from agflux._soils.hectares import Hectares
+from agflux._soils.method.depths import catalog_key
 from agflux._soils.method.factor_table import factor_years
 from agflux._soils.method.legends import Legend, load_legend, no_legend
 from agflux._soils.method.methods import Method, load_method
@@ -223,5 +224,9 @@ def check_table(
         f"    zones: {some(tables['zones']['name'])}",
         f"    land uses: {', '.join(details.land_uses)}",
         f"    strata: {', '.join(details.strata) or 'none'}",
+        *(
+            f"{key}: {draft.inputs.get(key, draft.inputs['activity'])['path']}"
+            for key in map(catalog_key, catalog.depths)
+        ),
     ]
     return lines, draft.warnings

@@ -221,15 +221,16 @@ def test_an_own_curve_is_linear_between_its_points_and_warns_past_its_ends(measu
         "temperate,cropland,,80,200",
         "temperate,forest,drained,80,200",
         "boreal,cropland,,30,200",
+        "temperate,cropland,,5,200",
         area_error="0%",
         **keys,
     )
     rows = per_ha(draft)
-    assert rows.c.tolist() == pytest.approx([6, 12, 1.8, 2.293])
+    assert rows.c.tolist() == pytest.approx([6, 12, 1.8, 2.293, 0])
     assert rows.ch4[0] * 1000 == pytest.approx(0.95 * CH4_AT_30 + DITCHES, abs=0.005)
     # At 30 cm the interval is 5.5 to 44 t, and dissolved carbon adds 1.14 t.
     assert [rows.co2_kt_low[0], rows.co2_kt_high[0]] == pytest.approx([6.64, 45.14], abs=0.3)
-    said = "1,000 ha, at 80 cm, have a depth beyond the ends of a curve in curve.csv"
+    said = "2,000 ha, at 5 and 80 cm, have a depth beyond the ends of a curve in curve.csv"
     assert said in warned(draft)["curve-too-short"].text
 
 
@@ -260,6 +261,7 @@ def test_every_output_says_what_took_a_curve(tmp_path, own_curve, cli):
     )
     catalog = {"version": 1, "method": "peatlands", "activity": str(tmp_path / "hectares.csv")}
     (tmp_path / "catalog.yaml").write_text(str(catalog | keys | {"area_error": "0%"}))
+    assert "water_table: " in cli("check", tmp_path / "catalog.yaml").out
     result = cli("run", tmp_path / "catalog.yaml", "--out", tmp_path / "out")
     release = agflux.open_release(tmp_path / "out")
     (report,) = (tmp_path / "out").glob("releases/*/report.html")

@@ -4,10 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 import rasterio
+import shapely
 
 import agflux
 from agflux._errors import InputError
 from sites import Site, assert_close, by
+from worlds import write_zones
 
 WATER = {"path": "water.tif", "unit": "cm", "positive": "down"}
 
@@ -77,6 +79,24 @@ def test_both_depths_are_strata_and_another_curve_reads_no_map(site, inline, rea
     flooded = agflux.run(site.catalog(**keys), site.folder / "out")
     assert flooded.activity.water_table_cm.min() == -release.activity.water_table_cm.max()
     assert "Check water_table.positive" in " ".join(flooded.manifest["warnings"])
+
+
+def test_a_canal_that_is_listed_neither_as_blocked_nor_as_open_is_warned_of(site, cli):
+    lines = [
+        shapely.LineString([(site.west + x, site.north), (site.west + x, site.north - 0.01)])
+        for x in (0.005, 0.01, 0.015)
+    ]
+    write_zones(site.folder / "canals.gpkg", lines, name=["a", "b", "c"])
+    reach = {"path": "canals.gpkg", "within_m": 100, "inside": "near", "outside": "far"}
+    strata = {
+        "drainage": reach | {"inside": "drained", "outside": "undrained"},
+        "blocked": reach | {"where": {"name": ["a"]}},
+        "open": reach | {"where": {"name": ["b"]}},
+    }
+    plan = {"start": 2090, "rewet": {2090: 1}, "where": {"blocked": "near", "open": "far"}}
+    result = cli("check", site.catalog(strata=strata, scenarios={"plan": plan}))
+    said = " ".join((result.out + result.err).split())
+    assert "at least 1 of the 3 features of strata.drainage are in none of the strata" in said
 
 
 def test_an_impossible_depth_is_refused_only_on_organic_soil(site, run):

@@ -91,7 +91,8 @@ def _terms(
 ) -> tuple[np.ndarray, sparse.csr_array, list[Profile]]:
     """The first two fields of `Draws`, and each term as a profile."""
     fixed_terms: dict[Profile, int] = {}
-    fixed, by_curve = [], defaultdict(lambda: np.zeros((len(profiles), len(_CURVE_TERMS))))
+    fixed, shape = [], (len(profiles), len(_CURVE_TERMS))
+    by_curve: dict[tuple[str, str], np.ndarray] = defaultdict(lambda: np.zeros(shape))
     for row, profile in enumerate(profiles):
         rest = tuple(rate and tuple(part for part in rate if not part[1].curve) for rate in profile)
         fixed.append(fixed_terms.setdefault(rest, len(fixed_terms)))

@@ -59,7 +59,7 @@ def estimate_scenarios(
     if not scenarios or not years:
         return ScenarioResults()
     drained = drained_land(activity[activity["land_cover_year"] == base_year], legend, method)
-    by_scenario, records, warnings = {}, {}, []
+    by_scenario, records, warnings = {}, {}, list[RunWarning]()
     for name, scenario in scenarios.items():
         selected = selected_land(name, scenario, drained, zones, base_year)
         land = eligible_land(name, scenario, selected, base_year)

@@ -22,11 +22,10 @@ def builtin_curves() -> list[FactorRecord]:
 
 def curves_of(records: Sequence[FactorRecord], land_uses: Iterable[str]) -> tuple[Curve, ...]:
     """The curves, with those that win last. The land use `all` includes the rewetted one."""
-    groups = defaultdict(list)
+    groups: dict[tuple[str, ...], list[FactorRecord]] = defaultdict(list)
     for record in records:
-        groups[tuple(record[key] for key in ("curve", "quantity", "climate", "land_use"))] += [
-            record
-        ]
+        of_curve = tuple(record[key] for key in ("curve", "quantity", "climate", "land_use"))
+        groups[of_curve].append(record)
     curves = []
     for (name, quantity, climate, land_use), rows in groups.items():
         zones = [zone for word in climate.split(", ") for zone in CLIMATE_WORDS[word]]

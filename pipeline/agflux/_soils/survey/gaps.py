@@ -1,11 +1,13 @@
 """Warnings about maps that cover little of a run."""
 
 import math
+from collections.abc import Iterator
 
 from agflux._errors import some
 from agflux._geo.mosaic import Mosaic
 from agflux._soils.survey import coverage
 from agflux._soils.survey.product_warnings import product_warnings
+from agflux._soils.survey.shapes import ShapeMap
 from agflux._soils.survey.sources import Source
 from agflux._soils.survey.survey import Survey
 from agflux._warnings import RunWarning, Severity
@@ -79,7 +81,30 @@ def gap_warnings(survey: Survey, *, every_map: bool = False) -> list[RunWarning]
     for source, effect, enough in cases:
         if (share := coverage.covered_share(coverage.extents(source), soil_extent)) < enough:
             warnings.append(_low_coverage(source, share, "the soil map's part of the run", effect))
-    return list(dict.fromkeys([*product_warnings(survey), *warnings]))
+    return list(dict.fromkeys([*product_warnings(survey), *warnings, *_unlisted_canals(survey)]))
+
+
+def _unlisted_canals(survey: Survey) -> Iterator[RunWarning]:
+    """A plan that parts a file's canals into blocked and open ones treats the rest as blocked."""
+    blocks = survey.catalog.strata
+    counts = {
+        name: stratum.source.features
+        for name, stratum in survey.strata.items()
+        if isinstance(stratum.source, ShapeMap) and stratum.source.within_m
+    }
+    files = {name: (blocks[name].path, blocks[name].layer) for name in counts}
+    for plan, scenario in survey.catalog.scenarios.items():
+        selecting = [name for name in counts if name in scenario.where and blocks[name].where]
+        for whole in (name for name in counts if not blocks[name].where):
+            parts = [name for name in selecting if files[name] == files[whole]]
+            if len(parts) > 1 and (left := counts[whole] - sum(counts[p] for p in parts)) > 0:
+                text = (
+                    f"scenarios.{plan}: at least {left:,} of the {counts[whole]:,} features of "
+                    f"strata.{whole} are in none of the strata {some(parts)}. If they are open "
+                    "canals, the scenario rewets land that they still drain. List each under "
+                    "`where` in one of those strata."
+                )
+                yield RunWarning("scenario-canals-unlisted", text, Severity.GRAVE)
 
 
 def _low_coverage(source: Source, share: float, whole: str, effect: str) -> RunWarning:
