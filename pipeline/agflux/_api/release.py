@@ -44,12 +44,14 @@ class Release(reader.Release):
         Args:
             name: For soils: "emissions", "countries", "groups", "by_climate", "drainage",
                 "activity", "organic_soils", "factors" or "zones". If the catalog asks for them,
-                also "transitions", "fire", "fire_totals", "scenarios", "scenario_totals" and
-                "scenario_curve". For energy: "energy", "energy_parts" or "groups".
+                also "transitions", "fire", "fire_totals", "scenarios", "scenario_totals",
+                "scenario_curve" and "land_categories". For energy: "energy", "energy_parts" or
+                "groups". The error for any other name lists those that this release has.
 
         Returns:
             A DataFrame whose column names carry their units: area_ha (ha), energy_tj (TJ),
-            co2eq_kt (kt a year) and so on. Null means not estimated, never zero.
+            co2eq_kt (kt a year) and so on. Null means not estimated, never zero. The sheet
+            "Units" of `export`'s workbook, and docs/results.md, describe the columns.
 
         Raises:
             InputError: The release has no such table, or one of its files is missing or altered.
