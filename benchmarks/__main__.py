@@ -6,6 +6,8 @@ Exits 1 if answers disagree or a run fails. A missed target is shown, and is no 
 import argparse
 import sys
 import tempfile
+import time
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -20,23 +22,34 @@ def main() -> int:
     data = options.data.resolve()
     data.mkdir(parents=True, exist_ok=True)
     figures: list[targets.Figure] = []
+    minutes: dict[str, float] = {}
     with tempfile.TemporaryDirectory(prefix="scratch-", dir=data) as scratch:
         trials = Trials(Inputs(data, find_reference()), Path(scratch), options.maps, options.only)
         failed = False
-        try:
-            _warm_up(trials)
-            for name in options.only:
-                figures += targets.MEASUREMENTS[name](trials)
-        except runner.BenchmarkError as error:
-            print(error, file=sys.stderr)
-            failed = True
+        for name, measure in {"warm-up": _warm_up, **targets.MEASUREMENTS}.items():
+            if name != "warm-up" and name not in options.only:
+                continue
+            print(f"== {name}", flush=True)
+            start, checked = time.perf_counter(), len(trials.agreements)
+            try:
+                for figure in measure(trials):
+                    figures.append(figure)
+                    print(report.in_words(figure), flush=True)
+            except runner.BenchmarkError as error:
+                print(error, file=sys.stderr)
+                failed = True
+            for check in trials.agreements[checked:]:
+                print(f"{check.name}: {'agrees' if check.holds else 'DISAGREES'}")
+            minutes[name] = (time.perf_counter() - start) / 60
+            print(f"== {name} took {minutes[name]:.1f} minutes", flush=True)
+            # After each part, so that an interrupted run keeps what it has measured.
+            report.save(data / "results.json", trials, figures, minutes)
     report.show(trials, figures)
-    report.save(data / "results.json", trials, figures)
     print(f"Saved in {data / 'results.json'}")
     return int(failed or not all(check.holds for check in trials.agreements))
 
 
-def _warm_up(trials: Trials) -> None:
+def _warm_up(trials: Trials) -> Iterator[targets.Figure]:
     """Untimed: the first runs after an install compile the kernels, for each type of their maps."""
     maps = {year: trials.inputs.geotiff(year) for year in (FIRST_YEAR, FIRST_YEAR + 1)}
     keys: dict[str, Any] = {"bounds": list(static.REGION), "transitions": True}
@@ -53,6 +66,7 @@ def _warm_up(trials: Trials) -> None:
         catalogs.append(fine.write_catalog(trials, "warm-up water", **water.raster_keys(trials)))
     for number, catalog in enumerate(catalogs):
         runner.run(catalog, trials.scratch / f"warm-up-{number}")
+    yield from ()
 
 
 def _parse_arguments() -> argparse.Namespace:

@@ -54,7 +54,7 @@ def world(trials: Trials) -> Iterator[Figure]:
         compare("world case: NumPy", runs[0].activity, expected, by=by, tolerance=1e-3)
     )
     value = ratio([(r["ours"], r["floor"]) for r in rounds])
-    yield Figure("Cold world case / imports and reading its maps", *value, "at most", 4)
+    yield Figure("Cold world case / imports and reading its maps", *value, "at most", 3)
     yield peak_memory("world case", [run.cost for run in runs])
 
 

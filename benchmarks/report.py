@@ -39,13 +39,20 @@ def show(trials: Trials, figures: list[Figure]) -> None:
         console.print(f"{name}: {text}")
 
 
-def save(path: Path, trials: Trials, figures: list[Figure]) -> None:
+def in_words(figure: Figure) -> str:
+    value = "unclear" if figure.value is None else f"{figure.value:.2f}"
+    target = f", {figure.sense} {figure.target:g}: {figure.verdict}" if figure.sense else ""
+    return f"{figure.name}: {value} ({figure.working}){target}"
+
+
+def save(path: Path, trials: Trials, figures: list[Figure], minutes: dict[str, float]) -> None:
     results = {
         "finished": datetime.now(UTC).isoformat(timespec="seconds"),
         "hardware": _hardware(),
         "versions": {name: version(name) for name in _PACKAGES.split()},
         "inputs": trials.inputs.provenance(),
         "maps": trials.maps,
+        "minutes": minutes,
         "figures": [asdict(figure) | {"verdict": figure.verdict} for figure in figures],
         "agreements": [asdict(check) | {"holds": check.holds} for check in trials.agreements],
         "trials": {name: asdict(cost) for name, cost in trials.costs.items()},

@@ -43,7 +43,7 @@ class Trials:
         """With no `workers`, the command chooses between threads and processes itself."""
         label = self._begin(f"agflux, {name}")
         run = runner.run(catalog, self._folder(), *flags, store=store, workers=workers)
-        self.costs[label] = run.cost
+        self._record(label, run.cost)
         return run
 
     def cold_run(
@@ -60,21 +60,19 @@ class Trials:
 
     def python(self, name: str, *arguments: str) -> meter.Cost:
         label = self._begin(name)
-        self.costs[label] = runner.python(self._folder(), *arguments)
-        return self.costs[label]
+        return self._record(label, runner.python(self._folder(), *arguments))
 
     def seconds(self, name: str, measure: Callable[[], float]) -> float:
         label = self._begin(name)
-        self.costs[label] = meter.Cost(measure())
-        return self.costs[label].seconds
+        return self._record(label, meter.Cost(measure())).seconds
 
     def baseline(self, name: str, work: Callable[..., pd.DataFrame], *more: object) -> float:
         """Gives its seconds, and leaves its answer in `tables`."""
         aligned = self.inputs.aligned()
         warm(path for path in aligned.rglob("*") if path.is_file())
         label = self._begin(name)
-        self.tables[name], self.costs[label] = meter.in_own_process(partial(work, aligned, *more))
-        return self.costs[label].seconds
+        self.tables[name], cost = meter.in_own_process(partial(work, aligned, *more))
+        return self._record(label, cost).seconds
 
     def count(self, land_cover: Path | str) -> pd.DataFrame:
         name = f"NumPy count, {Path(land_cover).name}"
@@ -93,8 +91,16 @@ class Trials:
         os.sync()  # or this trial would pay for writing out the last one's store
         return label
 
+    def _record(self, label: str, cost: meter.Cost) -> meter.Cost:
+        self.costs[label] = cost
+        memory = f", {cost.peak_gib:.2f} GiB" if cost.peak_gib else ""
+        print(f"    {cost.seconds:.2f} s{memory}", file=sys.stderr, flush=True)
+        return cost
+
     def _folder(self) -> Path:
-        return self.scratch / f"run-{len(self.costs)}"
+        """A new one, also after a trial that failed."""
+        folders = (self.scratch / f"run-{number}" for number in count(len(self.costs)))
+        return next(folder for folder in folders if not folder.exists())
 
 
 def peak_memory(name: str, costs: Collection[meter.Cost], most: float = _MEMORY_GIB) -> Figure:
