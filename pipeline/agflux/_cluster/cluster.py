@@ -46,6 +46,11 @@ class Cluster(ExitStack):
         # Whether tasks wait on a network.
         self.remote = bool(urls.scheme(store))
 
+    @property
+    def size(self) -> int | None:
+        """The number of workers, unless they belong to a scheduler and so may come and go."""
+        return self._workers or connect.default_workers() if self._scheduler is None else None
+
     def run(
         self, label: str, tasks: Sequence[Callable[[], T]], *, seconds: float | None = None
     ) -> Iterator[tuple[int, T]]:

@@ -6,6 +6,7 @@ and a belt is too large to hand to zarr as one dense array.
 
 import json
 import math
+import sys
 import threading
 import warnings
 from collections.abc import Mapping, Sequence
@@ -20,8 +21,22 @@ from numpy.typing import NDArray
 from agflux._geo.grid import COLUMNS, ROWS, Belt, latitude, longitude
 from agflux._store.layers import Part
 
+if sys.version_info >= (3, 14):
+    from compression import zstd
+else:
+    from backports import zstd
+
 CELLS_PER_CHUNK = 1 << 18
-_CODEC = Zstd(level=1)
+_CODEC = Zstd()
+# The pixels of a class map repeat in short runs, and finding those takes most of zstd's time.
+# These settings look only for long runs, and leave the rest to Huffman codes. The frames are
+# ordinary zstd. 1002 is ZSTD_c_literalCompressionMode, for which Python has no name.
+_FOR_PIXELS = {
+    zstd.CompressionParameter.compression_level: -100,
+    zstd.CompressionParameter.hash_log: 8,
+    zstd.CompressionParameter.min_match: 7,
+    1002: 1,
+}
 _ABSENT = 2**64 - 1
 # Layers are finished together, and would all miss the cache and race for the warning filters.
 _ONE_AT_A_TIME = threading.Lock()
@@ -38,6 +53,8 @@ class Array:
     gathered: bool = False
     # Further dimensions of a gathered array: the pixels in a cell.
     pixels: tuple[int, ...] = ()
+    # zstd's level. A negative one leaves out Huffman codes, which gain little on large numbers.
+    level: int = 1
 
     def path(self, belt: Belt) -> str:
         return "/".join([self.name, "c", str(belt.index), "0", *["0"] * len(self.pixels)])
@@ -49,7 +66,10 @@ class Array:
         return math.ceil(tile * COLUMNS / CELLS_PER_CHUNK) if self.gathered else COLUMNS // tile
 
     def encode(self, chunk: NDArray) -> bytes:
-        return _CODEC.encode(np.ascontiguousarray(chunk, self.dtype))
+        values = np.ascontiguousarray(chunk, self.dtype)
+        if self.pixels and values.itemsize == 1:
+            return zstd.compress(values.data, options=_FOR_PIXELS)
+        return Zstd(self.level).encode(values)
 
     def shard(self, belt: Belt, chunks: Mapping[int, bytes]) -> dict[str, bytes]:
         """The belt's shard as {path: bytes}, from encoded chunks keyed by position."""
@@ -123,7 +143,7 @@ def _metadata(arrays: tuple[Array, ...], tile: int, attributes: str) -> dict[str
             chunks=shard,
             serializer=ShardingCodec(
                 chunk_shape=chunk,
-                codecs=[BytesCodec(), ZstdCodec(level=_CODEC.level)],
+                codecs=[BytesCodec(), ZstdCodec(level=array.level)],
                 index_codecs=[BytesCodec()],
             ),
             compressors=None,

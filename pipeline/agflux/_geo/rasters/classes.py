@@ -176,6 +176,11 @@ def _scatter(
         row_columns = columns[row_starts[row] : row_starts[row + 1]]
         first = row_starts[row] + np.searchsorted(row_columns, left)
         last = row_starts[row] + np.searchsorted(row_columns, right)
+        slots = row_slots[row]
+        # Most cells of a 10" map, such as ESA CCI, have all their 3 x 3 pixels in one read.
+        if classes.shape[1:] == (3, 3) and slots.min() >= 0 and slots.max() < height:
+            _copy_nine(block, slots, column_slots, columns, first_pixel, first, last, classes)
+            continue
         for i in range(row_slots.shape[1]):
             if not 0 <= row_slots[row, i] < height:
                 continue
@@ -186,3 +191,28 @@ def _scatter(
                     pixel = np.uint64(column_slots[columns[cell], j] - first_pixel)
                     if pixel < np.uint64(width):
                         classes[cell, i, j] = line[pixel]
+
+
+@compiled
+def _copy_nine(
+    block: NDArray,
+    slots: NDArray,
+    column_slots: NDArray,
+    columns: NDArray,
+    first_pixel: int,
+    first: int,
+    last: int,
+    classes: NDArray,
+) -> None:
+    """With counts that are constants, the compiler unrolls the loops over a cell's pixels."""
+    upper, middle, lower = block[slots[0]], block[slots[1]], block[slots[2]]
+    places, pixels = column_slots.reshape(-1), classes.reshape(-1)
+    for cell in range(np.uint64(first), np.uint64(last)):
+        column = columns[cell]
+        for j in range(3):
+            pixel = np.uint64(places[np.uint64(3 * column + j)] - first_pixel)
+            if pixel < np.uint64(len(upper)):
+                start = 9 * np.int64(cell) + j
+                pixels[np.uint64(start)] = upper[pixel]
+                pixels[np.uint64(start + 3)] = middle[pixel]
+                pixels[np.uint64(start + 6)] = lower[pixel]

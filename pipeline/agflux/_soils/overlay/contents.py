@@ -8,14 +8,14 @@ from agflux._geo.grid import Belt
 from agflux._store.arrays import Array
 from agflux._store.layers import Part
 
-HISTOSOL_SHARE = Array("histosol_share", "float64")
+HISTOSOL_SHARE = Array("histosol_share", "float64", level=-5)
 CLIMATE = Array("climate", "uint8")
 ZONE = Array("zone", "uint16")
 NEAREST_ZONE = Array("nearest_zone", "uint16")
 DENSITY = Array("density", "float64", math.nan, "head/km2")
 
-CELL = Array("cell", "int32", -1, gathered=True)
-AREA_HA = Array("area_ha", "float64", units="ha", gathered=True)
+CELL = Array("cell", "int32", -1, gathered=True, level=-5)
+AREA_HA = Array("area_ha", "float64", units="ha", gathered=True, level=-5)
 STRATUM = Array("stratum", "uint32", gathered=True)
 _CLASSES = Array("land_cover_class", "uint8", gathered=True)
 

@@ -92,6 +92,13 @@ def sum_by_class(
 def _add_evenly(
     area_ha: NDArray, stratum: NDArray, pixels: NDArray, lane: NDArray, sums: NDArray
 ) -> None:
+    if sums.shape[1] == len(lane) == 9:
+        # The same for a 10" map, such as ESA CCI. A constant count lets the compiler unroll.
+        for cell in range(len(area_ha)):
+            area, number = area_ha[cell] / 9, stratum[cell]
+            for pixel in range(9):
+                sums[number, pixel, pixels[cell, pixel]] += area
+        return
     for cell in range(len(area_ha)):
         area, number = area_ha[cell] / len(lane), stratum[cell]
         for pixel in range(len(lane)):

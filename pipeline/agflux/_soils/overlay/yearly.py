@@ -21,8 +21,9 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 MOST_MAPS_PER_TASK = 8
-# Batches of maps are kept small enough to leave the workers this many tasks.
-FEWEST_TASKS = 100
+# A task reads its soil once for a whole batch of maps, and that costs a third as much as a map. So
+# batches are made smaller only to leave this many tasks for each worker, or else in all.
+TASKS_PER_WORKER, FEWEST_TASKS = 10, 100
 _TABLE = "activity.parquet"
 
 
@@ -106,7 +107,9 @@ class Summing:
         )
 
     def _batch_size(self, maps: int) -> int:
-        return min(max(maps * self.stratified.unit_count // FEWEST_TASKS, 1), MOST_MAPS_PER_TASK)
+        workers = self.cluster.size
+        tasks = min(TASKS_PER_WORKER * workers, FEWEST_TASKS) if workers else FEWEST_TASKS
+        return min(max(maps * self.stratified.unit_count // tasks, 1), MOST_MAPS_PER_TASK)
 
     def _stored_map(self, cover: Cover) -> Summed | None:
         layer = self._layer("activity", cover)
