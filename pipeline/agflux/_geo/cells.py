@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from agflux._compiled import compiled
-from agflux._geo.grid import COLUMNS, Belt
+from agflux._geo.grid import COLUMNS, Belt, Window
 
 
 @dataclass(frozen=True)
@@ -35,10 +35,26 @@ class Cells:
 
     def by_tile(self) -> Iterator[tuple[int, NDArray, NDArray]]:
         """For each occupied tile: its position, its cells' indices, and their offsets in it."""
-        starts, members, within = _by_tile(self.row_starts, self.columns, self.belt.tile)
-        for position in np.flatnonzero(np.diff(starts)).tolist():
-            span = slice(starts[position], starts[position + 1])
-            yield position, members[span], within[span]
+        for position, starts, stops in self._spans():
+            yield position, *_listed(starts, stops, self.columns, position, self.belt.tile)
+
+    def boxes(self) -> Iterator[tuple[int, Window, NDArray[np.bool_]]]:
+        """For each occupied tile: its position, the box round its cells, and their mask in that."""
+        for position, starts, stops in self._spans():
+            rows = np.flatnonzero(stops > starts)
+            top, bottom = int(rows[0]), int(rows[-1]) + 1
+            left = int(self.columns[starts[rows]].min())
+            right = int(self.columns[stops[rows] - 1].max()) + 1
+            mask = np.zeros((bottom - top, right - left), bool)
+            _mark(starts[top:bottom], stops[top:bottom], self.columns, left, mask)
+            north = self.belt.window.top
+            yield position, Window(north + top, north + bottom, left, right), mask
+
+    def _spans(self) -> Iterator[tuple[int, NDArray, NDArray]]:
+        """For each occupied tile: its position, and where its cells in each row start and stop."""
+        edges = _tile_edges(self.row_starts, self.columns, self.belt.tile)
+        for position in np.flatnonzero(np.diff(edges.sum(axis=1))).tolist():
+            yield position, edges[position], edges[position + 1]
 
 
 @compiled
@@ -50,18 +66,34 @@ def _columns(index: NDArray) -> NDArray:
 
 
 @compiled
-def _by_tile(row_starts: NDArray, columns: NDArray, tile: int) -> tuple[NDArray, NDArray, NDArray]:
-    position_of = (np.arange(COLUMNS) // tile).astype(np.uint32)
-    starts = np.zeros(COLUMNS // tile + 1, np.int64)
-    for column in columns:
-        starts[position_of[column] + 1] += 1
-    starts = np.cumsum(starts)
-    members, within = np.empty(len(columns), np.int64), np.empty(len(columns), np.int64)
-    free = starts.copy()
+def _tile_edges(row_starts: NDArray, columns: NDArray, tile: int) -> NDArray:
+    """By tile and row, the first cell that is not west of the tile."""
+    edges = np.empty((COLUMNS // tile + 1, len(row_starts) - 1), np.int64)
     for row in range(len(row_starts) - 1):
-        for cell in range(row_starts[row], row_starts[row + 1]):
-            position = position_of[columns[cell]]
-            members[free[position]] = cell
-            within[free[position]] = (row - position) * tile + columns[cell]
-            free[position] += 1
-    return starts, members, within
+        start, stop = row_starts[row], row_starts[row + 1]
+        for position in range(len(edges)):
+            # A row has at most `tile` cells in one tile.
+            start += np.searchsorted(columns[start : min(start + tile, stop)], position * tile)
+            edges[position, row] = start
+    return edges
+
+
+@compiled
+def _listed(
+    starts: NDArray, stops: NDArray, columns: NDArray, position: int, tile: int
+) -> tuple[NDArray, NDArray]:
+    members = np.empty((stops - starts).sum(), np.int64)
+    within, count = np.empty_like(members), 0
+    for row in range(len(starts)):
+        for cell in range(starts[row], stops[row]):
+            members[np.uint64(count)] = cell
+            within[np.uint64(count)] = (row - position) * tile + columns[np.uint64(cell)]
+            count += 1
+    return members, within
+
+
+@compiled
+def _mark(starts: NDArray, stops: NDArray, columns: NDArray, left: int, mask: NDArray) -> None:
+    for row in range(len(starts)):
+        for cell in range(np.uint64(starts[row]), np.uint64(stops[row])):
+            mask[row, np.uint64(columns[cell] - left)] = True

@@ -1,13 +1,10 @@
 """Polygons in the grid's own coordinates: mending them, cutting them, and burning them in."""
 
 import numpy as np
-import rasterio
 import shapely
 from numpy.typing import NDArray
-from rasterio import Affine
-from rasterio.features import rasterize
-from rasterio.session import DummySession
 
+from agflux._compiled import compiled
 from agflux._geo.grid import COLUMNS, PER_DEGREE, Window, cell_area_ha, column_at, row_at
 
 Shapes = NDArray[np.object_]
@@ -113,24 +110,54 @@ def shifted(parts: Shapes, columns: int) -> Shapes:
 
 def burn(parts: Shapes, values: NDArray, window: Window) -> tuple[NDArray, NDArray]:
     """The value of the last polygon at each cell's centre, and of the first; or 0."""
-    shapes = [(_rings(part), int(value)) for part, value in zip(parts, values, strict=True)]
+    rings, part_of_ring = shapely.get_rings(parts, return_index=True)
+    points, ring = shapely.get_coordinates(rings, return_index=True)
     # The nudge gives a centre that lies on a border to one side, the same in every tile.
-    corner = Affine.translation(window.left + 1.3e-7, window.top + 0.7e-7)
+    points -= window.left + 1.3e-7, window.top + 0.7e-7
+    # Sorted, each two successive crossings bound a span of one polygon's cells in one row.
+    crossings = np.sort(_crossings(points, ring, part_of_ring, *window.shape))
+    spans = crossings.reshape(-1, 2)
 
-    def burnt(shapes: list[tuple[dict, int]]) -> NDArray[np.uint16]:
+    def burnt(order: slice) -> NDArray[np.uint16]:
         cells = np.zeros(window.shape, np.uint16)
-        if shapes:
-            with rasterio.Env(session=DummySession()):
-                rasterize(shapes, out=cells, transform=corner, skip_invalid=False)
+        _fill_spans(np.ascontiguousarray(spans[order]), np.asarray(values, np.uint16), cells)
         return cells
 
-    last = burnt(shapes)
-    return last, burnt(shapes[::-1]) if len(set(values)) > 1 else last
+    last = burnt(slice(None))
+    return last, burnt(slice(None, None, -1)) if len(set(values)) > 1 else last
 
 
-def _rings(part: shapely.Polygon) -> dict:
-    rings = [shapely.get_coordinates(ring).tolist() for ring in shapely.get_rings(part)]
-    return {"type": "Polygon", "coordinates": rings}
+@compiled
+def _crossings(
+    points: NDArray, ring: NDArray, part_of_ring: NDArray, height: int, width: int
+) -> NDArray:
+    """Where the edges cross the rows' centre lines, as flat indices by polygon, row and column."""
+    first_row = np.minimum(np.maximum(np.ceil(points[:, 1] - 0.5), 0), height).astype(np.int64)
+    count = 0
+    for a in range(len(ring) - 1):
+        count += abs(first_row[a + 1] - first_row[a]) * (ring[a] == ring[a + 1])
+    crossings = np.empty(count, np.int64)
+    for a in range(len(ring) - 1):
+        if ring[a] != ring[a + 1]:
+            continue
+        upper, lower = (a, a + 1) if first_row[a] < first_row[a + 1] else (a + 1, a)
+        x, y = points[upper, 0], points[upper, 1]
+        for row in range(first_row[upper], first_row[lower]):
+            at = (row + 0.5 - y) * (points[lower, 0] - x) / (points[lower, 1] - y) + x
+            column = int(min(max(np.floor(at + 0.5), 0), width))
+            count -= 1
+            crossings[count] = (part_of_ring[ring[a]] * height + row) * (width + 1) + column
+    return crossings
+
+
+@compiled
+def _fill_spans(spans: NDArray, values: NDArray, cells: NDArray) -> None:
+    height, width = cells.shape
+    for span in range(len(spans)):
+        start, stop = spans[span, 0], spans[span, 1]
+        line, left = divmod(start, width + 1)
+        part, row = divmod(line, height)
+        cells[row, left : left + stop - start] = values[part]
 
 
 def _cut(parts: Shapes, window: Window) -> Shapes:

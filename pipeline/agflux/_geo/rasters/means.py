@@ -40,6 +40,7 @@ def add_up(
     starts = np.arange(0, width, _STRETCH)
     lefts = np.array([column_slots[start : start + _STRETCH].min() for start in starts])
     rights = np.array([column_slots[start : start + _STRETCH].max() + 1 for start in starts])
+    alike = _alike(pixels, lefts, rights)
     for row in range(height):
         slots = row_slots[row]
         inside = slots.min() >= 0
@@ -50,8 +51,10 @@ def add_up(
                 first = pixels[slots[0], left]
                 value = first if numbers is None else numbers[first]
                 blank = value == 0 or np.isnan(value)
-                for slot in slots:
-                    blank = blank and _all_are(pixels[slot, left : rights[stretch]], first)
+                for i in range(len(slots)):
+                    other = pixels[slots[i], left]
+                    same = other == first or (other != other and first != first)
+                    blank = blank and same and alike[slots[i], stretch]
                 if blank:
                     if value == 0:
                         means[row, start:stop] = 0
@@ -70,6 +73,19 @@ def add_up(
                     total += down * column_weights[column, j]
                 if known:
                     means[row, column] = total
+
+
+@compiled
+def _alike(pixels: NDArray, lefts: NDArray, rights: NDArray) -> NDArray:
+    """By row and stretch, whether all the pixels are the same."""
+    alike = np.ones((len(pixels), len(lefts)), np.bool_)
+    for row in range(len(pixels)):
+        line = pixels[row]
+        if not _all_are(line, line[0]):
+            for stretch in range(len(lefts)):
+                left = max(lefts[stretch], 0)
+                alike[row, stretch] = _all_are(line[left : rights[stretch]], line[left])
+    return alike
 
 
 @compiled

@@ -19,13 +19,22 @@ Decode = Callable[[NDArray], NDArray[np.float64]]
 
 def mean(raster: Raster, read: Read, decode: Decode, window: Window) -> NDArray[np.float64]:
     """The mean over each whole cell, with no data as zero. NaN where a cell has no data at all."""
+    result = mean_if_any(raster, read, decode, window)
+    return np.full(window.shape, np.nan) if result is None else result
+
+
+def mean_if_any(
+    raster: Raster, read: Read, decode: Decode, window: Window
+) -> NDArray[np.float64] | None:
+    """As `mean`, but None where it is quick to see that there are no data, as over the sea."""
     down, across = overlaps(raster.rows), overlaps(raster.columns)
-    columns, column_weights = across.index[window.columns], across.weight[window.columns]
-    result = np.full(window.shape, np.nan)
+    own_columns, result = window.columns, None
+    columns, column_weights = across.index[own_columns], across.weight[own_columns]
     for slab, rows in _slabs(raster, window):
         if under := _pixels(raster, read, decode, down.index[rows], columns):
             pixels, row_slots, column_slots = under
             weights = down.weight[rows], column_weights
+            result = np.full(window.shape, np.nan) if result is None else result
             means.add_up(*_coded(pixels, decode), row_slots, column_slots, *weights, result[slab])
     return result
 
@@ -33,13 +42,16 @@ def mean(raster: Raster, read: Read, decode: Decode, window: Window) -> NDArray[
 def centre(raster: Raster, read: Read, decode: Decode, window: Window) -> NDArray[np.float64]:
     """The value at each cell's centre."""
     down, columns = samples(raster.rows, 1).index, samples(raster.columns, 1).index[window.columns]
-    result = np.full(window.shape, np.nan)
+    result = np.empty(window.shape)
     for slab, rows in _slabs(raster, window):
         if under := _pixels(raster, read, decode, down[rows], columns):
             pixels, row_slots, column_slots = under
             # A last row and column of NaN stand for OUTSIDE.
-            values = np.pad(decode(pixels), (0, 1), constant_values=np.nan)
-            result[slab] = np.take(values, column_slots[:, 0], axis=1)[row_slots[:, 0]]
+            values = np.pad(np.asarray(decode(pixels), np.float64), (0, 1), constant_values=np.nan)
+            across = values.take(column_slots[:, 0], axis=1)
+            across.take(row_slots[:, 0], axis=0, out=result[slab], mode="wrap")
+        else:
+            result[slab] = np.nan
     return result
 
 
@@ -100,12 +112,18 @@ def _pixels(
 
 def _own(raster: Raster, rows: NDArray, columns: NDArray) -> tuple[NDArray, list[NDArray]]:
     """The distinct rows that the file has of these, and its columns in runs, if it has any."""
-    own_rows, own_columns = (np.unique(index[index != OUTSIDE]) for index in (rows, columns))
+    own_rows, own_columns = _distinct(rows), _distinct(columns)
     if not (own_rows.size and own_columns.size):
         return own_rows, []
     # Columns come in two runs where the window crosses the file's own east and west edges.
     gap = 2 / raster.columns.step + 2
     return own_rows, np.split(own_columns, np.flatnonzero(np.diff(own_columns) > gap) + 1)
+
+
+def _distinct(index: NDArray[np.int32]) -> NDArray[np.int32]:
+    """Sorted, and without OUTSIDE. `np.unique` takes several times as long."""
+    ordered = np.sort(index, axis=None)
+    return ordered[np.diff(ordered, prepend=OUTSIDE) > 0]
 
 
 def _slots(indices: NDArray[np.int32], among: NDArray[np.int32]) -> NDArray[np.int64]:

@@ -73,8 +73,8 @@ def zones_belt(layer: StoreLayer, belt: Belt, *, soil: Part, stored: Part, fill_
         order = np.argsort(numbers[origin], kind="stable")
         around, under = polygons.burn(pieces[order], numbers[origin][order], outer)
         zone, loser = around[box.within(outer)].copy(), under[box.within(outer)]
-        differ = zone != loser
-        overlaps.update(zip(zone[differ].tolist(), loser[differ].tolist(), strict=True))
+        if under is not around and (differ := zone != loser).any():
+            overlaps.update(zip(zone[differ].tolist(), loser[differ].tolist(), strict=True))
         if (outside := organic & (zone == 0)).any():
             near = _filled(around, outer, box, outside, max(fill_km, NEAR_ZONE_KM))
             nearest[position] = _encoded(contents.NEAREST_ZONE, belt, inner, near)
@@ -127,13 +127,8 @@ def _dispute_facts(belt: Belt, soil: Part, disputes: dict[Window, NDArray]) -> d
 
 def _boxes(belt: Belt, soil: Part) -> Iterator[tuple[int, Window, tuple[slice, slice], NDArray]]:
     """Per organic tile: its position, the cells' bounding box, that box's slices, and a mask."""
-    for position, _, within in contents.read_cells(soil, belt).by_tile():
-        tile = belt.tile_window(position)
-        organic = np.zeros(tile.shape, bool)
-        organic.ravel()[within] = True
-        rows, columns = (np.flatnonzero(organic.any(axis)) for axis in (1, 0))
-        box = Window.holding(tile.top + rows, tile.left + columns)
-        yield position, box, box.within(tile), organic[box.within(tile)]
+    for position, box, organic in contents.read_cells(soil, belt).boxes():
+        yield position, box, box.within(belt.tile_window(position)), organic
 
 
 def _encoded(array: Array, belt: Belt, inner: tuple[slice, slice], values: NDArray) -> bytes:

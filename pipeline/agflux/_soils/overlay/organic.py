@@ -20,7 +20,8 @@ from agflux._store.layers import Part, StoreLayer, digest
 
 # The rows, columns and shares of organic cells, in reading order.
 Organic = tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.float64]]
-Mean = Callable[[Window], NDArray[np.float64]]
+# May give None for a window with no data.
+Mean = Callable[[Window], NDArray[np.float64] | None]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,9 +62,8 @@ def soil_belt(layer: StoreLayer, belt: Belt, *, soil_map: SoilMap) -> Part:
     rows = fill.reach(belt.window, soil_map.fill_km).shape[0]
     resample.read_ahead(raster, windows)
     with formats.opened(raster, resample.cache_bytes(raster, rows)) as read:
-        mean = partial(
-            resample.mean, raster, read, soil.decoder(raster, soil_map.meaning, soil_map.table)
-        )
+        decode = soil.decoder(raster, soil_map.meaning, soil_map.table)
+        mean = partial(resample.mean_if_any, raster, read, decode)
         return write_belt(
             layer, belt, (organic_cells(soil_map, mean, window, facts) for window in windows), facts
         )
@@ -74,9 +74,9 @@ def no_facts() -> dict[str, Any]:
 
 
 def organic_cells(soil_map: SoilMap, mean: Mean, window: Window, facts: dict[str, Any]) -> Organic:
-    outer = fill.reach(window, soil_map.fill_km)
+    outer = fill.reach(window, soil_map.fill_km) if soil_map.fill_km else window
     around = mean(outer)
-    if not (around > 0).any():
+    if around is None or not (around > 0).any():
         return np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0)
     share = around[window.within(outer)]
     facts["mineral"] = facts["mineral"] or bool((share == 0).any())
@@ -96,7 +96,11 @@ def _listed(share: NDArray, wanted: NDArray, top: int, left: int) -> Organic:
     rows, columns = np.empty(share.size, np.int64), np.empty(share.size, np.int64)
     shares, count = np.empty(share.size), 0
     for row in range(share.shape[0]):
+        # Counting is vectorised, and most rows have none.
+        organic = 0
         for column in range(share.shape[1]):
+            organic += share[row, column] > 0
+        for column in range(share.shape[1] if organic else 0):
             if share[row, column] > 0 and wanted[row, column]:
                 rows[count], columns[count] = top + row, left + column
                 shares[count] = share[row, column]
@@ -109,14 +113,17 @@ def write_belt(
 ) -> Part:
     """Store the histosol share of each tile that has any, and the list of organic cells."""
     chunks, indices, area_ha, largest = {}, [np.zeros(0, np.int32)], 0.0, 0.0
+    tile = np.zeros((belt.tile, belt.tile))
     for rows, columns, shares in tiles:
         if not rows.size:
             continue
         area_ha += float((shares * cell_area_ha()[rows]).sum())
         largest = max(largest, float(shares.max()))
-        position, tile = int(columns[0]) // belt.tile, np.zeros((belt.tile, belt.tile))
-        tile.ravel()[(rows - belt.window.top - position) * belt.tile + columns] = shares
+        position = int(columns[0]) // belt.tile
+        within = (rows - belt.window.top - position) * belt.tile + columns
+        tile.ravel()[within] = shares
         chunks[position] = contents.HISTOSOL_SHARE.encode(tile)
+        tile.ravel()[within] = 0
         indices.append((rows * COLUMNS + columns).astype(np.int32))
     index = np.sort(np.concatenate(indices), kind="stable")
     objects = contents.HISTOSOL_SHARE.shard(belt, chunks) | contents.CELL.gathered_shard(
