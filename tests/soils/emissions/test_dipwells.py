@@ -54,7 +54,7 @@ def test_a_logger_weighs_no_more_than_a_dipwell_read_by_hand(wells):
 @pytest.mark.parametrize(
     ("readings", "columns"),
     [
-        ("Date,A (cm),b\n2020-01-15,20,60\n2020-02-15,40,\n", {}),
+        ("Date,A (cm),b,Notes\n2020-01-15,20,60,\n2020-02-15,40,,B lost\n", {}),
         (
             "Tgl,W1,W2,W3,Rain\n2020-01-15,10,30,60,2000\n2020-02-15,40,,,0\n",
             {"Tgl": "date", "W1": "A", "W2": "A", "W3": "B", "Rain": None},
@@ -155,6 +155,7 @@ def test_the_other_sign_or_unit_is_warned_of_by_its_key(wells):
         ("Blok,date,TMA\nA,2020-01-15,40\nB,2020-01-15,9\n", "has no column 'zone'; nor 'depth'"),
         ("zone,01/02/2020,01/03/2020\nA,4,5\n", "whether the day or the month comes first"),
         ("zone,Depth,2020-01-15\nA,200,40\n", "has both the column 'Depth' and the columns 2020"),
+        ("date,A,Weather\n2020-01-15,40,rain\n", "columns: {Weather: null}"),
         ("zone,1020-01-15\nA,40\n", "is in no year from"),
         ("zone,depth\nA,\n", "has no depths"),
         ("zone,depth\nA,40\n,50\n", "line 3: has no zone"),

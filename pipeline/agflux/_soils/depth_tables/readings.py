@@ -47,7 +47,8 @@ _DIPWELL = {
 }
 _DATE = {"date": ("datetime", "timestamp", "reading date")}
 _WHEN = {**_DATE, "year": (), "month": ()}
-_ANY = ".+"
+# Any further column but one of remarks.
+_ANY = r"(?!(?:notes?|comments?|remarks?|observer)$).+"
 
 
 @dataclass(frozen=True, eq=False)
@@ -157,6 +158,15 @@ class _Reader:
         if not headers or has_places or table.frame["date"].duplicated(keep=False).mean() > 0.5:
             return None
         table = replace(table, file=self.file)
+        for header in headers:
+            cells = table.frame[header]
+            if header not in zones and (cells != "").any() and not cells.str.contains(r"\d").any():
+                purpose = "To leave it unread, or with zone for null if it names each row's zone"
+                raise InputError(
+                    f"{table.name} seems to have a column for each zone or dipwell, but "
+                    f"{header!r:.60} holds no number. "
+                    + self.file.advice(purpose, "columns", {header: None})
+                )
         zones = {header_key(header): zone for header, zone in zones.items()}
         rows = pd.concat(
             self._under(table, header).assign(
