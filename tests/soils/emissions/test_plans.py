@@ -3,7 +3,9 @@
 import pytest
 
 from agflux._errors import InputError
+from agflux._release.record import ScenarioRecord
 from agflux._soils.emissions import scenario_checks
+from agflux._soils.summary.scenarios import peat_runs_out
 
 HEADER = "zone,year,climate,land_use,area_ha,water_table_cm,peat_depth_cm"
 ROWS = [
@@ -106,6 +108,8 @@ def test_a_hectare_saves_until_its_peat_would_be_gone_and_stays_rewetted(plan):
     assert rows.loc[2081, ["avoided_co2eq_kt_low", "avoided_co2eq_kt_high"]].tolist() == [0, 0]
     runs_out = draft.details["scenarios"]["s"]["peat_runs_out"]
     assert runs_out == {"first": 2031, "half": 2031, "all": 2081}
+    said = peat_runs_out(ScenarioRecord(**draft.details["scenarios"]["s"]))
+    assert "run out of peat on half of it or more from 2031, and on all of it by 2081." in said
 
 
 def test_an_own_factor_that_hides_the_raised_water_is_warned_of(plan):
