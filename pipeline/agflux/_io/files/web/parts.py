@@ -8,6 +8,7 @@ import time
 import zlib
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
 
 from agflux._io.files import cache
@@ -33,8 +34,7 @@ class Parts:
 
     def __init__(self, file: WebFile) -> None:
         self.file = file
-        server = addresses.located(file.url).partition("#")[0].partition("?")[0]
-        self._folder = cache.folder_of("ranges", f"{server} {file.fingerprint}")
+        self._folder = cache.folder_of("ranges", _key(file, addresses.mirror()))
 
     def read(self, extent: Extent) -> bytes | None:
         path = self._path(extent)
@@ -122,6 +122,13 @@ class Parts:
             if kept > KEPT_BYTES:
                 with suppress(OSError):
                     path.unlink()
+
+
+@lru_cache(maxsize=1024)
+def _key(file: WebFile, mirror: str) -> str:
+    """Remembered, since every block that is read needs it. It depends on the mirror."""
+    server = addresses.located(file.url).partition("#")[0].partition("?")[0]
+    return f"{server} {file.fingerprint}"
 
 
 def _crc(content: bytes) -> bytes:

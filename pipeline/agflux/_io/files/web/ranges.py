@@ -86,6 +86,7 @@ def _body(file: WebFile, start: int, end: int, response: "Response") -> bytes:
         )
     if not (now and part and part[0] == start < part[1] <= end) or encoding(response):
         raise client.PassingError("the server did not send the range that was asked for")
-    if len(content := response.content) != part[1] - start:
+    # `response.content` would come in pieces of 10 kB, at several times the cost.
+    if len(content := response.raw.read(decode_content=False)) != part[1] - start:
         raise client.PassingError("the answer was cut short")
     return content
