@@ -1,7 +1,7 @@
 """A table of depths, in any of the layouts that people keep, as one row for each reading."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -86,7 +86,7 @@ def read_readings(column: str, block: Depth) -> Readings:
         return reader.by_zone()
     except NoHeaderError:
         # Tried one by one, since nearly any header fits the last ones.
-        others = [reader.without_zones]
+        others: list[Callable[[], Readings | None]] = [reader.without_zones]
         if column == WATER_TABLE:
             others += [reader.dates_as_columns, reader.dipwells_as_columns]
         for read in others:
