@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from benchmarks import baselines, cases, fine, runner, scale_out, water, web
+from benchmarks import baselines, cases, fine, report_page, runner, scale_out, water, web
 from benchmarks.agreement import compare
 from benchmarks.inputs import products, static
 from benchmarks.inputs.aligned import UNASSIGNED
@@ -185,6 +185,7 @@ MEASUREMENTS: dict[str, Callable[[Trials], Iterator[Figure]]] = {
     "region": region,
     **fine.MEASUREMENTS,
     **water.MEASUREMENTS,
+    **report_page.MEASUREMENTS,
     "web": web.figures,
     "scale-out": lambda trials: scale_out.figures(),
 }
