@@ -15,6 +15,7 @@ from agflux._builtin import CATALOGS
 from agflux._catalog.energy import EnergyCatalog
 from agflux._catalog.load import load_catalog
 from agflux._catalog.soils import ActivityCatalog, SoilsCatalog
+from agflux._catalog.tables import _TableBlock
 from agflux._cli.app import app
 
 ROOT = Path(__file__).parents[2]
@@ -101,8 +102,8 @@ def keys_of(annotation):
 def test_every_catalog_key_is_in_the_reference():
     common, _, rest = prose(REFERENCE).partition("## Catalog")[2].partition("### Organic soils")
     soils, _, energy = rest.partition("### Energy")
-    # sha256 is taken off before the schema sees a block.
-    keys = keys_of(SoilsCatalog | ActivityCatalog) | {"sha256"}
+    # sha256 is taken off before the schema sees a block, and a table's block is validated apart.
+    keys = keys_of(SoilsCatalog | ActivityCatalog | _TableBlock) | {"sha256"}
     assert named_in(common + soils) - {"NAME"} == keys
     assert named_in(common + energy) == keys_of(EnergyCatalog)
 
