@@ -54,8 +54,9 @@ def write(world, folder, **keys):
 
 
 def pixel_ha(world):
-    by_cell = world.soil / 100 * cell_area_ha(world.north, len(world.soil))[:, None] / 9
-    return by_cell.repeat(3, 0).repeat(3, 1).ravel()
+    across = len(world.maps[min(world.maps)]) // len(world.soil)
+    by_cell = world.soil / 100 * cell_area_ha(world.north, len(world.soil))[:, None] / across**2
+    return by_cell.repeat(across, 0).repeat(across, 1).ravel()
 
 
 def followed(world, years, between_maps):
@@ -122,7 +123,8 @@ def assert_adds_up(release):
         ),
     ],
 )
-def test_history_follows_every_pixel(tmp_path, run, seed, overlay, between_maps, maps):
+def test_history_follows_every_pixel(tmp_path, run, monkeypatch, seed, overlay, between_maps, maps):
+    monkeypatch.setattr("agflux._soils.overlay.history._MAPS_PER_TASK", 4)
     world, years = world_of(seed, maps), [1985, *range(1993, 2041)]
     release = run(write(world, tmp_path, overlay=overlay, between_maps=between_maps, years=years))
     table, expected = release.table("land_categories"), followed(world, years, between_maps)
@@ -234,6 +236,21 @@ def test_maps_on_different_grids_are_followed_too(tmp_path, run):
     release = run(catalog)
     assert sums(release.table("land_categories")) == pytest.approx(sums(expected))
     assert any("and none changed back" in warning for warning in release.manifest["warnings"])
+
+
+@pytest.mark.slow
+def test_pixels_that_straddle_cells_are_weighted(tmp_path, run):
+    world = world_of(10, [2000, 2010])
+    catalog = write(world, tmp_path, overlay="cells", years=[2000, 2010])
+    for year, classes in world.maps.items():
+        path = tmp_path / f"cover-{year}.tif"
+        write_tif(path, classes, world.west, world.north, CELL / 2.5, nodata=0)
+        # Five by five of these make a cell, and two by two a pixel.
+        world.maps[year] = classes.repeat(2, 0).repeat(2, 1)[:40, :60]
+    release = run(catalog)
+    assert "land_cover/" in release.manifest["details"]["layers"]["land_cover.2000"]
+    expected = followed(world, [2000, 2010], "repeat")
+    assert sums(release.table("land_categories")) == pytest.approx(sums(expected))
 
 
 @pytest.mark.slow

@@ -1,7 +1,7 @@
 """Following the ground through the stored land-cover maps, to tell land remaining from converted.
 
-The history after each map is summed by stratum and class. It is itself stored only after every
-few maps and after the last, from where a new year takes one step. Neither depends on
+The history after each map is summed by stratum and class. It is itself stored only after each
+task's last map, from where a new year takes one step. Neither depends on
 `between_maps`, which only decides in which year a change falls.
 """
 
@@ -24,13 +24,15 @@ from agflux._soils.method.years import Overlay, Timeline
 from agflux._soils.overlay import tables
 from agflux._soils.overlay.history_state import History, Rule
 from agflux._soils.overlay.stratified import NO_CLASS, HistoryStep, StoredCover
-from agflux._soils.overlay.yearly import MOST_MAPS_PER_TASK, Summing, read_sums
+from agflux._soils.overlay.yearly import Summing, read_sums
 from agflux._soils.survey.survey import Survey
 from agflux._store.layers import DamageError, StoreLayer
 
 _KEYS = ["stratum", "land_cover_class", "history"]
 # Years are handed to the arithmetic together, until they have this many rows.
 _ROWS_AT_ONCE = 400_000
+# Storing the history and reading it back costs about as much as following two maps.
+_MAPS_PER_TASK = 32
 
 
 @dataclass(frozen=True)
@@ -112,8 +114,8 @@ def follow_ground(
     kept = together(StoreLayer.parts, states[: due + 1])
     latest = max((number for number, parts in enumerate(kept) if parts), default=-1)
     before = kept[latest] if latest >= 0 else None
-    for start in range(min(latest + 1, due), len(years), MOST_MAPS_PER_TASK):
-        batch = {year: rules[years.index(year)] for year in years[start:][:MOST_MAPS_PER_TASK]}
+    for start in range(min(latest + 1, due), len(years), _MAPS_PER_TASK):
+        batch = {year: rules[years.index(year)] for year in years[start:][:_MAPS_PER_TASK]}
         steps = [
             HistoryStep(
                 covers[year], rule, [summings[d].stratified for y, d in lacking if y == year]
