@@ -84,4 +84,4 @@ def test_the_site_demo_has_a_folder_and_inputs_of_its_own(tmp_path, cli, monkeyp
     plans = release.table("scenario_totals").query("land_use == 'total' and year == 2050")
     assert (plans["avoided_co2eq_to_date_kt"] > plans["avoided_co2eq_kt"]).tolist() == [True] * 2
     assert "SCENARIO 'raise the water to 40 cm' in 2035" in result.out
-    assert re.search(r"CO2eq saved in all, 2028-2035 +[1-9]", result.out)
+    assert re.search(r"Total CO2eq saved by 2035 +[1-9]", result.out)
