@@ -111,9 +111,9 @@ def _completed(mapping: dict[str, Any]) -> dict[str, Any]:
 def _unused(mapping: dict[str, Any], crs: CRS) -> list[str]:
     """Parameters that the system lacks. Those of 0, a scale of 1 and a pole need not be in it."""
     operation = (crs.source_crs if crs.is_bound and crs.source_crs else crs).coordinate_operation
-    values = (parameter.value for parameter in (operation.params if operation else ()))
-    used: list[float] = [0, 1, 90, -90]
-    used += [value for value in values if not isinstance(value, str)]
+    # pyproj types a parameter's value as text, though it is a number.
+    values: list[Any] = [parameter.value for parameter in (operation.params if operation else ())]
+    used = np.array([0, 1, 90, -90, *(value for value in values if not isinstance(value, str))])
     return [
         f"{name} = {value:g}"
         for name in _PARAMETERS
