@@ -89,3 +89,4 @@ if __name__ == "__main__":
             command("demo", "--out", folder := Path(scratch, name), *options)
             year = agflux.open_release(folder).manifest["details"]["map_years"][-1]
             command("maps", folder, "--year", year, "--to", folder / "maps")
+            command("maps", folder, "--year", year, "--to", folder / "maps", "--resolution", 1000)

@@ -8,7 +8,9 @@ import rasterio
 import rasterio.shutil
 
 from agflux._geo import cog
+from agflux._geo.cog import layout
 from agflux._geo.grid import Window
+from agflux._geo.rasters import categories
 
 TEXT = 'Côte <b>"A" &amp; B</b>'
 
@@ -46,9 +48,16 @@ def test_overviews_are_those_that_gdal_would_make(tmp_path, shape):
             np.testing.assert_allclose(file.read(1), expected.read(1), rtol=1e-6)
 
 
-def test_the_file_keeps_the_promises_of_its_header(tmp_path):
-    write_random(tmp_path / "m.tif", (1051, 2063))
+@pytest.mark.parametrize("magic", [b"II*\0", b"II+\0"], ids=["classic", "BigTIFF"])
+def test_the_file_keeps_the_promises_of_its_header(tmp_path, monkeypatch, magic):
+    if b"+" in magic:
+        monkeypatch.setattr(layout, "MOST_CLASSIC_BYTES", 100_000)
+    values = write_random(tmp_path / "m.tif", (1051, 2063))
     data, places, directories = (tmp_path / "m.tif").read_bytes(), [], []
+    assert data.startswith(magic)
+    with rasterio.open(tmp_path / "m.tif") as file:
+        np.testing.assert_array_equal(file.read(1), values)
+        assert (file.tags(ns="IMAGE_STRUCTURE")["LAYOUT"], file.crs.to_epsg()) == ("COG", 4326)
     for level in 2, 1, 0, None:
         options = {} if level is None else {"overview_level": level}
         with rasterio.open(tmp_path / "m.tif", **options) as file:
@@ -71,3 +80,42 @@ def test_a_map_of_one_cell_has_no_overview(tmp_path):
     write_random(tmp_path / "m.tif", (1, 1))
     with rasterio.open(tmp_path / "m.tif") as file:
         assert (file.read(1).tolist(), file.overviews(1)) == ([[5]], [])
+
+
+def write_by_blocks(path, values, classes=None):
+    band, side = cog.Band("test", "1", {}, classes), cog.BLOCK
+    whole = band.empty(tuple(-(-n // side) * side for n in values.shape))
+    whole[: values.shape[0], : values.shape[1]] = values
+    blocks = whole.reshape(len(whole) // side, side, -1, side).swapaxes(1, 2)
+    place = "EPSG:3857", rasterio.Affine(10, 0, 0, 0, -10, 0)
+    with cog.Writer(str(path), path.parent, values.shape, *place, band) as writer:
+        pyramid = cog.Pyramid(writer)
+        for at in cog.in_quadtree_order(np.ndindex(blocks.shape[:2])):
+            if (blocks[at] > 0).any():
+                pyramid.add(*at, blocks[at].copy())
+        pyramid.finish()
+
+
+def test_overviews_made_block_by_block_hold_the_means(tmp_path):
+    random, shape = np.random.default_rng(2), cog.padded((1030, 2101))
+    assert shape == (1032, 2104)
+    values = np.where(random.random(shape) < 0.1, random.random(shape), np.nan).astype("float32")
+    values[:1024, 1024:2048] = np.nan
+    write_by_blocks(tmp_path / "m.tif", values)
+    expected = np.ma.masked_invalid(values)
+    for level in None, 0, 1, 2:
+        options = {} if level is None else {"overview_level": level}
+        with rasterio.open(tmp_path / "m.tif", **options) as file:
+            np.testing.assert_allclose(file.read(1), expected.filled(np.nan), rtol=1e-6)
+        if level != 2:
+            expected = expected.reshape(len(expected) // 2, 2, -1, 2).mean(axis=(1, 3))
+
+
+def test_classes_have_names_colours_and_the_most_frequent_in_overviews(tmp_path):
+    values = np.array([[1, 7, 0, 0, 1, 0, 0, 0], [7, 0, 0, 1, 7, 7, 0, 0]], "uint8")
+    write_by_blocks(tmp_path / "m.tif", values, {1: (TEXT, "ff0000"), 7: ("Bog", "0000ff")})
+    with rasterio.open(tmp_path / "m.tif") as file:
+        assert (file.nodata, file.colormap(1)[7]) == (0, (0, 0, 255, 255))
+        assert categories.of_band(file, 1) == {categories.NAMES: {1: TEXT, 7: "Bog"}}
+    with rasterio.open(tmp_path / "m.tif", overview_level=0) as file:
+        assert file.read(1).tolist() == [[7, 1, 7, 0]]

@@ -15,6 +15,7 @@ import rasterio
 import agflux
 import servers
 from agflux._io.files import storage
+from geopackages import read_geopackage
 from worlds import CELL, cell_area_ha
 
 FIXTURE = Path(__file__).parents[1] / "fixtures" / "format-1.zip"
@@ -41,6 +42,12 @@ def test_releases_and_store_open_whole(tmp_path, cli):
     assert cli("maps", soils.url, "--year", 2000, "--to", tmp_path / "maps").status == 0
     with rasterio.open(tmp_path / "maps/cropland_ha_2000.tif") as file:
         assert file.read(1)[0].tolist() == pytest.approx([CROPLAND_HA, 0])
+    projected = soils.maps(2000, resolution=1000)
+    assert float(projected["grassland_ha"].sum()) == pytest.approx(GRASSLAND_HA)
+    soils.export(tmp_path / "a.gpkg", "gpkg")
+    zones = read_geopackage(tmp_path / "a.gpkg")
+    assert zones["area_ha"].sum() == pytest.approx(CROPLAND_HA + GRASSLAND_HA)
+    assert zones["geometry"].notna().any()
 
 
 def test_a_run_takes_up_the_store_without_reading_a_raster(bucket, run, reads):
