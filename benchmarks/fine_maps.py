@@ -57,18 +57,18 @@ def _copy_with_gdal(folder: Path) -> pd.DataFrame:
 
 
 def _read_blocks(path: Path) -> tuple[float, float]:
-    """The seconds to read every block of the map and its overviews, and the map's sum."""
+    """The seconds to read the stored blocks of a map and its overviews, and its positive sum."""
     with rasterio.open(path) as file:
         levels = [{}, *({"overview_level": n} for n in range(len(file.overviews(1))))]
     seconds = total = 0.0
     for level in levels:
         with rasterio.Env(GDAL_CACHEMAX=16 << 20), rasterio.open(path, **level) as file:
             for (row, column), window in file.block_windows(1):
-                start = time.perf_counter()
-                block = file.read(1, window=window)
-                seconds += time.perf_counter() - start
-                if not level and file.get_tag_item(f"BLOCK_SIZE_{column}_{row}", "TIFF", 1):
-                    total += float(np.nansum(block, dtype=np.float64))
+                if file.get_tag_item(f"BLOCK_SIZE_{column}_{row}", "TIFF", 1):
+                    start = time.perf_counter()
+                    block = file.read(1, window=window)
+                    seconds += time.perf_counter() - start
+                    total += 0 if level else float(block.sum(dtype=np.float64, where=block > 0))
     return seconds, total
 
 
