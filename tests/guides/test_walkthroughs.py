@@ -17,6 +17,7 @@ import agflux
 from agflux._catalog.products import products
 from agflux._demo import site, write_demo
 from agflux._demo.landscape import EAST, NORTH, SOUTH, WEST
+from geopackages import read_geopackage
 from mirror import plain
 from packs import zipped
 from worlds import write_tif, write_zones
@@ -161,7 +162,6 @@ def test_a_site(follow, mirror, tmp_path):
     assert total(last, 2020) > total(first, 2020)
     rewetted_ha = last.table("scenarios")["rewetted_ha"].sum()
     assert rewetted_ha == pytest.approx(0.5 * total(last, 2020, "area_ha"))
-    assert list(Path("site/maps").glob("*.tif"))
 
     polygon, canals, raised = (
         plan.table("scenario_totals").query("land_use == 'total' and year == 2030").iloc[0]
@@ -182,3 +182,16 @@ def test_a_site(follow, mirror, tmp_path):
     assert raised["rewetted_ha"] == pytest.approx(deep["area_ha"].sum())
     saved_t = 0.91 * ((deep["water_table_cm"] - 40) * deep["area_ha"]).sum()
     assert raised["avoided_co2eq_kt"] == pytest.approx(saved_t / 1000)
+
+    named = re.findall(r"^\| `(\w+\.(?:tif|gpkg))`", (DOCS / "site.md").read_text("utf-8"), re.M)
+    assert len(named) == 4
+    assert all(Path("site/maps", name).exists() for name in named)
+    with (
+        rasterio.open(f"site/maps/{named[1]}") as saving,
+        rasterio.open("site/maps/histosol_share.tif") as share,
+    ):
+        assert (saving.res, saving.tags(ns="IMAGE_STRUCTURE")["LAYOUT"]) == ((10, 10), "COG")
+        mapped_t = np.nansum(saving.read(1) * share.read(1), dtype=float) * 0.01
+    assert mapped_t == pytest.approx(saved_t, rel=1e-4)
+    zones = read_geopackage("site/maps/zones.gpkg").query("year == 2030")
+    assert zones["avoided_co2eq_kt__raise_the_water"].sum() == pytest.approx(saved_t / 1000)

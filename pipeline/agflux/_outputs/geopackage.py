@@ -69,7 +69,9 @@ def write_geopackage(release: Release, to: str, remarks: list[str]) -> list[str]
 
 def _features(manifest: SoilsManifest, tables: Tables, outlined: set[str]) -> pd.DataFrame:
     emissions, zones = tables["emissions"], tables["zones"]
-    zones = zones[zones["zone"].isin(outlined | set(emissions["zone"]))]
+    # A zone with no rows has no organic soil, which is known only if the run covers all of it.
+    is_empty = zones["zone"].isin(outlined) & ~zones["partial"]
+    zones = zones[zones["zone"].isin(emissions["zone"]) | is_empty]
     calendar = emissions.drop_duplicates("year").filter(["year", "land_cover_year", "interpolated"])
     table = calendar.merge(zones[["zone", "name", "iso3", "partial"]], how="cross")
     table = table.set_index(KEYS).sort_index()

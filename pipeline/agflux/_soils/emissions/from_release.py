@@ -1,21 +1,18 @@
 """Arithmetic on a published release, with the factors and shares that its manifest records."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from agflux._catalog.scenarios import Scenario
 from agflux._catalog.years import spans
 from agflux._errors import InputError
 from agflux._reference.measures import SOIL_MEASURES
 from agflux._release.record import SoilsManifest
 from agflux._soils.emissions.area_matrix import area_matrix_of
+from agflux._soils.emissions.by_zone import scenario_of_release
 from agflux._soils.emissions.drained import split_soil
 from agflux._soils.emissions.monte_carlo import draw_profiles
 from agflux._soils.emissions.rates import find_curves, per_hectare
-from agflux._soils.emissions.scenario_land import drained_land, eligible_land, selected_land
 from agflux._soils.emissions.scenarios import rewetting_by_row
 from agflux._soils.emissions.totals import (
     Totals,
@@ -82,16 +79,11 @@ def scenario_by_row(
     name: str, manifest: SoilsManifest, activity: pd.DataFrame, zones: pd.DataFrame, year: int
 ) -> pd.DataFrame:
     """The activity that a scenario starts from, with its rewetted_ha and avoided_t in a year."""
-    record, last_year = manifest.details.scenarios[name], max(manifest.years)
-    scenario = Scenario.model_construct(**record.model_dump(include=set(Scenario.model_fields)))
-    method, base_year = method_of_release(manifest), record.base_year
-    method = replace(method, factors=replace(method.factors, year=last_year))
-    rows = timeline_of(manifest.details).activity_in(activity, [last_year])
+    rows = timeline_of(manifest.details).activity_in(activity, [max(manifest.years)])
     # As one more stratum, a row's position stays with its land.
-    numbered = rows.assign(land_cover_year=base_year, **{_POSITION: range(len(rows))})
-    drained = drained_land(numbered, legend_of_release(manifest), method)
-    selected = selected_land(name, scenario, drained, zones, base_year)
-    land = eligible_land(name, scenario, selected, base_year)
+    numbered = rows.assign(**{_POSITION: range(len(rows))})
+    scenario, land, method = scenario_of_release(name, manifest, numbered, zones)
+    base_year = manifest.details.scenarios[name].base_year
     rewetted_ha, avoided_t = rewetting_by_row(name, scenario, land, method, base_year, year)
     unknown = np.bincount(land[_POSITION], np.isnan(avoided_t), len(rows)) > 0
     avoided_t = np.bincount(land[_POSITION], np.nan_to_num(avoided_t), len(rows))
