@@ -158,7 +158,7 @@ land_categories:
   from_category: {type: text, meaning: "The category that converted land left. For land remaining, the same as `category`"}
   crt_code: {type: text, label: CRT code, meaning: "The row of the UNFCCC's common reporting tables, such as `4.B.2.a`. Among wetlands it sets peat extraction apart"}
   interpolated: {as: emissions}
-  area_ha: {as: emissions, label: Organic soil, meaning: "Organic soil, drained or not. Each year's rows add up to all of it"}
+  area_ha: {as: emissions, meaning: "Organic soil, drained or not. Each year's rows add up to all of it"}
   drained_ha: {as: drainage}
   rewetted_ha: {as: drainage}
   not_estimated_ha: {type: number, unit: ha, label: Not estimated, meaning: "Organic soil whose land cover, grazing or drainage is unknown, or that has no factor. What is not drained, rewetted or this is undrained"}
