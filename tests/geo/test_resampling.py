@@ -24,12 +24,12 @@ WINDOW = Window(4000, 4006, COLUMNS - 4, COLUMNS + 4)
 
 
 @st.composite
-def rasters(draw):
+def rasters(draw, steps=range(1, 31)):
     """A map near 180 degrees, as a Raster, its reader, and its value in each slice of WINDOW."""
     random = np.random.default_rng(draw(st.integers(0, 99)))
     axes, picks = [], []
     for origin, cells, wraps in ((WINDOW.top, 6, False), (WINDOW.left, 8, True)):
-        start, step = draw(st.integers(-15, 20)), draw(st.integers(1, 30))
+        start, step = draw(st.integers(-15, 20)), draw(st.sampled_from(steps))
         size, flipped = draw(st.integers(2, 25)), draw(st.booleans())
         first = origin + start / SLICES - wraps * draw(st.sampled_from([0, COLUMNS]))
         axes.append(Axis(first, step / SLICES, size, draw(st.integers(1, 9)), wraps, flipped))
@@ -58,7 +58,8 @@ def test_centre_takes_the_pixel_under_it(drawn):
     np.testing.assert_array_equal(np.nan_to_num(found), sliced[:, SLICES // 2, :, SLICES // 2])
 
 
-@given(rasters(), st.integers(0, 99))
+# Maps with 3 x 3 pixels in a cell have a loop of their own.
+@given(rasters() | rasters(steps=(6, 7, 8)), st.integers(0, 99))
 def test_every_class_keeps_its_share_and_no_block_is_read_twice(drawn, seed):
     raster, read, sliced = drawn
     rows, columns = np.nonzero(np.random.default_rng(seed).random(WINDOW.shape) < 0.4)

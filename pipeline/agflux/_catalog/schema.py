@@ -84,7 +84,8 @@ Where = Annotated[dict[str, list[str]], BeforeValidator(_where)]
 
 
 class Block(BaseModel):
-    model_config = ConfigDict(frozen=True, coerce_numbers_to_str=True)
+    # A run uses few kinds of block, and building all their validators would slow every start.
+    model_config = ConfigDict(frozen=True, coerce_numbers_to_str=True, defer_build=True)
 
     @model_validator(mode="before")
     @classmethod

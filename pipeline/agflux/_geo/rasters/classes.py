@@ -109,19 +109,23 @@ def gather(
     coding: Encoding,
     cells: Cells,
     reads: Sequence[Blocks],
+    spare: NDArray | None = None,
 ) -> NDArray:
-    """The classes by band, cell, pixel row and pixel column."""
+    """The classes by band, cell, pixel row and pixel column. `spare` is overwritten if it fits."""
     down, across = footprints(raster)
     shape = len(bands), len(cells), down.index.shape[1], across.index.shape[1]
-    classes = np.full(shape, coding.missing or 0, coding.dtype)
+    fits = spare is not None and (spare.shape, spare.dtype) == (shape, coding.dtype)
+    classes = spare if spare is not None and fits else np.empty(shape, coding.dtype)
+    classes.fill(coding.missing or 0)
+    scatter = _scatter_nine if shape[2:] == (3, 3) else _scatter
     top = cells.belt.window.top
     for blocks in reads:
         pixels = as_classes(raster, read(bands, blocks.rows, blocks.columns), coding)
-        row_slots = down.index[blocks.cells.rows] - np.int32(blocks.rows.start)
+        row_slots = down.index[blocks.cells.top : blocks.cells.bottom] - np.int32(blocks.rows.start)
         starts = cells.row_starts[blocks.cells.top - top : blocks.cells.bottom - top + 1]
         place = blocks.columns.start, blocks.cells.left, blocks.cells.right
         for block, target in zip(pixels, classes, strict=True):
-            _scatter(block, row_slots, across.index, starts, cells.columns, *place, target)
+            scatter(block, row_slots, across.index, starts, cells.columns, *place, target)
     return classes
 
 
@@ -176,11 +180,6 @@ def _scatter(
         row_columns = columns[row_starts[row] : row_starts[row + 1]]
         first = row_starts[row] + np.searchsorted(row_columns, left)
         last = row_starts[row] + np.searchsorted(row_columns, right)
-        slots = row_slots[row]
-        # Most cells of a 10" map, such as ESA CCI, have all their 3 x 3 pixels in one read.
-        if classes.shape[1:] == (3, 3) and slots.min() >= 0 and slots.max() < height:
-            _copy_nine(block, slots, column_slots, columns, first_pixel, first, last, classes)
-            continue
         for i in range(row_slots.shape[1]):
             if not 0 <= row_slots[row, i] < height:
                 continue
@@ -194,25 +193,38 @@ def _scatter(
 
 
 @compiled
-def _copy_nine(
+def _scatter_nine(
     block: NDArray,
-    slots: NDArray,
+    row_slots: NDArray,
     column_slots: NDArray,
+    row_starts: NDArray,
     columns: NDArray,
     first_pixel: int,
-    first: int,
-    last: int,
+    left: int,
+    right: int,
     classes: NDArray,
 ) -> None:
-    """With counts that are constants, the compiler unrolls the loops over a cell's pixels."""
-    upper, middle, lower = block[slots[0]], block[slots[1]], block[slots[2]]
-    places, pixels = column_slots.reshape(-1), classes.reshape(-1)
-    for cell in range(np.uint64(first), np.uint64(last)):
-        column = columns[cell]
-        for j in range(3):
-            pixel = np.uint64(places[np.uint64(3 * column + j)] - first_pixel)
-            if pixel < np.uint64(len(upper)):
-                start = 9 * np.int64(cell) + j
-                pixels[np.uint64(start)] = upper[pixel]
-                pixels[np.uint64(start + 3)] = middle[pixel]
-                pixels[np.uint64(start + 6)] = lower[pixel]
+    """The same for 3 x 3 pixels a cell, as ESA CCI has. The compiler unrolls constant counts."""
+    height, width = block.shape
+    source, target, u = block.reshape(-1), classes.reshape(-1), np.uint64
+    for row in range(len(row_slots)):
+        a, b, c = row_slots[row, 0], row_slots[row, 1], row_slots[row, 2]
+        has_rows = min(a, b, c) >= 0 and max(a, b, c) < height
+        start, stop = row_starts[row], row_starts[row + 1]
+        for cell in range(start + np.searchsorted(columns[start:stop], left), stop):
+            column = columns[u(cell)]
+            if column >= right:
+                break
+            west = column_slots[column, 0] - first_pixel
+            in_order = column_slots[column, 2] - first_pixel == west + 2
+            if has_rows and in_order and 0 <= west < width - 2:
+                for j in range(3):
+                    target[u(9 * cell + j)] = source[u(a * width + west + j)]
+                    target[u(9 * cell + 3 + j)] = source[u(b * width + west + j)]
+                    target[u(9 * cell + 6 + j)] = source[u(c * width + west + j)]
+                continue
+            for i in range(3):
+                for j in range(3):
+                    line, pixel = row_slots[row, i], column_slots[column, j] - first_pixel
+                    if 0 <= line < height and 0 <= pixel < width:
+                        classes[cell, i, j] = block[line, pixel]

@@ -192,10 +192,11 @@ def stratify_belt(layer: StoreLayer, belt: Belt, *, soil: Part, conditions: Cond
     keys, stratum = factorize(key)
     order = np.argsort(keys)
     keys, stratum = keys[order], np.argsort(order).astype(np.uint32)[stratum]
-    area_ha = cell_area_ha()[belt.window.rows][cells.rows]
+    area_ha = np.repeat(cell_area_ha()[belt.window.rows], np.diff(cells.row_starts))
     chunks = contents.HISTOSOL_SHARE.chunks(soil, belt)
     for position, members, within in places:
-        area_ha[members] *= contents.HISTOSOL_SHARE.decode(chunks[position], belt).take(within)
+        shares = contents.HISTOSOL_SHARE.decode(chunks[position], belt)
+        kernel.scale(area_ha, members, shares.ravel(), within)
     objects = contents.AREA_HA.gathered_shard(belt, area_ha)
     objects |= contents.STRATUM.gathered_shard(belt, stratum)
     edges = edge_facts(zone, conditions.nearest_zone(places), area_ha)
@@ -278,7 +279,7 @@ def _follow_belt(
 def _pixels(
     cells: Cells, covers: Sequence[CoarseCover]
 ) -> Iterator[tuple[CoarseCover, Part, NDArray]]:
-    """Each map's pixels, from the store if they are intact there, else from the source."""
+    """Each map's pixels, from the store if intact, else from the source. Valid until the next."""
     belt, name, lacking = cells.belt, str(cells.belt.index), []
     for cover in covers:
         try:
@@ -305,6 +306,8 @@ def _pixels(
         for raster in filter(ranged.is_ranged, (cover.raster for cover in lacking))
         for reads in [block_reads(raster.rows, raster.columns, raster.bands)]
     )
+    # One map's array serves the next, as fresh memory costs as much to get as to fill.
+    spare = None
     for _, same_file in groupby(lacking, lambda cover: replace(cover.raster, band=0)):
         stack = list(same_file)
         raster, array, coding = stack[0].raster, stack[0].array, stack[0].coding
@@ -316,7 +319,7 @@ def _pixels(
             with formats.opened(raster) as read:
                 bands = [cover.raster.band for cover in group]
                 gathered = classes.gather(
-                    raster, read, bands=bands, coding=coding, cells=cells, reads=reads
+                    raster, read, bands=bands, coding=coding, cells=cells, reads=reads, spare=spare
                 )
             for cover, pixels in zip(group, gathered, strict=True):
                 yield (
@@ -326,4 +329,5 @@ def _pixels(
                     ),
                     pixels,
                 )
+            spare = gathered if len(stack) == 1 else None
             del gathered, pixels

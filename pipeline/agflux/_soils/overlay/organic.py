@@ -108,6 +108,24 @@ def _listed(share: NDArray, wanted: NDArray, top: int, left: int) -> Organic:
     return rows[:count], columns[:count], shares[:count]
 
 
+@compiled
+def _place(
+    rows: NDArray, columns: NDArray, shares: NDArray, row_ha: NDArray, tile: NDArray, index: NDArray
+) -> NDArray:
+    """Put the shares into their tile, and the cells' places on the grid into `index`.
+
+    Gives the cells' hectares of organic soil.
+    """
+    top, left = rows[0] - rows[0] % len(tile), columns[0] - columns[0] % len(tile)
+    area_ha = np.empty(len(rows))
+    for cell in range(len(rows)):
+        row, column = rows[cell], columns[cell]
+        tile[row - top, column - left] = shares[cell]
+        index[cell] = row * COLUMNS + column
+        area_ha[cell] = shares[cell] * row_ha[row]
+    return area_ha
+
+
 def write_belt(
     layer: StoreLayer, belt: Belt, tiles: Iterable[Organic], facts: dict[str, Any]
 ) -> Part:
@@ -117,14 +135,12 @@ def write_belt(
     for rows, columns, shares in tiles:
         if not rows.size:
             continue
-        area_ha += float((shares * cell_area_ha()[rows]).sum())
+        position, index = int(columns[0]) // belt.tile, np.empty(len(rows), np.int32)
+        area_ha += float(_place(rows, columns, shares, cell_area_ha(), tile, index).sum())
         largest = max(largest, float(shares.max()))
-        position = int(columns[0]) // belt.tile
-        within = (rows - belt.window.top - position) * belt.tile + columns
-        tile.ravel()[within] = shares
         chunks[position] = contents.HISTOSOL_SHARE.encode(tile)
-        tile.ravel()[within] = 0
-        indices.append((rows * COLUMNS + columns).astype(np.int32))
+        tile.fill(0)
+        indices.append(index)
     index = np.sort(np.concatenate(indices), kind="stable")
     objects = contents.HISTOSOL_SHARE.shard(belt, chunks) | contents.CELL.gathered_shard(
         belt, index
