@@ -3,14 +3,13 @@
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
-from functools import partial
 
 from numpy.typing import NDArray
 from rasterio.errors import RasterioIOError
 
 from agflux._catalog.schema import RasterFile
 from agflux._errors import InputError, RunError
-from agflux._geo.rasters import bucket, companions, cube, gdal, inflated, ranged, warped
+from agflux._geo.rasters import bucket, companions, cube, gdal, ranged, warped
 from agflux._geo.rasters.companions import fingerprint
 from agflux._geo.rasters.raster import Raster, Read
 from agflux._geo.rasters.unreadable import explained
@@ -110,15 +109,6 @@ def _reader(raster: Raster, failures: list[Exception], cache_bytes: int) -> Iter
         with cube.reader(path, raster, failures, cache_bytes) as read:
             yield read
         return
-    by_gdal = partial(_gdal_reader, path, raster, failures, cache_bytes)
-    with by_gdal() if in_place else inflated.reader(path, raster, cache_bytes, by_gdal) as read:
-        yield read
-
-
-@contextmanager
-def _gdal_reader(
-    path: str, raster: Raster, failures: list[Exception], cache_bytes: int
-) -> Iterator[Read]:
     with (
         gdal.dataset(_for_gdal(path, failures), raster.variable, cache_bytes) as source,
         gdal.reader(source, raster) as read,

@@ -1,10 +1,10 @@
-"""Where the blocks of a TIFF lie, so that they can be fetched or inflated without GDAL.
+"""Where the blocks of a TIFF on the web lie, so that they can be fetched before GDAL asks.
 
-Only the first image is looked at, which is the map itself and never an overview.
+Only the first image is looked at, which is the map itself and never an overview. GDAL alone
+decodes: whatever it reads beyond these blocks is fetched as it asks.
 """
 
 import struct
-from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable
 from functools import cached_property
 from typing import NamedTuple
@@ -30,20 +30,32 @@ class _Tag(NamedTuple):
     offset: int
 
 
-class TiffIndex(ABC):
-    def __init__(self, size: int) -> None:
-        self.size = size
+class TiffBlocks:
+    def __init__(self, file: WebFile) -> None:
+        self.file = file
+        self._pages: dict[int, bytes] = {}
 
-    @abstractmethod
     def read(self, *spans: Extent) -> list[bytes]:
-        """Spans of the header or the index."""
+        """Spans of the header or the index, all in one round trip."""
+        size = self.file.size
+        numbers = [range(a // PAGE_BYTES, -(-min(b, size) // PAGE_BYTES)) for a, b in spans]
+        # Other threads use the same pages, so the dictionary is replaced and never emptied.
+        pages = self._pages = self._pages if len(self._pages) < _PAGES_KEPT else {}
+        lacking = sorted({number for span in numbers for number in span if number not in pages})
+        if lacking:
+            extents = [(n * PAGE_BYTES, min((n + 1) * PAGE_BYTES, size)) for n in lacking]
+            pages.update(zip(lacking, ranges.read(self.file, extents), strict=True))
+        return [
+            b"".join(pages[number] for number in span)[start % PAGE_BYTES :][: end - start]
+            for (start, end), span in zip(spans, numbers, strict=True)
+        ]
 
     def under(self, boxes: NDArray[np.int64], planes: Collection[int]) -> list[Extent]:
         """The blocks with pixels in any box (top, left, bottom, right), of bands counted from 0.
 
         One that the file leaves out is left out. One past its end is given as the index has it.
         """
-        block, (down, across), separate = self.layout
+        block, (down, across), separate = self._layout
         spans = np.hstack([boxes[:, :2] // block, -(-boxes[:, 2:] // block)])
         numbers = np.unique(_numbers(spans, int(across)))
         return sorted(
@@ -53,42 +65,26 @@ class TiffIndex(ABC):
         )
 
     @cached_property
-    def shape(self) -> tuple[int, int]:
-        return self.value(_HEIGHT), self.value(_WIDTH)
-
-    @cached_property
-    def layout(self) -> tuple[NDArray, NDArray, bool]:
+    def _layout(self) -> tuple[NDArray, NDArray, bool]:
         """A block's shape, the number down and across, and whether each band has its own."""
-        height, width = self.shape
-        tall = self.value(_TILE_HEIGHT if self.is_tiled else _ROWS_PER_STRIP, height)
-        block = np.array([tall, self.value(_TILE_WIDTH, width)])
-        return block, -(-np.array([height, width]) // block), self.value(_PLANAR) == 2
+        height, width = self._value(_HEIGHT), self._value(_WIDTH)
+        tall = self._value(_TILE_HEIGHT if _TILE_WIDTH in self._tags else _ROWS_PER_STRIP, height)
+        block = np.array([tall, self._value(_TILE_WIDTH, width)])
+        return block, -(-np.array([height, width]) // block), self._value(_PLANAR) == 2
 
     def _extents(self, numbers: NDArray) -> Iterable[Extent]:
-        numbers = numbers[numbers < min(tag.length for tag in self._index)]
+        tiled = _TILE_WIDTH in self._tags
+        tags = [self._tags[tag] for tag in (_TILE_INDEX if tiled else _STRIP_INDEX)]
+        numbers = numbers[numbers < min(tag.length for tag in tags)]
         if not numbers.size:
             return ()
         first, end = int(numbers[0]), int(numbers[-1]) + 1
-        offsets, sizes = (column[numbers - first].tolist() for column in self.entries(first, end))
+        spans = [(at + first * kind.itemsize, at + end * kind.itemsize) for kind, _, at in tags]
+        offsets, sizes = (
+            np.frombuffer(entries, tag.dtype)[numbers - first].tolist()
+            for tag, entries in zip(tags, self._whole(*spans), strict=True)
+        )
         return {(at, at + size) for at, size in zip(offsets, sizes, strict=True) if at and size}
-
-    def entries(self, first: int, end: int) -> list[NDArray]:
-        """The offsets and the byte counts of the blocks with these numbers."""
-        if end > min(tag.length for tag in self._index):
-            raise EOFError("its index is too short for its blocks")
-        spans = [(at + first * t.itemsize, at + end * t.itemsize) for t, _, at in self._index]
-        return [
-            np.frombuffer(entries, tag.dtype)
-            for tag, entries in zip(self._index, self._whole(*spans), strict=True)
-        ]
-
-    @property
-    def is_tiled(self) -> bool:
-        return _TILE_WIDTH in self._tags
-
-    @cached_property
-    def _index(self) -> list[_Tag]:
-        return [self._tags[tag] for tag in (_TILE_INDEX if self.is_tiled else _STRIP_INDEX)]
 
     @cached_property
     def _tags(self) -> dict[int, _Tag]:
@@ -112,7 +108,7 @@ class TiffIndex(ABC):
                 )
         return tags
 
-    def value(self, tag: int, default: int = 1) -> int:
+    def _value(self, tag: int, default: int = 1) -> int:
         if tag not in self._tags:
             return default
         dtype, _, at = self._tags[tag]
@@ -123,32 +119,8 @@ class TiffIndex(ABC):
         return self.read(*spans)
 
     def require_within(self, extents: Iterable[Extent]) -> None:
-        if (end := max((end for _, end in extents), default=0)) > self.size:
-            raise EOFError(f"{self.size:,} bytes where its header promises {end:,}")
-
-
-class TiffBlocks(TiffIndex):
-    """Of a file on the web. What GDAL reads beyond these blocks is fetched as it asks."""
-
-    def __init__(self, file: WebFile) -> None:
-        super().__init__(file.size)
-        self.file = file
-        self._pages: dict[int, bytes] = {}
-
-    def read(self, *spans: Extent) -> list[bytes]:
-        """Spans of the header or the index, all in one round trip."""
-        size = self.file.size
-        numbers = [range(a // PAGE_BYTES, -(-min(b, size) // PAGE_BYTES)) for a, b in spans]
-        # Other threads use the same pages, so the dictionary is replaced and never emptied.
-        pages = self._pages = self._pages if len(self._pages) < _PAGES_KEPT else {}
-        lacking = sorted({number for span in numbers for number in span if number not in pages})
-        if lacking:
-            extents = [(n * PAGE_BYTES, min((n + 1) * PAGE_BYTES, size)) for n in lacking]
-            pages.update(zip(lacking, ranges.read(self.file, extents), strict=True))
-        return [
-            b"".join(pages[number] for number in span)[start % PAGE_BYTES :][: end - start]
-            for (start, end), span in zip(spans, numbers, strict=True)
-        ]
+        if (end := max((end for _, end in extents), default=0)) > self.file.size:
+            raise EOFError(f"{self.file.size:,} bytes where its header promises {end:,}")
 
 
 def _numbers(spans: NDArray[np.int64], across: int) -> NDArray[np.int64]:
