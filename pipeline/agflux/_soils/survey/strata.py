@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping
 from functools import partial
+from typing import Any
 
 from agflux._catalog.maps import MapKeys, Stratum
 from agflux._catalog.years import spans
@@ -45,11 +46,12 @@ def open_strata(
     extent: Window,
 ) -> tuple[dict[str, StratumMap], dict[str, dict[int, StratumMap]]]:
     """Each stratum's map in the first of the years, and by year all maps of those with `maps`."""
-    first, dated = {}, {}
+    first: dict[str, StratumMap] = {}
+    dated: dict[str, dict[int, StratumMap]] = {}
     for name, block in catalog.strata.items():
         key, listing = f"strata.{name}", listings.get(name)
         # A site may have no canal.
-        options = {"within_m": block.within_m, "may_be_empty": True}
+        options: dict[str, Any] = {"within_m": block.within_m, "may_be_empty": True}
         openers: dict[int, Callable[[], Source]] = {}
         if block.path:
             openers = {0: partial(open_map, surveyor, key, block, extent, **options)}
