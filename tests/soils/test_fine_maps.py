@@ -1,5 +1,6 @@
 """Maps with a resolution: they add up to the tables, and show each value where its ground is."""
 
+import copy
 import shutil
 from xml.etree import ElementTree
 
@@ -65,7 +66,9 @@ def assert_adds_up(release, year, total):
         assert total(f"{gas}_t") == pytest.approx(1000 * rows[f"{gas}_kt"].sum(), rel=1e-5)
 
 
-@pytest.mark.parametrize(("year", "metres"), [(2014, 30), (2030, 8), (2020, 5000)])
+@pytest.mark.parametrize(
+    ("year", "metres"), [(2014, 30), pytest.param(2030, 8, marks=pytest.mark.slow), (2020, 5000)]
+)
 def test_files_add_up_to_the_tables(release, cli, tmp_path, year, metres):
     result = cli("maps", release.url, "--year", year, "--to", tmp_path, "--resolution", metres)
     assert f"pixels of {metres} m" in result.out
@@ -94,6 +97,7 @@ def test_files_add_up_to_the_tables(release, cli, tmp_path, year, metres):
     assert 0.999 * np.nanmax(per_ha) <= top < 1.4 * np.nanmax(per_ha)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("crs", [None, "EPSG:32634", "EPSG:3413", "EPSG:4326"])
 def test_each_pixel_shows_its_own_ground(release, cli, tmp_path, crs):
     site, _, soil, (_, cover) = make_site(tmp_path)
@@ -161,6 +165,7 @@ def test_the_cell_grid_has_the_new_maps_and_names_the_flag(release, cli, tmp_pat
         (["--resolution", 10, "--crs", "UTM please"], "no known system"),
         (["--resolution", 10, "--crs", "EPSG:4978"], "no known system"),
         (["--resolution", 10, "--crs", "+proj=ortho +lat_0=-60"], "cannot show"),
+        (["--resolution", 10, "--crs", "+proj=ob_tran +o_proj=longlat +o_lat_p=30"], "can name"),
     ],
 )
 def test_refusals_write_nothing(release, cli, tmp_path, flags, words):
@@ -192,6 +197,22 @@ def test_whole_cells_are_projected_but_not_divided(tmp_path, run, cli, west):
         assert max(read(tmp_path / "maps/histosol_share.tif").shape) < 40
 
 
+def test_cells_with_strata_are_projected_too(tmp_path, run):
+    catalog = make_site(tmp_path)[1]
+    catalog.write_text(catalog.read_text() + "overlay: cells\n")
+    release = run(catalog)
+    maps = release.maps(2014, resolution=900).compute()
+    assert_adds_up(release, 2014, lambda name: float(maps[name].sum()))
+
+
+def test_a_scenario_that_this_version_cannot_repeat_gets_no_map(release, caplog):
+    manifest = copy.deepcopy(release.manifest)
+    manifest["details"]["scenarios"]["Best / first"]["rewet"] = {"2040": 0.6}
+    maps = type(release)(release.url, manifest).maps(2030)
+    assert [name[-7:] for name in maps.data_vars if "avoided" in name] == ["first_2"]
+    assert "'Best / first' gets no map" in caplog.text
+
+
 def test_a_damaged_store_leaves_no_file(release, cli, tmp_path):
     shutil.copytree(release.url.rpartition("/releases/")[0], tmp_path / "out")
     for path in (tmp_path / "out/store").glob("ground*/*/pieces/*"):
@@ -201,6 +222,7 @@ def test_a_damaged_store_leaves_no_file(release, cli, tmp_path):
     assert not list((tmp_path / "maps").iterdir())
 
 
+@pytest.mark.slow
 def test_maps_and_zones_go_to_a_bucket(release, cli, bucket, tmp_path):
     for to in (tmp_path, bucket):
         assert cli("maps", release.url, "--year", 2020, "--to", to, "--resolution", 99).status == 0

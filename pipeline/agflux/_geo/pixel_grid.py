@@ -11,7 +11,7 @@ from pyproj import CRS, Transformer
 from pyproj.crs import ProjectedCRS
 from pyproj.crs.coordinate_operation import LambertAzimuthalEqualAreaConversion
 from pyproj.exceptions import CRSError, ProjError
-from rasterio import Affine
+from rasterio import Affine, Env, MemoryFile
 
 from agflux._errors import InputError
 from agflux._geo.cog import padded
@@ -41,14 +41,14 @@ class Projection:
             return cls(_equal_area(extent), extent)
         try:
             parsed = CRS.from_user_input(crs).to_2d()
-            if parsed.is_projected or parsed.is_geographic:
+            if (parsed.is_projected or parsed.is_geographic) and _fits_geotiff(parsed):
                 Transformer.from_crs("EPSG:4326", parsed)
                 return cls(parsed, extent)
         except (CRSError, ProjError):
             pass
         raise InputError(
-            f"--crs {crs!r:.60} is no known system of map coordinates. Give a code such as "
-            "EPSG:32648, or leave it out."
+            f"--crs {crs!r:.60} is no known system of map coordinates that a GeoTIFF can name. "
+            "Give a code such as EPSG:32648, or leave it out."
         )
 
     @cached_property
@@ -138,6 +138,14 @@ def within(window: Window, extent: Window) -> Sequence[Window]:
     return [
         Window(top, bottom, left, right) for left, right in sides if left < right and top < bottom
     ]
+
+
+def _fits_geotiff(crs: CRS) -> bool:
+    """GDAL would put any other in a file beside the map, which is not kept."""
+    with Env(GDAL_PAM_ENABLED=False), MemoryFile() as memory:
+        memory.open("GTiff", 1, 1, 1, crs.to_wkt(), Affine.scale(2, -2), "uint8").close()
+        with memory.open() as image:
+            return bool(image.crs and (image.crs.is_projected or image.crs.is_geographic))
 
 
 def _equal_area(extent: Window) -> CRS:

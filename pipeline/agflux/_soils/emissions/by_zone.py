@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from agflux._catalog.scenarios import Scenario
+from agflux._errors import InputError
 from agflux._reference.measures import SOIL_MEASURES, sum_by
 from agflux._release.record import SoilsManifest
 from agflux._soils.emissions.area_matrix import area_matrix_of
@@ -47,9 +48,13 @@ def zone_savings(
     rows = rows[rows["scenario"] == name]
     published = sum_by(rows, KEYS, [column for column in _SAVINGS if column in rows])
     last = timeline_of(manifest.details).activity_in(tables["activity"], [max(manifest.years)])
-    scenario, land, method = scenario_of_release(name, manifest, last, tables["zones"])
     base_year, years = manifest.details.scenarios[name].base_year, set(rows["year"])
-    found = savings_by_zone(name, scenario, land, method, base_year, years)
+    try:
+        scenario, land, method = scenario_of_release(name, manifest, last, tables["zones"])
+        found = savings_by_zone(name, scenario, land, method, base_year, years)
+    except InputError:
+        # This version refuses a scenario that an earlier one ran, so it gives no ranges.
+        return published
     return _with_ranges(published, found.set_index(KEYS))
 
 

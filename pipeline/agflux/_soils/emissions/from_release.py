@@ -54,8 +54,8 @@ def rates_by_use(rows: pd.DataFrame, manifest: SoilsManifest) -> dict[str, pd.Da
 def land_use_shares(rows: pd.DataFrame, manifest: SoilsManifest) -> dict[str | None, np.ndarray]:
     """The share of each row's soil in each land use, drained or not. None is no land cover."""
     split = split_soil(rows, legend_of_release(manifest), method_of_release(manifest))
-    uses = {name: shares.sum(axis=1).to_numpy() for name, shares in split.uses.items()}
-    return {**uses, **split.left_out, OTHER: split.other, None: split.no_land_cover}
+    uses = [(name, shares.sum(axis=1).to_numpy()) for name, shares in split.uses.items()]
+    return dict([*uses, *split.left_out.items(), (OTHER, split.other), (None, split.no_land_cover)])
 
 
 def drainage_shares(rows: pd.DataFrame, manifest: SoilsManifest) -> dict[str, np.ndarray]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
+from agflux._errors import InputError
 from agflux._geo import cog
 from agflux._geo.pixel_grid import PixelGrid
 from agflux._io.files import drafts, storage, urls
@@ -22,7 +23,9 @@ _NOISE_BITS = 7
 
 def write_maps(maps: MapSet, to: str) -> list[str]:
     """Write the maps into a folder, and give their locations."""
-    written = []
+    if urls.is_web(to):
+        raise InputError(f"{urls.display(to)}: cannot write there. Use a local path or s3://.")
+    written: list[str] = []
     with explaining_damage():
         for source, variables in maps.groups.items():
             files = {

@@ -4,7 +4,7 @@ import threading
 from collections import OrderedDict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import lru_cache, partial
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -94,8 +94,15 @@ class PixelReader:
         for number in np.flatnonzero(near.all(axis=1)).tolist():
             for placed in self._placed(number):
                 coverage.add(placed.ground, placed.corners - corner, placed.cell_ha)
-        pixels, area_ha, *entries = coverage.table()
-        total = partial(_total, entries, self._slots, len(pixels))
+        pixels, area_ha, pixel, kind, entry_ha = coverage.table()
+        # A window has few of the run's kinds, so only their rates are looked up.
+        kinds, kind = _factorized(kind)
+        key, slot = np.divmod(kinds, self._slots)
+
+        def total(rates: NDArray[np.float64]) -> NDArray[np.float64]:
+            of_kind = rates[key, slot if rates.shape[1] > 1 else 0]
+            return totals(pixel, kind, entry_ha, of_kind, len(pixels))
+
         return Pixels(*np.divmod(pixels, shape[1]), total, area_ha)
 
     def _placed(self, number: int) -> list[_Placed]:
@@ -118,7 +125,7 @@ class PixelReader:
         for number, (cover, weight) in enumerate(stored.covers):
             if stored.details.kernel == "pieces":
                 found = stored_pieces.rectangles(stored.stratified[unit.name], cover)
-                key = _mapped(found.key, partial(np.searchsorted, stored.keys))
+                key = _mapped(found.key, stored.keys.searchsorted)
                 slot = _mapped(found.code, stored._slots)
                 yield *found[:4], key * self._slots + slot, found.area_ha * weight
             else:
@@ -158,7 +165,7 @@ class PixelReader:
         for side, values in enumerate((top, bottom, left, right)):
             edges[:, side] = values - (row, column)[side // 2]
         places = (row - window.top) * window.shape[1] + column - window.left
-        cells, cell = factorize(places) if len(places) else (places, places.astype(np.uint32))
+        cells, cell = _factorized(places)
         down, across = (at[:, None, None] for at in np.divmod(cells, window.shape[1]))
         points = self.grid.projection.points(window, down + np.c_[:2], across + np.arange(2))
         ground = Ground(cell, edges, kind.astype(np.uint32), area_ha)
@@ -176,5 +183,7 @@ def _bytes(unit: list[_Placed]) -> int:
     return sum(array.nbytes for placed in unit for array in (*placed.ground, placed.corners))
 
 
-def _total(entries: list[NDArray], slots: int, count: int, rates: NDArray) -> NDArray[np.float64]:
-    return totals(*entries, np.broadcast_to(rates, (len(rates), slots)).flatten(), count)
+def _factorized(values: NDArray) -> tuple[NDArray[np.int64], NDArray[np.uint32]]:
+    if not len(values):
+        return np.zeros(0, np.int64), np.zeros(0, np.uint32)
+    return factorize(values.astype(np.int32, copy=False))

@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache, partial
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from agflux._errors import InputError
 from agflux._progress import log
 from agflux._reference.measures import T_PER_KT
 from agflux._release.record import SoilsManifest
@@ -48,8 +50,7 @@ def scenario_rates(
     savings = {}
     for name, record in manifest.details.scenarios.items():
         when = year if year > record.base_year else max(record.rewet or record.rewet_ha or ())
-        land = scenario_by_row(name, manifest, tables["activity"], tables["zones"], when)
-        if not _agrees(name, manifest, tables, when, land["avoided_t"].sum() / T_PER_KT):
+        if (land := _as_published(name, manifest, tables, when)) is None:
             log.warning(
                 "The scenario '%s' gets no map, since this agflux does not find the saving that "
                 "the release has for it. Run the catalog again.",
@@ -67,16 +68,19 @@ def scenario_rates(
     return maps, savings
 
 
-def _agrees(
-    name: str, manifest: SoilsManifest, tables: Mapping[str, pd.DataFrame], year: int, kt: float
-) -> bool:
-    """Whether the release has the same saving, as one from an earlier version may not."""
-    published = manifest.details.scenarios[name].yearly_avoided_co2eq_kt.get(year)
-    if published is None:
-        totals = tables["scenario_totals"].query("scenario == @name and land_use == 'total'")
-        if year not in set(totals["year"]):
-            year = int(totals["year"].max())
-            land = scenario_by_row(name, manifest, tables["activity"], tables["zones"], year)
-            kt = land["avoided_t"].sum() / T_PER_KT
-        published = totals.loc[totals["year"] == year, "avoided_co2eq_kt"].sum()
-    return bool(np.isclose(kt, published, rtol=_TOLERANCE, atol=1e-12))
+def _as_published(
+    name: str, manifest: SoilsManifest, tables: Mapping[str, pd.DataFrame], year: int
+) -> pd.DataFrame | None:
+    """The scenario by row. None if the release, being of an earlier version, has another saving."""
+    in_year = cache(partial(scenario_by_row, name, manifest, tables["activity"], tables["zones"]))
+    published = manifest.details.scenarios[name].yearly_avoided_co2eq_kt
+    if not published:
+        totals = tables["scenario_totals"]
+        totals = totals[(totals["scenario"] == name) & (totals["land_use"] == "total")]
+        published = dict(zip(totals["year"], totals["avoided_co2eq_kt"].fillna(0), strict=True))
+    checked = year if year in published else max(published)
+    try:
+        found_kt = in_year(checked)["avoided_t"].sum() / T_PER_KT
+    except InputError:
+        return None
+    return in_year(year) if np.isclose(found_kt, published[checked], _TOLERANCE, 1e-12) else None

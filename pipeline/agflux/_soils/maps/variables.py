@@ -57,6 +57,11 @@ class CellMaps:
         return list(timeline_of(self.manifest.details).weights(self.year))
 
     @cached_property
+    def soil(self) -> NDArray[np.float64]:
+        """The rates that count the run's organic soil."""
+        return self.inside[:, None].astype(np.float64)
+
+    @cached_property
     def variables(self) -> dict[str, Variable]:
         return _variables(self)
 
@@ -73,7 +78,7 @@ class CellMaps:
         return {use: self.table(share) for use, share in shares.items() if share.any()}
 
     def organic_ha(self, squares: Squares) -> NDArray[np.float64]:
-        return squares.total(self.inside[:, None] * 1.0)
+        return squares.total(self.soil)
 
     def values(self, variable: Variable, squares: Squares, organic_ha: NDArray) -> NDArray:
         """NaN, or the class 0, where the run has no organic soil or did not estimate it."""
@@ -89,7 +94,7 @@ class CellMaps:
         if variable.kind in ("per_ha", "mean"):
             known_ha = organic_ha
             if variable.kind == "mean" and np.isnan(variable.rates).any():
-                known_ha = squares.total(np.isfinite(variable.rates) * self.inside[:, None] * 1.0)
+                known_ha = squares.total(np.isfinite(variable.rates) * self.soil)
             with np.errstate(invalid="ignore"):
                 values /= known_ha
         values[organic_ha == 0] = np.nan
@@ -127,8 +132,7 @@ def _variables(maps: CellMaps) -> dict[str, Variable]:
     by_use = rates_by_use(maps.rows.assign(year=year), manifest)
     present = set(maps.emissions.loc[maps.emissions["area_ha"] > 0, "land_use"])
     shown = [name for name, use in land_uses_of(manifest).items() if use.fao or name in present]
-    soil = maps.inside[:, None] * 1.0
-    variables = {SHARE: Variable("Share of the cell that is organic soil", "1", soil, "share")}
+    variables = {SHARE: Variable("Share of the cell that is organic soil", "1", maps.soil, "share")}
     for use in shown:
         variables[f"{use}_ha"] = Variable(
             f"{_land(use).capitalize()} in the cell", "ha", table(by_use[use]["share"]), "sum", year
