@@ -20,8 +20,8 @@ from agflux._summary.figures import MASS
 WHOLE = ""
 # Without a script, the table of places ends here.
 MOST_LISTED = 300
-# About 3.5 MB of the page.
-MOST_RECORDS = 50_000
+# About 2.5 MB of the page, which leaves room for its maps.
+MOST_RECORDS = 35_000
 _KEYS = ["year", "place", "series"]
 _CO2EQ = Column("co2eq_kt", "CO₂eq", MASS, "range")
 _SHARE = Column("share", "Share", kind="share")

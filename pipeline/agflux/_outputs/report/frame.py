@@ -15,7 +15,7 @@ Outlines = Mapping[str, Any]
 _MARGIN, _LEAST_SHAPE = 0.04, 1.3
 KM_PER_DEGREE = 111.195
 _POLAR_CUT_DEGREES = -58  # a world map gives no room to Antarctica
-_MOST_LABELS, _MOST_ON_PHONE = 12, 5
+_MOST_LABELS, _MOST_ON_PHONE = 12, 8
 _LONGEST_LABEL = 26
 # A label's letter and line, in pixels, with room for a wide font.
 _LETTER_PX, _LINE_PX = 6.6, 15

@@ -22,9 +22,10 @@ from agflux._soils.summary.results import SoilsResults
 if TYPE_CHECKING:
     from agflux._soils.maps.sketch import Picture
 
+# A layer has at most as many classes as its ramp has colours.
 _EMISSIONS = ("fdea9c", "fbcf63", "f5a03c", "e66a2b", "c73a2e", "931c48", "611659", "351457")
-_SAVINGS = ("e6f3b0", "b0dc8e", "66c29a", "2ba3ae", "1c76b3", "234a9a", "14205c")
-_SOIL = ("e4d8bd", "c9ab7c", "a17a4d", "724d2e", "402817")
+_SAVINGS = ("e6f3a0", "b0dc8e", "66c29a", "2ba3ae", "1c76b3", "234a9a", "14205c")
+_SOIL = ("e4d2ab", "c4a06c", "96693c", "5c3a20")
 _NONE, _NEGATIVE, _UNKNOWN = "cbd8cc", "7fb7d9", "b3abc6"
 _NO_SAVING, _RISE = "dedad0", "d9704a"
 _STATES = {
@@ -122,7 +123,7 @@ def _amounts(
     zero, below = ((colour, words) for words, colour in ends.items())
     entries = [below if level < 0 else zero for level in levels[levels <= 0]]
     if len(above := levels[len(entries) :]):
-        limits = class_limits(above, np.bincount(known)[len(entries) :])
+        limits = class_limits(above, np.bincount(known)[len(entries) :], len(ramp))
         labels = class_labels(limits, above, smallest)
         classes = list(zip(colours_along(ramp, len(labels)), labels, strict=True))
         entries += [classes[n] for n in np.searchsorted(limits, above, "right")]

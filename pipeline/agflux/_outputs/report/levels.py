@@ -44,7 +44,7 @@ def level_text(level: float, smallest: float) -> str:
     return f"{level:,g}"
 
 
-def class_limits(levels: np.ndarray, counts: np.ndarray) -> list[float]:
+def class_limits(levels: np.ndarray, counts: np.ndarray, most: int = MOST_CLASSES) -> list[float]:
     """Where each class but the first starts, for positive levels with these numbers of pixels.
 
     Equal, round steps are merged by Ward's rule, the most alike first. Each weighs as the root of
@@ -65,7 +65,7 @@ def class_limits(levels: np.ndarray, counts: np.ndarray) -> list[float]:
     used = pixels > 0
     means = np.bincount(within, counts * levels, len(starts))[used] / pixels[used]
     groups = np.column_stack([starts[used], means, np.sqrt(pixels[used])])
-    while len(groups) > MOST_CLASSES:
+    while len(groups) > most:
         _, means, weights = groups.T
         costs = np.diff(means) ** 2 / (1 / weights[1:] + 1 / weights[:-1])
         pair = slice(first := int(costs.argmin()), first + 2)

@@ -2,9 +2,11 @@
 
 import base64
 import hashlib
+import os
 from collections.abc import Callable
 from functools import cache
 from importlib.resources import files
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import jinja2
@@ -48,6 +50,14 @@ def render(
     )
 
 
+def _compiled_templates() -> jinja2.BytecodeCache | None:
+    """Kept beside the compiled modules, where that folder can be written to."""
+    folder = Path(__file__).with_name("__pycache__")
+    if not os.access(folder, os.W_OK):
+        return None
+    return jinja2.FileSystemBytecodeCache(str(folder), f"jinja-{jinja2.__version__}-%s.cache")
+
+
 @cache
 def _templates() -> jinja2.Environment:
     environment = jinja2.Environment(
@@ -55,6 +65,7 @@ def _templates() -> jinja2.Environment:
         autoescape=True,
         # A page is rendered once, so compiling is most of its cost.
         optimized=False,
+        bytecode_cache=_compiled_templates(),
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,

@@ -20,6 +20,7 @@ PAGE_BYTES = 4_400_000
 _IMAGE_BYTES = 200_000, 2_500_000
 _BYTES_A_ZONE = 130
 _SQUARES_ACROSS = 300
+_MANY_CANALS_BYTES = 50_000
 # Outlines snap to whole units of this, which stay small when the reader zooms in.
 _FRAME_SIZE = 8000
 
@@ -42,7 +43,12 @@ class SoilMap:
         return f"{float(f'{metres:.2g}'):g} m" if metres < 1000 else f"{metres / 1000:.2g} km"
 
     def has_canals(self, layer: Layer) -> bool:
-        return bool(self.canals) and layer.kind == "drainage"
+        kinds = ["drainage"] if self.has_many_canals else ["drainage", "saving"]
+        return bool(self.canals) and layer.kind in kinds
+
+    @property
+    def has_many_canals(self) -> bool:
+        return len(self.canals or "") > _MANY_CANALS_BYTES
 
     @property
     def is_coarse(self) -> bool:
@@ -60,14 +66,22 @@ def base_map(
     own_rings = {zone: rings[zone] for zone in results.zone_names.index if zone in rings}
     if not picture and not own_rings:
         return None
-    # The zones of an `area` may fill little of the run's bounds.
-    if picture and not (results.area and own_rings):
-        view = frame.Frame.within(picture.bounds)
-    else:
-        view = frame.Frame.around(own_rings)
+    # The zones and the soil frame the map, as they may fill little of the run's bounds.
+    view = frame.Frame.around(own_rings | ({"": [_soil_corners(picture)]} if picture else {}))
     if picture:
-        view = replace(view.with_margin(), size=_FRAME_SIZE)
+        view = frame.Frame.within(picture.bounds) if view.is_global else view.with_margin()
+        view = replace(view, size=_FRAME_SIZE)
     return frame.lay_out(view, rings, results.zone_names[results.by_zone.index].to_dict())
+
+
+def _soil_corners(picture: "Picture") -> list[list[float]]:
+    (west, south, _, north), (height, width) = picture.bounds, picture.shape
+    rows, columns = np.divmod(picture.of_year.pixels, width)
+    step = (north - south) / height
+    return [
+        [west + columns.min() * step, north - rows.min() * step],
+        [west + (columns.max() + 1) * step, north - (rows.max() + 1) * step],
+    ]
 
 
 def soil_map(
