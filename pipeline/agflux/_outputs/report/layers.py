@@ -141,7 +141,7 @@ def _categories(
 ) -> Layer:
     """`entries` has the words and colour of each code."""
     used = np.flatnonzero(np.bincount(codes))
-    legend = [entries[code][::-1] for code in used]
+    legend = [entries[code][::-1] for code in used.tolist()]
     url = canvas.image(pixels, codes, [colour for _, colour in entries])
     return Layer("", "", "", url, legend, [words for words, _ in entries], len(legend) > 1)
 
