@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache, partial
+from functools import cache, partial
 from itertools import groupby
 from typing import NamedTuple
 
@@ -237,12 +237,18 @@ def _pair_belt(
     cells, area_ha, stratum, keys = read_strata(belt, soil, strata)
     zones, zone_of_key = np.unique(kernel.split_key(keys)[0], return_inverse=True)
     zone = zone_of_key.astype(np.uint32)[stratum]
-    parts = {side.cover: side.part for pair in pairs for side in pair}
-    read = lru_cache(maxsize=2)(lambda cover: cover.array.read_gathered(parts[cover], belt))
+    del stratum
+    held: dict[CoarseCover, NDArray] = {}
     results: list[Sums] = []
     for pair in pairs:
-        sides = [side.cell_pixels(belt, read(side.cover)) for side in pair]
-        sums = kernel.sum_by_pair(cells, area_ha, zone, *sides)
+        # Successive pairs share a map. The other is freed before the next is read.
+        held = {side.cover: held[side.cover] for side in pair if side.cover in held}
+        for side in pair:
+            if side.cover not in held:
+                held[side.cover] = side.cover.array.read_gathered(side.part, belt)
+        sums = kernel.sum_by_pair(
+            cells, area_ha, zone, *(side.cell_pixels(belt, held[side.cover]) for side in pair)
+        )
         number, before, after = np.nonzero(sums)
         values = np.array(pair[0].classes)[before], np.array(pair[1].classes)[after]
         results.append(
