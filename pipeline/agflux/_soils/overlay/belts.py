@@ -1,9 +1,8 @@
 """The kernel for coarse rasters: gathers the few pixels under each organic cell, belt by belt."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import cache, partial
-from itertools import groupby
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,12 +11,12 @@ from numpy.typing import NDArray
 from agflux._geo.cells import Cells
 from agflux._geo.grid import Belt, Window, cell_area_ha
 from agflux._geo.mosaic import Mosaic
-from agflux._geo.rasters import abutting, classes, formats, ranged
-from agflux._geo.rasters.classes import Encoding
+from agflux._geo.rasters import abutting, classes
 from agflux._geo.rasters.raster import Raster
 from agflux._geo.scan.runs import factorize
 from agflux._soils.layers.fire import FireValues
 from agflux._soils.overlay import contents, kernel
+from agflux._soils.overlay.belt_pixels import CoarseCover, map_pixels
 from agflux._soils.overlay.conditions import Conditions, edge_facts
 from agflux._soils.overlay.history_state import Rule, advance_pixels
 from agflux._soils.overlay.stratified import (
@@ -32,30 +31,7 @@ from agflux._soils.overlay.stratified import (
 )
 from agflux._soils.survey.sources import Source
 from agflux._store import arrays
-from agflux._store.arrays import Array
-from agflux._store.layers import DamageError, Part, StoreLayer
-
-# The bands of a stack are decoded together, as many as fit in this.
-STACK_BYTES = 200 << 20
-
-
-@dataclass(frozen=True)
-class CoarseCover:
-    """A land-cover raster, and how and where its pixels under organic cells are stored."""
-
-    raster: Raster
-    coding: Encoding
-    layer: StoreLayer
-    # If there are any, they are read, and `raster` only stands for their grid.
-    tiles: tuple[Raster, ...] = ()
-
-    @property
-    def array(self) -> Array:
-        pixels = tuple(along.index.shape[1] for along in classes.footprints(self.raster))
-        return contents.classes(self.coding.dtype, pixels)
-
-    def class_codes(self, values: NDArray) -> NDArray:
-        return np.where(values == self.coding.missing, NO_CLASS, values)
+from agflux._store.layers import Part, StoreLayer
 
 
 class _StoredBelt(NamedTuple):
@@ -221,7 +197,7 @@ def _sum_belt(
 ) -> list[tuple[Part, Sums]]:
     cells, area_ha, stratum, keys = read_strata(belt, soil, strata)
     results = {}
-    for cover, part, pixels in _pixels(cells, covers):
+    for cover, part, pixels in map_pixels(cells, covers):
         down, across = classes.footprints(cover.raster)
         weights = down.weight[belt.window.rows], across.weight
         numbers, values, sums = kernel.sum_by_class(cells, area_ha, stratum, pixels, *weights)
@@ -280,60 +256,3 @@ def _follow_belt(
         del side
     objects = array.gathered_shard(belt, history)
     return after.write(str(belt.index), objects, {"cells": len(cells)}), results
-
-
-def _pixels(
-    cells: Cells, covers: Sequence[CoarseCover]
-) -> Iterator[tuple[CoarseCover, Part, NDArray]]:
-    """Each map's pixels, from the store if intact, else from the source. Valid until the next."""
-    belt, name, lacking = cells.belt, str(cells.belt.index), []
-    for cover in covers:
-        try:
-            if part := cover.layer.part(name):
-                yield cover, part, cover.array.read_gathered(part, belt)
-                continue
-        except DamageError:
-            pass
-        lacking.append(cover)
-
-    tiled, gatherer = [cover for cover in lacking if cover.tiles], abutting.Gatherer(cells)
-    gatherer.read_ahead([tile for cover in tiled for tile in cover.tiles])
-    for cover in tiled:
-        pixels = gatherer.gather(cover.tiles, cover.coding, cover.array.pixels)
-        shard = cover.array.gathered_shard(belt, pixels)
-        yield cover, cover.layer.write(name, shard, {"cells": len(cells)}), pixels
-        del pixels, shard
-    lacking = [cover for cover in lacking if not cover.tiles]
-
-    # Maps on one grid share their list of reads.
-    block_reads = cache(partial(classes.block_reads, cells=cells))
-    ranged.read_ahead(
-        (raster, ranged.boxes((blocks.rows, blocks.columns) for blocks in reads))
-        for raster in filter(ranged.is_ranged, (cover.raster for cover in lacking))
-        for reads in [block_reads(raster.rows, raster.columns, raster.bands)]
-    )
-    # One map's array serves the next, as fresh memory costs as much to get as to fill.
-    spare = None
-    for _, same_file in groupby(lacking, lambda cover: replace(cover.raster, band=0)):
-        stack = list(same_file)
-        raster, array, coding = stack[0].raster, stack[0].array, stack[0].coding
-        map_bytes = len(cells) * int(np.prod(array.pixels)) * np.dtype(array.dtype).itemsize
-        at_once = max(STACK_BYTES // map_bytes, 1)
-        reads = block_reads(raster.rows, raster.columns, raster.bands)
-        for start in range(0, len(stack), at_once):
-            group = stack[start : start + at_once]
-            with formats.opened(raster) as read:
-                bands = [cover.raster.band for cover in group]
-                gathered = classes.gather(
-                    raster, read, bands=bands, coding=coding, cells=cells, reads=reads, spare=spare
-                )
-            for cover, pixels in zip(group, gathered, strict=True):
-                yield (
-                    cover,
-                    cover.layer.write(
-                        name, array.gathered_shard(belt, pixels), {"cells": len(cells)}
-                    ),
-                    pixels,
-                )
-            spare = gathered if len(stack) == 1 else None
-            del gathered, pixels
