@@ -70,7 +70,13 @@ def catalogs(folder: Path, dtype: str) -> list[dict[str, Any]]:
         "strata": {"drainage": {"path": mask, "inside": "drained", "outside": "undrained"}},
         "fire": {"maps": {2005: mask}},
     }
-    return [cells, classes, cells | exact, classes | exact]
+    # Projected and fine maps are stored as runs, and coarse ones as pixels.
+    fine = {
+        2000: raster(folder / "projected.tif", [10, 130], dtype, 3, "EPSG:3857"),
+        2005: raster(folder / "fine.tif", [10, 130, 50], dtype, 20),
+    }
+    runs = {"land_cover": {"legend": "esa-cci", "maps": covers | fine}, "land_history": True}
+    return [cells, classes, cells | exact, classes | exact | runs]
 
 
 def command(*arguments: object) -> None:

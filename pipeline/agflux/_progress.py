@@ -33,8 +33,15 @@ def progress(label: str, total: int | None) -> Iterator[Callable[[int], None]]:
         done += amount
         if total and time.monotonic() - reported > SECONDS_BETWEEN_LINES:
             reported = time.monotonic()
-            log.info("%s: %d%%", label, 100 * done // total)
+            left = _in_words((reported - started) * (total - done) / done) if done else "unknown"
+            log.info("%s: %d%%, time left %s", label, 100 * done // total, left)
 
     log.info("%s ...", label)
     yield advance
     log.info("%s: done in %.1f s", label, time.monotonic() - started)
+
+
+def _in_words(seconds: float) -> str:
+    if seconds < 100:
+        return f"about {seconds:.0f} s"
+    return f"about {seconds / 60:.0f} min" if seconds < 6000 else f"about {seconds / 3600:.1f} h"

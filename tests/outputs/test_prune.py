@@ -202,5 +202,5 @@ def test_every_kind_of_layer_that_a_run_makes_is_kept_with_its_release(tmp_path,
     )
     run(catalog)
     kinds = {key.partition("/")[0] for key in layers(tmp_path / "out")}
-    assert kinds >= {"shapes", "patches", "ground", "cover", "fire"}
+    assert kinds >= {"shapes", "patches", "soil_runs", "ground_runs", "cover_runs", "fire_runs"}
     assert prune.plan(str(aged(tmp_path / "out")), 1).lines()[1:] == []

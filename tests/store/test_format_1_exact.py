@@ -69,15 +69,17 @@ def test_it_verifies_exports_and_makes_maps(released, cli, tmp_path):
             assert (file.read(1)[0] / CELL_HA).tolist() == pytest.approx(expected, rel=1e-6)
 
 
-def test_a_rerun_takes_up_the_store_and_reads_no_raster(released, bucket, run, reads):
+def test_a_rerun_overlays_the_maps_anew_and_finds_the_same(released, bucket, run, cli):
+    """The fixture's scanlines are less accurate than is now promised, so they are not reused."""
     servers.s3_client(os.environ["AWS_ENDPOINT_URL"]).create_bucket(Bucket=BUCKET)
     with zipfile.ZipFile(FIXTURE) as archive:
         for name in archive.namelist():
             storage.write_bytes(f"s3://{BUCKET}/{name}", archive.read(name))
     again = run(f"s3://{BUCKET}/in/catalog.yaml", f"s3://{BUCKET}/soils", gwp="AR6")
     assert again.manifest["changes"]["previous"] == "first"
-    assert again.manifest["details"]["layers"] == released.manifest["details"]["layers"]
-    assert reads == []
+    layers, before = (release.manifest["details"]["layers"] for release in (again, released))
+    assert [layers[name] for name in ("zones", "climate")] == [before["zones"], before["climate"]]
+    assert cli("verify", f"s3://{BUCKET}/soils").status == 0
     for name in ("activity", "transitions"):
         pd.testing.assert_frame_equal(again.table(name), released.table(name))
     assert "far.geojson" in again.manifest["warnings"][0]

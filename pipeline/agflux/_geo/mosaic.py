@@ -15,7 +15,7 @@ from agflux._geo.rasters import formats
 from agflux._geo.rasters.raster import Raster, Read
 from agflux._geo.scan import pixels
 from agflux._geo.scan.corners import has_seam
-from agflux._geo.scan.runs import Runs, Scanlines
+from agflux._geo.scan.runs import Runs, Scanlines, factorize, joined
 
 # The fields that the keys of the first stores were made from. Others count only when they are set.
 _FIRST_FIELDS = {
@@ -122,7 +122,7 @@ class Mosaic:
         missing: np.generic,
         disputes: Disputes | None = None,
     ) -> Callable[[Scanlines], Runs]:
-        """A function that reads the map along scanlines. Tiles are opened only when needed.
+        """A function that reads the map below the cell. Tiles are opened only when needed.
 
         Each scan on which tiles have different data adds an entry to `disputes`.
         """
@@ -134,13 +134,37 @@ class Mosaic:
             return first_with_data(parts, missing)[0]
 
         def scan(scanlines: Scanlines) -> Runs:
-            scanned = (of_tile(tile, scanlines) for tile in self.near(scanlines.window).tiles)
-            runs, disputed = first_with_data(filter(None, scanned), missing, self.blank)
-            if disputed and disputes is not None:
-                disputes.append((scanlines, disputed))
-            return runs or scanlines.by_cell(np.full(scanlines.cell_count, missing))
+            parts, differing, any_differ = [], [], False
+            for tiles, cells in self.near(scanlines.window)._by_tiles(scanlines):
+                some = scanlines.only(cells)
+                scanned = (of_tile(tile, some) for tile in tiles)
+                runs, disputed = first_with_data(filter(None, scanned), missing, self.blank)
+                parts.append((cells, runs or some.by_cell(np.full(len(cells), missing))))
+                differing.append((cells, disputed or some.by_cell(np.zeros(len(cells), bool))))
+                any_differ |= bool(disputed)
+            if any_differ and disputes is not None:
+                disputes.append((scanlines, joined(differing)))
+            return joined(parts)
 
         return scan
+
+    def _by_tiles(self, scanlines: Scanlines) -> Iterator[tuple[list[Raster], NDArray[np.intp]]]:
+        """The cells in groups, each with the tiles that reach all of its cells."""
+        rows, columns = scanlines.rows, scanlines.columns
+        if len(set(self.extents)) <= 1:
+            yield list(self.tiles), np.arange(len(rows))
+            return
+        reaches = {
+            w: (w.top <= rows) & (rows < w.bottom) & w.holds_columns(columns)
+            for w in set(self.extents)
+        }
+        groups = np.zeros(len(rows), np.uint32)
+        for reached in reaches.values():
+            groups = factorize(2 * groups + reached)[1]
+        for group in range(int(groups.max()) + 1):
+            cells = np.flatnonzero(groups == group)
+            tiles = zip(self.tiles, self.extents, strict=True)
+            yield [tile for tile, extent in tiles if reaches[extent][cells[0]]], cells
 
 
 @contextmanager

@@ -28,15 +28,15 @@ def first_with_data(
         if result is None:
             result = runs
             continue
-        lengths, (first, second, *before) = overlaid([result, runs, *filter(None, [disputed])])
+        ends, (first, second, *before) = overlaid([result, runs, *filter(None, [disputed])])
         has_first, has_second = ~np.isin(first, no_data), ~np.isin(second, no_data)
         shows_through = ~has_first & (has_second | (first == missing))
-        result = Runs(lengths, np.where(shows_through, second, first))
+        result = Runs(ends, np.where(shows_through, second, first))
         differs = has_first & has_second & (first != second)
         if first.dtype.kind == "f":
             differs &= ~np.isclose(first, second, rtol=_SAME_VALUE, atol=0)
         if differs.any():
-            disputed = Runs(lengths, np.any([differs, *before], axis=0))
+            disputed = Runs(ends, np.any([differs, *before], axis=0))
     return result, disputed
 
 

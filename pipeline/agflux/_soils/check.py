@@ -25,7 +25,7 @@ from agflux._soils.layers.fire import FireValues
 from agflux._soils.method.depths import catalog_key
 from agflux._soils.method.legends import Legend, climate_zones, load_legend
 from agflux._soils.method.methods import load_method
-from agflux._soils.overlay import findings
+from agflux._soils.overlay import findings, workload
 from agflux._soils.overlay.lines import _numbers as stratum_numbers
 from agflux._soils.overlay.presence import on_organic_soil
 from agflux._soils.overlay.tables import zones_table
@@ -88,7 +88,7 @@ def check(
         *([f"Interpolated: {spans(interpolated)}"] if interpolated else []),
         *([f"Area: {some(survey.area.names)}"] if survey.area else []),
         f"Bounds: {_bounds(survey.region)}",
-        f"Overlay: {survey.overlay}",
+        workload.overlay_line(survey),
         *(f"Source {product.summary}" for product in products_in(catalog)),
     ]
     countryless = [zone.name for zone, iso3 in survey.zones_in_area if not iso3]
@@ -112,7 +112,8 @@ def check(
         message = f"zones: {some(countryless)}: no known country as {catalog.zones.codes} codes."
         text = f"{message} Each stays a zone of its own, in no region."
         warnings.append(RunWarning("zone-country-unknown", text))
-    return [*head, "", *_inputs(survey), "", _work(survey)], warnings
+    work = _work(survey), workload.sampled_work(survey, TILE)
+    return [*head, "", *_inputs(survey), "", *work], warnings
 
 
 def _examine(

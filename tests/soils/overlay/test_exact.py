@@ -1,5 +1,7 @@
 """The exact overlay, against a plain fine grid."""
 
+import re
+
 import numpy as np
 import pytest
 import rasterio
@@ -11,7 +13,7 @@ import agflux
 from agflux._catalog.load import load_catalog
 from agflux._cluster.cluster import Cluster
 from agflux._soils.inventory import compute
-from agflux._soils.overlay import patches
+from agflux._soils.overlay import plan
 from sites import CLASSES, COLUMNS, ROWS, Site, assert_close, by
 from worlds import CELL, World, cell_area_ha, hectares, write_tif, write_zones
 
@@ -76,7 +78,7 @@ def test_tiles_and_pieces_change_nothing(tmp_path, inline, monkeypatch, west):
     catalog = site.catalog(soil={"path": "soil.gpkg"})
     whole = by(activity(catalog), "zone", "land_cover_class")
     assert_close(whole, site.sums(share, zone=zones, land_cover_class=classes))
-    monkeypatch.setattr(patches, "LINES_PER_PIECE", 500)
+    monkeypatch.setattr(plan, "WORK_PER_PIECE", 100_000)
     for tile in (2, 48):
         assert by(activity(catalog, tile), "zone", "land_cover_class") == pytest.approx(
             whole, rel=1e-6
@@ -163,12 +165,54 @@ def test_the_soil_is_rasterised_once_and_a_new_map_is_the_only_one_read(site, ru
 
 
 @pytest.mark.slow
-def test_a_country_is_cut_into_many_tasks(tmp_path, run, inline):
-    """A square degree of peat lies in one tile, and is work for 29 pieces at least."""
-    world = World.random(rows=120, columns=120, west=23, north=61.5, years=[2000])
-    world.soil[:] = 100
-    run(world.write(tmp_path, overlay="exact"))
-    assert sum(label.startswith("Summing") for label in inline) >= 29
+def test_a_finer_map_gets_smaller_pieces_and_leaves_the_stored_layers_alone(
+    site, run, cli, inline, reads, monkeypatch
+):
+    monkeypatch.setattr(plan, "WORK_PER_PIECE", 250_000)
+    share, zones = site.raster("soil.tif", [0, 100], 0.003) / 100, site.zones()
+    classes = {2000: site.raster("cover-2000.tif", CLASSES, 0.004)}
+    cover = {"legend": "worldcover", "maps": "cover-{year}.tif"}
+    catalog = site.catalog(land_cover=cover, transitions=True)
+    first, coarse_tasks = run(catalog), sum(label.startswith("Summing") for label in inline)
+    classes[2001] = site.raster("cover-2001.tif", CLASSES, CELL / 300, clump=40)
+    reads.clear(), inline.clear()
+    second = run(catalog)
+    assert set(reads) == {"cover-2001.tif"}
+    assert sum(label.startswith("Summing") for label in inline) >= 3 * coarse_tasks
+    assert (
+        first.manifest["details"]["layers"].items() < second.manifest["details"]["layers"].items()
+    )
+    expected = site.sums(share, zone=zones, from_class=classes[2000], to_class=classes[2001])
+    assert_close(by(second.table("transitions"), "zone", "from_class", "to_class"), expected)
+
+    assert cli("maps", second.url, "--year", 2001, "--to", site.folder / "maps").status == 0
+    with rasterio.open(site.folder / "maps/co2eq_t_2001.tif") as file:
+        total_kt = second.emissions.query("year == 2001").co2eq_kt.sum()
+        assert file.read(1, masked=True).sum() == pytest.approx(1000 * total_kt, rel=1e-5)
+
+    # Other zones are overlaid in the small pieces, and the first map is still not read.
+    write_zones(site.folder / "zones.gpkg", [site.box], name=["All"], iso=["FIN"])
+    reads.clear()
+    third = run(catalog).activity.query("land_cover_year == 2000")
+    assert_close(by(third, "land_cover_class"), site.sums(share, land_cover_class=classes[2000]))
+    assert reads == []
+
+
+def test_check_and_a_run_say_which_overlay_applies_and_how_much_work(
+    site, run, cli, inline, caplog
+):
+    bog_under_forest(site)
+    said = " ".join(cli("check", site.catalog()).out.split())
+    with caplog.at_level("INFO", "agflux"):
+        run(site.catalog())
+    objects = sum(path.is_file() for path in (site.folder / "out/store").rglob("*"))
+    for text in (said, caplog.text):
+        assert "Overlay: exact, because the soil's pixels are under half a cell wide" in text
+        counts = re.search(r"(\d+) tasks and (\d+) stored objects; a minute or less", text)
+        assert 0.5 < int(counts[1]) / len(inline) < 2
+        assert 0.5 < int(counts[2]) / objects < 2
+    assert f"about {ROWS * COLUMNS} cells with organic soil" in caplog.text
+    assert "Overlay: cells, as the catalog says" in cli("check", site.catalog(overlay="cells")).out
 
 
 def test_invalid_overlapping_and_empty_polygons_are_mended_or_named(site, run):
@@ -266,7 +310,7 @@ def test_a_damaged_piece_is_made_again(site, run, cli):
     bog_under_forest(site)
     store = site.folder / "out/store"
     first = run(site.catalog()).activity
-    for kind in ("patches", "ground", "cover"):
+    for kind in ("soil_runs", "ground_runs", "cover_runs"):
         next(store.glob(f"{kind}/*/pieces/*")).write_bytes(b"other")
     assert cli("verify", store).status == 1
     for record in store.glob("activity/*/complete.json"):

@@ -8,8 +8,6 @@ import shapely
 import yaml
 
 import agflux
-from agflux._soils.layers.fire import FireValues
-from agflux._soils.overlay import fire, pieces
 from worlds import CELL, cell_area_ha, write_tif, write_zones
 
 WEST, NORTH = 20, 60
@@ -133,25 +131,6 @@ def test_netcdf_default_fill_did_not_burn(catalog, run, tmp_path):
             file.createVariable(name, "f8", (name,))[:] = centres
         file.createVariable("day", "u2", ("lat", "lon"))[0, 0] = 200
     assert burned(run(catalog({"maps": {2020: "a.nc"}}))) == {2020: 1}
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(("value", "is_right"), [(0.02, False), (200, True)])
-def test_a_layer_from_before_the_checks_is_reused_only_if_it_is_right(
-    catalog, run, tmp_path, monkeypatch, value, is_right
-):
-    quarters(tmp_path / "a.tif", [value, 0, 0, 0], "float32")
-    path = catalog({"maps": {2020: "a.tif"}})
-    with monkeypatch.context() as earlier:
-        earlier.setattr(FireValues, "of_pixels", lambda self, tile, pixels: pixels > 0)
-        earlier.setattr(pieces, "CHECKED", "another fact")
-        earlier.setattr(fire, "may_be_misread", lambda tile: False)
-        layers = run(path).manifest["details"]["layers"]
-    if is_right:
-        assert run(path, gwp="AR4").manifest["details"]["layers"] == layers
-    else:
-        with pytest.raises(agflux.InputError, match="look like fractions"):
-            run(path)
 
 
 def test_check_samples_fire_and_strata(catalog, cli, tmp_path):

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from agflux._geo.mosaic import Mosaic
 from agflux._geo.overlaps import first_with_data
-from agflux._geo.scan.runs import Runs
+from agflux._geo.scan.runs import CELL_END, Runs
 from rasters import described
 from sites import by
 from worlds import CELL, cell_area_ha, write_tif, write_zones
@@ -21,7 +21,7 @@ CELL_HA = float(cell_area_ha(50, 1)[0])
 
 @given(st.lists(st.lists(st.sampled_from([BLANK, 1, 2, 9]), min_size=6, max_size=6), min_size=1))
 def test_the_first_with_data_wins(tiles):
-    runs = [Runs(np.ones(6, np.uint32), np.array(tile, np.uint16)) for tile in tiles]
+    runs = [Runs(np.full(6, CELL_END, np.uint32), np.array(tile, np.uint16)) for tile in tiles]
     merged, disputed = first_with_data(runs, MISSING, [BLANK])
     data = [[value for value in place if value in (1, 2)] for place in zip(*tiles, strict=True)]
     expected = [(d or [min(p)])[0] for d, p in zip(data, zip(*tiles, strict=True), strict=True)]

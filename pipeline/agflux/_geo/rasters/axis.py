@@ -57,8 +57,13 @@ def overlaps(axis: Axis, most: int | None = None) -> Footprint:
     """Every pixel that a cell overlaps, or `most` evenly spaced ones if there are more."""
     if most is not None and axis.step * most < 1 - CELL_TOLERANCE:
         return samples(axis, most)
+    return overlaps_in(axis, _cells(axis)[:, 0])
+
+
+def overlaps_in(axis: Axis, positions: NDArray) -> Footprint:
+    """As `overlaps`, for these rows or columns alone."""
     edges, pixels = _segments(axis)
-    cells = _cells(axis)
+    cells = positions.astype(np.float64)[:, None]
     first = np.searchsorted(edges, cells + CELL_TOLERANCE, "right") - 1
     last = np.searchsorted(edges, cells + 1 - CELL_TOLERANCE, "right") - 1
     slots = first + np.arange((last - first).max() + 1)

@@ -1,1 +1,1 @@
-"""Maps below the cell: each as runs of one value along lines that cross the cells."""
+"""Maps below the cell: each as bands of runs, which are rectangles of one value."""

@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 
 from agflux._compiled import compiled
 from agflux._geo.grid import cell_sides_km
-from agflux._geo.scan.runs import STEPS, Runs, Scanlines
+from agflux._geo.scan.runs import CELL_END, STEPS, Runs, Scanlines, filled
+from agflux._geo.scan.stairs import band_at, band_top, bands_for
 
 
 def scan(segments: NDArray[np.float64], metres: float, scanlines: Scanlines) -> Runs:
@@ -30,7 +31,9 @@ def scan(segments: NDArray[np.float64], metres: float, scanlines: Scanlines) -> 
     starts = np.searchsorted(cells, np.arange(scanlines.cell_count + 1))
     sides = height_m[rows], width_m[rows]
     nearby = segments[candidates] - np.column_stack([columns, rows] * 2)[cells]
-    return Runs(*_runs(nearby, starts, whole, float(metres), *sides, scanlines.lines))
+    arguments = nearby, starts, whole, float(metres), *sides, scanlines.lines
+    guess = len(whole) + 4 * scanlines.lines * len(nearby) + 2
+    return Runs(*filled(_runs, arguments, guess, [np.uint32, np.bool_]))
 
 
 @compiled
@@ -78,29 +81,48 @@ def _candidates(
 
 
 @compiled
-def _near(
-    wide: float, drop: float, x0: float, y0: float, x1: float, y1: float, metres: float
-) -> tuple[float, float]:
-    """The interval of the line from (0, 0) to (wide, drop) that is near a segment, as fractions."""
-    low, high, square = np.inf, -np.inf, wide * wide + drop * drop
+def _near(x0: float, y0: float, x1: float, y1: float, metres: float) -> tuple[float, float]:
+    """The interval of the line y = 0 that is near a segment."""
+    low, high = np.inf, -np.inf
     for end in range(2):
         x, y = x1 if end else x0, y1 if end else y0
-        middle = (x * wide + y * drop) / square
-        half = middle * middle + (metres * metres - x * x - y * y) / square
+        half = metres * metres - y * y
         if half > 0:
-            low, high = min(low, middle - math.sqrt(half)), max(high, middle + math.sqrt(half))
+            low, high = min(low, x - math.sqrt(half)), max(high, x + math.sqrt(half))
     dx, dy = x1 - x0, y1 - y0
     length = math.sqrt(dx * dx + dy * dy)
     if length > 0:
         # Between the ends, and between the sides.
-        along, aside = wide * dx + drop * dy + 1e-18, wide * dy - drop * dx + 1e-18
+        along, aside = dx + 1e-18, dy + 1e-18
         a, b = (x0 * dx + y0 * dy) / along, (x1 * dx + y1 * dy) / along
         c = (x0 * dy - y0 * dx - metres * length) / aside
         d = (x0 * dy - y0 * dx + metres * length) / aside
         first, last = max(min(a, b), min(c, d)), min(max(a, b), max(c, d))
         if first < last:
             low, high = min(low, first), max(high, last)
-    return max(low, 0.0), min(high, 1.0)
+    return low, high
+
+
+@compiled
+def _flat_sides(
+    segments: NDArray, metres: float, tall: float, wide: float, lines: int, sides: NDArray
+) -> int:
+    """List the top, bottom and bands of the buffers' sides that run nearly east to west."""
+    count = 0
+    for index in range(len(segments)):
+        x0, y0 = segments[index, 0], segments[index, 1]
+        dx, dy = segments[index, 2] - x0, segments[index, 3] - y0
+        bands = bands_for(lines, dx, dy)
+        for sign in range(-1, 2 if bands > lines else -1, 2):
+            scale = sign * metres / math.hypot(dx * wide, dy * tall)
+            x, y = x0 - scale * dy * tall / wide, y0 + scale * dx * wide / tall
+            west, east = max(min(x, x + dx), 0), min(max(x, x + dx), 1)
+            a, b = y + (west - x) * dy / dx, y + (east - x) * dy / dx
+            if west < east and max(a, b) > 0 and min(a, b) < 1:
+                sides[count, 0] = int(max(min(a, b), 0) * STEPS + 0.5)
+                sides[count, 1], sides[count, 2] = int(max(a, b) * STEPS + 0.5), bands
+                count += 1
+    return count
 
 
 @compiled
@@ -112,43 +134,53 @@ def _runs(
     height_m: NDArray,
     width_m: NDArray,
     lines: int,
-) -> tuple[NDArray, NDArray]:
-    # Only the pages that are written to take up memory.
-    most = len(whole) + 2 * lines * len(segments)
-    lengths, near, count = np.empty(most, np.uint32), np.empty(most, np.bool_), 0
+    ends: NDArray,
+    near: NDArray,
+) -> int:
     lows, highs = np.empty(len(segments) + 1, np.int64), np.empty(len(segments) + 1, np.int64)
+    sides, count = np.empty((2 * len(segments), 3), np.int64), 0
     for cell in range(len(whole)):
-        tall, wide, start, before = height_m[cell], width_m[cell], 0, count
-        for line in range(lines if starts[cell + 1] > starts[cell] else 0):
-            intervals, north = 0, line * tall / lines
-            for index in range(starts[cell], starts[cell + 1]):
-                y0, y1 = segments[index, 1] * tall - north, segments[index, 3] * tall - north
-                if min(y0, y1) - metres > tall / lines or max(y0, y1) + metres < 0:
+        tall, wide, own = height_m[cell], width_m[cell], segments[starts[cell] : starts[cell + 1]]
+        if not len(own):
+            if count == len(ends):
+                return -1
+            ends[count], near[count], count = CELL_END, whole[cell], count + 1
+            continue
+        flat, top = _flat_sides(own, metres, tall, wide, lines, sides), 0
+        while top < STEPS:
+            bands, bottom = lines, STEPS
+            for side in range(flat):
+                if sides[side, 0] > top:
+                    bottom = min(bottom, sides[side, 0])
+                elif sides[side, 1] > top:
+                    bands, bottom = max(bands, sides[side, 2]), min(bottom, sides[side, 1])
+            bottom = min(bottom, band_top(bands, band_at(bands, top) + 1))
+            intervals, north = 0, (top + bottom) / 2 * tall / STEPS
+            for index in range(len(own)):
+                y0, y1 = own[index, 1] * tall - north, own[index, 3] * tall - north
+                if min(y0, y1) > metres or max(y0, y1) < -metres:
                     continue
-                x0, x1 = segments[index, 0] * wide, segments[index, 2] * wide
-                first, last = _near(wide, tall / lines, x0, y0, x1, y1, metres)
-                if first >= last:
-                    continue
-                intervals = _add(
-                    lows, highs, intervals, int(first * STEPS + 0.5), int(last * STEPS + 0.5)
-                )
-                if highs[0] - lows[0] == STEPS:
-                    break
+                first, last = _near(own[index, 0] * wide, y0, own[index, 2] * wide, y1, metres)
+                low = int(min(max(first / wide, 0), 1) * STEPS + 0.5)
+                high = int(min(max(last / wide, 0), 1) * STEPS + 0.5)
+                if low < high:
+                    intervals = _add(lows, highs, intervals, low, high)
+                    if highs[0] - lows[0] == STEPS:
+                        break
+            if count + 2 * intervals + 1 > len(ends):
+                return -1
             for interval in range(intervals):
-                low, high = line * STEPS + lows[interval], line * STEPS + highs[interval]
-                if low > start and high > low:
-                    lengths[count], near[count] = low - start, False
-                    count += 1
-                if high > low and count > before and near[count - 1]:
-                    lengths[count - 1] += high - low
-                elif high > low:
-                    lengths[count], near[count] = high - low, True
-                    count += 1
-                start = high if high > low else start
-        if start < lines * STEPS:
-            lengths[count], near[count] = lines * STEPS - start, whole[cell]
-            count += 1
-    return lengths[:count].copy(), near[:count].copy()
+                if lows[interval]:
+                    ends[count], near[count], count = (
+                        bottom << 16 | lows[interval],
+                        False,
+                        count + 1,
+                    )
+                ends[count], near[count], count = bottom << 16 | highs[interval], True, count + 1
+            if not intervals or highs[intervals - 1] < STEPS:
+                ends[count], near[count], count = bottom << 16 | STEPS, False, count + 1
+            top = bottom
+    return count
 
 
 @compiled

@@ -50,9 +50,9 @@ def scan(
             segments = _on_grid(tile, edges + (square[1].start, square[0].start) * 2, own.left)
             for start in range(0, len(segments), _SEGMENTS_AT_ONCE):
                 more = distance.scan(segments[start : start + _SEGMENTS_AT_ONCE], metres, scanlines)
-                lengths, (before, now) = overlaid([near, more])
-                lengths, (either,) = coalesced(scanlines, lengths, [before | now])
-                near = Runs(lengths, either)
+                ends, (before, now) = overlaid([near, more])
+                ends, (either,) = coalesced(ends, [before | now])
+                near = Runs(ends, either)
     return near
 
 

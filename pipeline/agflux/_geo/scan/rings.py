@@ -1,4 +1,4 @@
-"""Scanline rasterisation of polygons."""
+"""Scanline rasterisation of polygons. Each edge becomes a staircase with the same area under it."""
 
 from typing import NamedTuple
 
@@ -7,10 +7,25 @@ import shapely
 from numpy.typing import NDArray
 
 from agflux._compiled import compiled
+from agflux._geo.grid import COLUMNS
 from agflux._geo.polygons import Shapes
-from agflux._geo.scan.runs import STEPS, Runs, Scanlines
+from agflux._geo.scan.runs import STEPS, Runs, Scanlines, cell_of, filled, fractions
+from agflux._geo.scan.stairs import band_at, band_top, bands_for, scanline
 
 NONE = -1
+# The part of an edge that lies in one cell. Steps count from the cell's north-west corner.
+_SEGMENT = np.dtype(
+    [
+        # The row times COLUMNS + 1, plus the column + 1. West of the cells is one column.
+        ("place", "i8"),
+        ("polygon", "i8"),
+        ("top", "i8"),
+        ("bottom", "i8"),
+        ("bands", "i8"),
+        # The edge is at x + slope * y, between west and east.
+        *((name, "f8") for name in ("x", "slope", "west", "east")),
+    ]
+)
 
 
 class Rings(NamedTuple):
@@ -35,111 +50,179 @@ def scan(rings: Rings, values: NDArray, ranks: NDArray, scanlines: Scanlines) ->
     Also gives the hectares that clash, where polygons of different values overlap. `values`, which
     are integers from 0, and `ranks` have one entry for each polygon.
     """
-    window, polygons = scanlines.window, max(len(values), 1)
-    height, width = window.shape
-    # This shear turns the slanted scanlines of all the cells into horizontal lines, one unit apart.
-    x, y = (rings.points - (window.left, window.top)).T
-    level = y * scanlines.lines - x + width
-    levels, steps = height * scanlines.lines + width, width * STEPS + 1
-    assert levels * steps * polygons < 1 << 63
-    crossings = _crossings(x * STEPS, level, rings.ends, rings.polygon, levels, steps, polygons)
-    crossings.sort()
-    changes = _sweep(crossings, values.astype(np.int64), ranks.astype(np.float64), levels, steps)
-    rows, columns = scanlines.rows - window.top, scanlines.columns - window.left
-    lengths, marks = _emit(
-        *changes, rows * scanlines.lines - columns + width, columns, scanlines.lines
+    window, lines = scanlines.window, scanlines.lines
+    box = window.top, window.bottom, window.left, window.right
+    guess = 4 * (len(rings.points) + sum(window.shape))
+    (segments,) = filled(_segments, (*rings, *box, lines), guess, [_SEGMENT])
+    segments = segments.take(np.argsort(segments["place"] * (STEPS + 1) + segments["top"]))
+    polygons = values.astype(np.int64), ranks.astype(np.float64)
+    guess = scanlines.cell_count + 8 * lines * len(segments) + 2
+    ends, marks = filled(
+        _sweep,
+        (segments, *polygons, scanlines.rows, scanlines.columns),
+        min(guess, 64 * lines * scanlines.cell_count + 2),
+        [np.uint32, np.int32],
     )
-    clash_ha = float(lengths[marks & 1 == 1].sum(dtype=np.int64) * scanlines.step_ha.mean())
-    return Runs(lengths, marks >> 1), clash_ha
+    clash_ha = 0.0
+    if (clash := marks & 1 == 1).any():
+        clash_ha = float(fractions(ends)[clash] @ scanlines.cell_ha[cell_of(ends)[clash]])
+    return Runs(ends, marks >> 1), clash_ha
 
 
 @compiled
-def _crossings(
-    x: NDArray,
-    level: NDArray,
-    ends: NDArray,
+def _segments(
+    points: NDArray,
+    ring_ends: NDArray,
     polygon: NDArray,
-    levels: int,
-    steps: int,
-    polygons: int,
-) -> NDArray:
-    """Where each edge crosses each line, as one number that sorts by line, step and polygon."""
-    first = np.minimum(np.maximum(np.ceil(level), 0), levels + 1).astype(np.int64)
-    crossings, count = np.empty(0, np.int64), 0
-    for writing in (False, True):
-        crossings, count, start = np.empty(count, np.int64), 0, 0
-        for ring in range(len(ends)):
-            for a in range(start, ends[ring] - 1):
-                low, high = min(first[a], first[a + 1]), max(first[a], first[a + 1])
-                for line in range(low, high if writing else low):
-                    at = x[a] + (x[a + 1] - x[a]) * (line - level[a]) / (level[a + 1] - level[a])
-                    step = int(min(max(at + 0.5, 0), steps - 1))
-                    crossings[count + line - low] = (line * steps + step) * polygons + polygon[ring]
-                count += high - low
-            start = ends[ring]
-    return crossings
+    top: int,
+    bottom: int,
+    left: int,
+    right: int,
+    lines: int,
+    segments: NDArray,
+) -> int:
+    """Cut the edges at the sides of the cells, leaving out what has no height."""
+    count = 0
+    for ring in range(len(ring_ends)):
+        for point in range(ring_ends[ring - 1] if ring else 0, ring_ends[ring] - 1):
+            # From north to south, so that the two polygons beside an edge round it alike.
+            a = point + (points[point, 1] > points[point + 1, 1])
+            b = 2 * point + 1 - a
+            x0, y0, x1, y1 = points[a, 0], points[a, 1], points[b, 0], points[b, 1]
+            if y0 == y1 or min(x0, x1) >= right:
+                continue
+            slope, bands = (x1 - x0) / (y1 - y0), bands_for(lines, x1 - x0, y1 - y0)
+            for row in range(max(int(np.floor(y0)), top), min(int(np.ceil(y1)), bottom)):
+                north, south = max(y0, row), min(y1, row + 1)
+                enters, leaves = x0 + slope * (north - y0), x0 + slope * (south - y0)
+                first = min(max(int(np.floor(enters)), left - 1), right)
+                last = min(max(int(np.floor(leaves)), left - 1), right)
+                start, way = int((north - row) * STEPS + 0.5), 1 if last >= first else -1
+                for column in range(first, last + way, way):
+                    y = south
+                    if column != last:
+                        y = min(max(y0 + (column + (way > 0) - x0) / slope, north), south)
+                    stop = int((y - row) * STEPS + 0.5)
+                    if stop > start and column < right:
+                        if count == len(segments):
+                            return -1
+                        part = segments[count]
+                        part.place, part.polygon = row * (COLUMNS + 1) + column + 1, polygon[ring]
+                        part.top, part.bottom, part.bands = start, stop, bands
+                        part.x, part.slope = (x0 - column + slope * (row - y0)) * STEPS, slope
+                        part.west = max(min(enters, leaves) - column, 0) * STEPS
+                        part.east = min(max(enters, leaves) - column, 1) * STEPS
+                        count, start = count + 1, stop
+                    start = max(start, stop)
+    return count
+
+
+@compiled
+def _stair(segments: NDArray, index: int, top: int, cell: int) -> tuple[int, int]:
+    """For a segment's stair that starts at `top`: where it stands, and its bottom."""
+    part = segments[index]
+    if part.east - part.west < 1:
+        return int((part.west + part.east) / 2 + 0.5), part.bottom
+    number = band_at(part.bands, top)
+    bottom = min(band_top(part.bands, number + 1), part.bottom)
+    y, pair = (top + bottom) / 2, number & ~1
+    if band_top(part.bands, pair) >= part.top and band_top(part.bands, pair + 2) <= part.bottom:
+        y = scanline(part.bands, number, cell)
+    return int(min(max(part.x + part.slope * y, part.west), part.east) + 0.5), bottom
+
+
+@compiled
+def _toggle(members: NDArray, count: int, member: int) -> int:
+    """Add to the first `count` members, or remove one that is there. Gives the new count."""
+    for slot in range(count):
+        if members[slot] == member:
+            members[slot] = members[count - 1]
+            return count - 1
+    members[count] = member
+    return count + 1
+
+
+@compiled
+def _mark(inside: NDArray, depth: int, values: NDArray, ranks: NDArray) -> int:
+    """Twice the winning polygon's value, plus 1 for a clash."""
+    if not depth:
+        return 2 * NONE
+    best, clash = inside[0], 0
+    for slot in range(1, depth):
+        clash |= values[inside[slot]] != values[best]
+        if ranks[inside[slot]] > ranks[best]:
+            best = inside[slot]
+    return 2 * values[best] + clash
 
 
 @compiled
 def _sweep(
-    crossings: NDArray, values: NDArray, ranks: NDArray, levels: int, steps: int
-) -> tuple[NDArray, NDArray, NDArray]:
-    """Changes of value: offsets by line, their steps, and marks (2 x value, + 1 for a clash)."""
-    starts = np.zeros(levels + 2, np.int64)
-    at, marks = np.empty(len(crossings), np.int64), np.empty(len(crossings), np.int64)
-    inside, depth, count = np.empty(len(values), np.int64), 0, 0
-    for index in range(len(crossings)):
-        place, polygon = divmod(crossings[index], len(values))
-        slot = 0
-        while slot < depth and inside[slot] != polygon:
-            slot += 1
-        if slot < depth:
-            depth -= 1
-            inside[slot] = inside[depth]
-        else:
-            inside[depth] = polygon
-            depth += 1
-        if index + 1 < len(crossings) and crossings[index + 1] // len(values) == place:
-            continue
-        best, clash = inside[0], 0
-        for slot in range(1, depth):
-            clash |= values[inside[slot]] != values[best]
-            if ranks[inside[slot]] > ranks[best]:
-                best = inside[slot]
-        line, at[count] = divmod(place, steps)
-        marks[count] = 2 * values[best] + clash if depth else 2 * NONE
-        starts[line + 1] += 1
-        count += 1
-    return np.cumsum(starts), at[:count], marks[:count]
-
-
-@compiled
-def _emit(
-    starts: NDArray, at: NDArray, marks: NDArray, first_line: NDArray, columns: NDArray, lines: int
-) -> tuple[NDArray, NDArray]:
-    most = len(at) + len(columns) * (lines + 1)
-    lengths, values = np.empty(most, np.uint32), np.empty(most, np.int64)
-    # In reading order, cells meet each line from west to east.
-    passed, count = starts.copy(), 0
-    for cell in range(len(columns)):
-        west, start, value = columns[cell] * STEPS, 0, 2 * NONE
-        for offset in range(lines):
-            line = first_line[cell] + offset
-            change, end = passed[line], starts[line + 1]
-            while change < end and at[change] <= west:
+    segments: NDArray,
+    values: NDArray,
+    ranks: NDArray,
+    rows: NDArray,
+    columns: NDArray,
+    ends: NDArray,
+    marks: NDArray,
+) -> int:
+    # Where the current cell's western side enters or leaves a polygon, as step << 32 | polygon.
+    side, sides = np.empty(2 * len(segments) + 1, np.int64), 0
+    at_side, inside = np.empty(len(values) + 1, np.int64), np.empty(len(values) + 1, np.int64)
+    # The segments that cross the current band, from west to east; and the current stair of each.
+    active, x = np.empty(len(segments), np.int64), np.empty(len(segments), np.int64)
+    until = np.empty(len(segments), np.int64)
+    passed, count = 0, 0
+    for cell in range(len(rows)):
+        row_start = rows[cell] * (COLUMNS + 1)
+        place = row_start + columns[cell] + 1
+        sides = sides if cell and rows[cell] == rows[cell - 1] else 0
+        while passed < len(segments) and segments[passed].place < place:
+            part = segments[passed]
+            if part.place >= row_start:
+                sides = _toggle(side, sides, part.top << 32 | part.polygon)
+                sides = _toggle(side, sides, part.bottom << 32 | part.polygon)
+            passed += 1
+        for slot in range(1, sides):
+            while slot and side[slot - 1] > side[slot]:
+                side[slot - 1], side[slot], slot = side[slot], side[slot - 1], slot - 1
+        top, waiting, change, side_depth, crossing = 0, passed, 0, 0, 0
+        while top < STEPS:
+            while change < sides and side[change] >> 32 == top:
+                side_depth = _toggle(at_side, side_depth, side[change] & 0xFFFFFFFF)
                 change += 1
-            mark, step = marks[change - 1] if change > starts[line] else 2 * NONE, offset * STEPS
-            while True:
-                if mark != value:
-                    if step > start:
-                        lengths[count], values[count] = step - start, value
-                        count, start = count + 1, step
-                    value = mark
-                if change == end or at[change] >= west + STEPS:
+            bottom = side[change] >> 32 if change < sides else STEPS
+            while waiting < len(segments) and segments[waiting].place == place:
+                if segments[waiting].top > top:
+                    bottom = min(bottom, segments[waiting].top)
                     break
-                mark, step = marks[change], offset * STEPS + at[change] - west
-                change += 1
-            passed[line] = change
-        lengths[count], values[count] = lines * STEPS - start, value
-        count += 1
-    return lengths[:count].copy(), values[:count]
+                active[crossing], until[waiting] = waiting, top
+                crossing, waiting = crossing + 1, waiting + 1
+            kept = 0
+            for number in range(crossing):
+                index = active[number]
+                if segments[index].bottom == top:
+                    continue
+                if until[index] == top:
+                    position = rows[cell] * COLUMNS + columns[cell]
+                    x[index], until[index] = _stair(segments, index, top, position)
+                bottom, slot = min(bottom, until[index]), kept
+                while slot and x[active[slot - 1]] > x[index]:
+                    active[slot], slot = active[slot - 1], slot - 1
+                active[slot], kept = index, kept + 1
+            crossing = kept
+            if count + crossing + 1 > len(ends):
+                return -1
+            for slot in range(side_depth):
+                inside[slot] = at_side[slot]
+            depth, west, band = side_depth, 0, count
+            for number in range(crossing + 1):
+                east = x[active[number]] if number < crossing else STEPS
+                if east > west:
+                    mark = _mark(inside, depth, values, ranks)
+                    count -= count > band and marks[count - 1] == mark
+                    ends[count], marks[count] = bottom << 16 | east, mark
+                    count, west = count + 1, east
+                if number < crossing:
+                    depth = _toggle(inside, depth, segments[active[number]].polygon)
+            top = bottom
+    return count

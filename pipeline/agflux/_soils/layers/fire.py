@@ -42,8 +42,6 @@ class FireValues:
     year: int
     # The field of a vector file.
     field: str = ""
-    # The values are read only to check them, into a layer of their own.
-    recheck: bool = False
 
     @property
     def are_shares(self) -> bool:
@@ -52,7 +50,7 @@ class FireValues:
     @property
     def identity(self) -> tuple[object, ...]:
         """Their part of a layer's key, which is empty where the catalog does not say."""
-        parts = self.kind, self.kind == "year" and self.year, self.recheck and "recheck"
+        parts = self.kind, self.kind == "year" and self.year
         return tuple(filter(None, parts))
 
     def of_pixels(self, tile: Raster, pixels: NDArray) -> NDArray[np.float64]:
@@ -201,19 +199,6 @@ def share_of_area(burned_ha: NDArray, own_ha: NDArray, name: str, noun: str) -> 
             f"the {noun}s that it was made with."
         )
     return np.minimum(shares, 1)
-
-
-def may_be_misread(tile: Raster) -> bool:
-    """Whether the file can hold values that are refused where fire.values is not set."""
-    named = words_of(tile)
-    return bool(
-        np.dtype(tile.stored or tile.dtype).itemsize > 1
-        or (tile.scale, tile.offset) != (1, 0)
-        or parse_unit(tile.stated.unit)
-        or _may_hold_byte_fill(tile)
-        or _QUALITY.search(named)
-        or _SHARE.search(named)
-    )
 
 
 def quality_words(tile: Raster) -> set[str]:

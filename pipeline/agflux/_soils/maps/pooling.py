@@ -9,7 +9,7 @@ from scipy import sparse
 from agflux._compiled import compiled
 from agflux._geo.grid import COLUMNS, Belt, Window, latitude, longitude
 from agflux._io.files.together import together
-from agflux._soils.maps.stored import StoredMap
+from agflux._soils.maps.stored import PIECES_AT_ONCE, StoredMap
 from agflux._soils.overlay import belts
 from agflux._soils.overlay.stored_pieces import piece_windows
 
@@ -81,7 +81,7 @@ def _from_pieces(
     names = [
         n for n, w in piece_windows(stored.stratified).items() if w.top // belt.tile == belt.index
     ]
-    pixels, totals = zip(*together(sums, names), strict=True)
+    pixels, totals = zip(*together(sums, names, most=PIECES_AT_ONCE), strict=True)
     return np.concatenate(pixels), np.concatenate(totals)
 
 

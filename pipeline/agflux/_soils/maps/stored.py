@@ -4,6 +4,7 @@ import json
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,16 +13,19 @@ from numpy.typing import NDArray
 from agflux._geo.grid import COLUMNS, Belt, Window
 from agflux._geo.rasters.axis import Axis, overlaps
 from agflux._geo.rasters.classes import MOST_PIXELS_ACROSS
-from agflux._geo.scan.runs import STEPS, Runs, Scanlines, overlaid
 from agflux._io.files import urls
 from agflux._io.files.together import together
 from agflux._release.record import SoilsDetails
 from agflux._soils.method.years import timeline_of
-from agflux._soils.overlay import belts, contents, kernel, pieces
+from agflux._soils.overlay import belts, contents, kernel
 from agflux._soils.overlay.building import facts_of
+from agflux._soils.overlay.stored_pieces import by_square, piece_windows
 from agflux._soils.overlay.stratified import NO_CLASS
 from agflux._soils.overlay.tables import Names
 from agflux._store.layers import DamageError, Part, StoreLayer
+
+# Each takes up to 200 MB while it is read.
+PIECES_AT_ONCE = 2
 
 
 @dataclass(frozen=True)
@@ -91,7 +95,7 @@ class StoredMap:
 
     @property
     def subcell_lines(self) -> int:
-        """Scanlines per cell under the exact overlay. Otherwise 1: a cell has no detail."""
+        """The store tells apart one in so many of a cell's side. 1 if it is not exact."""
         is_exact = self.details.overlay == "exact"
         return max(facts_of(self.stratified, "lines"), default=1) if is_exact else 1
 
@@ -102,15 +106,12 @@ class StoredMap:
         return Names(names, iso3, self.details.climate_legend, dict(strata))
 
     def squares(self, belt: Belt, across: int = 1) -> Squares:
-        """`across` is the squares along a cell's side. It divides `subcell_lines` and STEPS."""
+        """`across` is the squares along a cell's side. It is at most `subcell_lines`."""
         if self.details.kernel == "belts":
             return self._gathered(belt)
-        names = [
-            name
-            for name in self.stratified
-            if name != "head" and int(name.split("-")[0]) // self.tile == belt.index
-        ]
-        entries = together(partial(self._piece, across=across), names)
+        windows = piece_windows(self.stratified)
+        names = [name for name in windows if windows[name].top // self.tile == belt.index]
+        entries = together(partial(self._piece, across=across), names, most=PIECES_AT_ONCE)
         place, key, slot, area_ha = map(np.concatenate, zip(*entries, strict=True))
         places, square = np.unique(place, return_inverse=True)
 
@@ -158,34 +159,14 @@ class StoredMap:
 
     def _piece(self, name: str, across: int) -> tuple[NDArray, ...]:
         """One piece as columns: flat index of the square, key index, class slot, hectares."""
-        soil = pieces.SoilRuns.read(self.stratified[name])
-        scanlines = soil.scanlines
-        lengths, (run, square) = overlaid(
-            [Runs(soil.runs.lengths, np.arange(len(soil.step_ha))), _square_runs(scanlines, across)]
-        )
-        groups, group = np.unique(
-            square * len(soil.keys) + soil.runs.values[run], return_inverse=True
-        )
-        soil = soil._replace(runs=Runs(lengths, group), step_ha=soil.step_ha[run])
         by_map = [
-            (*keys, area_ha * weight)
+            found._replace(area_ha=found.area_ha * weight)
             for cover, weight in self.covers
-            for *keys, area_ha in [soil.hectares(group, pieces.read_cover(cover[name]))]
+            for found in [by_square(self.stratified[name], cover, across)]
         ]
-        group, values, area_ha = map(np.concatenate, zip(*by_map, strict=True))
-        square, number = np.divmod(groups[group], len(soil.keys))
-        cell, i, j = np.unravel_index(square, (scanlines.cell_count, across, across))
-        place = (
-            (scanlines.rows[cell] * across + i) * COLUMNS * across
-            + scanlines.columns[cell] * across
-            + j
-        )
-        return (
-            place,
-            np.searchsorted(self.keys, soil.keys[number]),
-            self._slots(pieces.class_codes(values)),
-            area_ha,
-        )
+        row, column, key, code, area_ha = map(np.concatenate, zip(*by_map, strict=True))
+        place = row * COLUMNS * across + column
+        return place, np.searchsorted(self.keys, key), self._slots(code), area_ha
 
 
 def stratified_layer(details: SoilsDetails, year: int = 0) -> str:
@@ -195,14 +176,5 @@ def stratified_layer(details: SoilsDetails, year: int = 0) -> str:
     return next((name for name in later if name in details.layers), first)
 
 
-def _unless_unknown(sums: NDArray[np.float64], has_unknown: NDArray) -> NDArray[np.float64]:
+def _unless_unknown(sums: NDArray, has_unknown: Any) -> NDArray[np.float64]:
     return np.where((sums == 0) & has_unknown, np.nan, sums)
-
-
-def _square_runs(scanlines: Scanlines, across: int) -> Runs:
-    """Runs whose values number the squares into which the cells are divided."""
-    if across == 1:
-        return scanlines.by_cell(np.arange(scanlines.cell_count))
-    cell, line, column = np.ogrid[: scanlines.cell_count, : scanlines.lines, :across]
-    numbers = ((cell * across + line * across // scanlines.lines) * across + column).ravel()
-    return Runs(np.full(len(numbers), STEPS // across, np.uint32), numbers)

@@ -1,4 +1,4 @@
-"""Reading a year's fires along scanlines."""
+"""Reading a year's fires below the cell."""
 
 from collections.abc import Callable
 from functools import partial, reduce
@@ -6,20 +6,22 @@ from functools import partial, reduce
 import numpy as np
 from numpy.typing import NDArray
 
-from agflux._geo.grid import Window, cell_area_ha, latitude, longitude, strip_area_ha
+from agflux._geo.grid import cell_area_ha, latitude, longitude, strip_area_ha
 from agflux._geo.mosaic import Mosaic, Reader
+from agflux._geo.patchwork import Patch
 from agflux._geo.rasters import projection
 from agflux._geo.rasters.raster import Raster
 from agflux._geo.scan import rings
-from agflux._geo.scan.runs import Runs, Scanlines, overlaid
+from agflux._geo.scan.runs import Runs, Scanlines, cell_of, overlaid
 from agflux._soils.layers.fire import FireValues, share_of_area
+from agflux._soils.overlay.lines import by_patch
 from agflux._soils.survey.months import by_ground
 from agflux._soils.survey.shapes import ShapeMap
 from agflux._soils.survey.sources import Source
 
 
 def burns(
-    values: FireValues, reader: Reader, source: Source, patch: Window, scanlines: Scanlines
+    values: FireValues, reader: Reader, source: Source, scanlines: Scanlines
 ) -> tuple[Runs, float]:
     """The burned ground, and the hectares on which polygons that hold shares overlap.
 
@@ -27,7 +29,7 @@ def burns(
     fractions or areas they are floats: the share of that ground that burned.
     """
     if isinstance(source, ShapeMap):
-        return _polygons(values, source, patch, scanlines)
+        return by_patch(source, scanlines, partial(_polygons, values, source))
     if not values.are_shares:
         scan = source.scanner(reader, lambda tile: partial(values.of_pixels, tile), np.uint16(0))
         return scan(scanlines), 0.0
@@ -36,20 +38,19 @@ def burns(
     for months in by_ground(source.near(scanlines.window).tiles):
         by_month = (_shares(values, reader, tile, scanlines) for tile in months)
         shares = _combined(np.maximum, shares, reduce(partial(_combined, np.add), by_month))
-    return Runs(shares.lengths, np.minimum(shares.values, 1)), 0.0
+    return Runs(shares.ends, np.minimum(shares.values, 1)), 0.0
 
 
 def _polygons(
-    values: FireValues, source: ShapeMap, patch: Window, scanlines: Scanlines
+    values: FireValues, source: ShapeMap, shapes: Patch, scanlines: Scanlines
 ) -> tuple[Runs, float]:
-    shapes = source.read(patch)
     shares = values.of_labels(source.name, source.labels)[shapes.values]
     runs, clash_ha = rings.scan(shapes.rings, np.arange(len(shares)), shares, scanlines)
     # The last share, 0, applies outside every polygon.
     burned = np.append(shares, 0)[runs.values]
     if values.are_shares:
-        return Runs(runs.lengths, burned), clash_ha
-    return Runs(runs.lengths, burned.astype(np.uint16)), 0.0
+        return Runs(runs.ends, burned), clash_ha
+    return Runs(runs.ends, burned.astype(np.uint16)), 0.0
 
 
 def _shares(values: FireValues, reader: Reader, tile: Raster, scanlines: Scanlines) -> Runs:
@@ -57,8 +58,8 @@ def _shares(values: FireValues, reader: Reader, tile: Raster, scanlines: Scanlin
     runs = Mosaic(tile.name, (tile,)).scanner(reader, lambda _: decode, np.float64(0))(scanlines)
     if values.kind == "fraction":
         return runs
-    pixel_ha = _pixel_ha(tile, scanlines)[scanlines.cell_of(runs.lengths)]
-    return Runs(runs.lengths, share_of_area(runs.values, pixel_ha, tile.name, "pixel"))
+    pixel_ha = _pixel_ha(tile, scanlines)[cell_of(runs.ends)]
+    return Runs(runs.ends, share_of_area(runs.values, pixel_ha, tile.name, "pixel"))
 
 
 def _pixel_ha(tile: Raster, scanlines: Scanlines) -> NDArray[np.float64]:
@@ -74,5 +75,5 @@ def _pixel_ha(tile: Raster, scanlines: Scanlines) -> NDArray[np.float64]:
 
 
 def _combined(combine: Callable[[NDArray, NDArray], NDArray], first: Runs, second: Runs) -> Runs:
-    lengths, (ours, theirs) = overlaid([first, second])
-    return Runs(lengths, combine(ours, theirs))
+    ends, (ours, theirs) = overlaid([first, second])
+    return Runs(ends, combine(ours, theirs))

@@ -55,12 +55,16 @@ class Conditions:
         )
 
     def _at(self, array: Array, part: Part, places: Places) -> NDArray:
-        values = np.zeros(sum(len(members) for _, members, _ in places), array.dtype)
-        chunks = array.chunks(part, self.belt)
-        for position, members, within in places:
-            if position in chunks:
-                values[members] = array.decode(chunks[position], self.belt).take(within)
-        return values
+        return values_at(array, part, self.belt, places)
+
+
+def values_at(array: Array, part: Part, belt: Belt, places: Places) -> NDArray:
+    values = np.zeros(sum(len(members) for _, members, _ in places), array.dtype)
+    chunks = array.chunks(part, belt)
+    for position, members, within in places:
+        if position in chunks:
+            values[members] = array.decode(chunks[position], belt).take(within)
+    return values
 
 
 def edge_facts(zone: NDArray, nearest: NDArray | None, area_ha: NDArray) -> dict[str, list]:

@@ -1,13 +1,8 @@
 """Summing each year's fire map over the organic soil, and what its hectares suggest."""
 
-from dataclasses import replace
-
 import pandas as pd
 
-from agflux._geo.mosaic import Mosaic
-from agflux._soils.layers.fire import may_be_misread
 from agflux._soils.overlay.building import facts_of
-from agflux._soils.overlay.stratified import CHECKED
 from agflux._soils.overlay.tables import in_area
 from agflux._soils.overlay.yearly import Summed, Summing
 from agflux._soils.survey.fire import values_of
@@ -24,22 +19,11 @@ def sum_fires(survey: Survey, summing: Summing) -> dict[int, Summed]:
     """By year, the hectares by stratum key that burned (class 1) and did not (class 0)."""
     if not (block := survey.catalog.fire):
         return {}
-
-    def summed(what: str, years: list[int], recheck: bool) -> dict[int, Summed]:
-        covers = {
-            year: summing.stratified.cover(
-                survey.fire[year], fire=replace(values_of(block, year), recheck=recheck)
-            )
-            for year in years
-        }
-        return summing.maps(what, covers, lambda year, table: None)
-
-    fires = summed("fire", list(survey.fire), recheck=False)
-    # Earlier versions stored any value above 0 as burned. Such a layer is reused, but only if the
-    # map passes the checks that a new one would.
-    if unchecked := [year for year, sums in fires.items() if _is_unchecked(sums)]:
-        summed("earlier fire", unchecked, recheck=True)
-    return fires
+    covers = {
+        year: summing.stratified.cover(source, fire=values_of(block, year))
+        for year, source in survey.fire.items()
+    }
+    return summing.maps("fire", covers, lambda year, table: None)
 
 
 def fire_warnings(survey: Survey, fires: dict[int, Summed]) -> list[RunWarning]:
@@ -66,10 +50,3 @@ def fire_warnings(survey: Survey, fires: dict[int, Summed]) -> list[RunWarning]:
 def _burned_share(table: pd.DataFrame) -> float:
     soil_ha = table["area_ha"].sum()
     return table["area_ha"][table["land_cover_class"] == 1].sum() / soil_ha if soil_ha else 0.0
-
-
-def _is_unchecked(summed: Summed) -> bool:
-    assert summed.stored is not None
-    source, parts = summed.stored.cover.source, summed.stored.parts
-    checked = all(CHECKED in part.facts for name, part in parts.items() if name != "head")
-    return not checked and isinstance(source, Mosaic) and any(map(may_be_misread, source.tiles))

@@ -1,20 +1,20 @@
-"""Reading soil, land cover, fire and strata along scanlines, and choosing how many to use."""
+"""Reading soil, land cover and strata below the cell, as runs."""
 
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from agflux._errors import some
-from agflux._geo.grid import CELL_TOLERANCE, Window
+from agflux._geo.grid import TILE, patch_side
 from agflux._geo.mosaic import Disputes, Mosaic, Reader, readers
+from agflux._geo.patchwork import Patch
 from agflux._geo.rasters.classes import WIDE, WIDE_MISSING, as_classes
 from agflux._geo.rasters.raster import Raster
 from agflux._geo.scan import distance, near_pixels, rings
-from agflux._geo.scan.pixels import pixels_across
-from agflux._geo.scan.runs import Runs, Scanlines, overlaid
+from agflux._geo.scan.runs import Runs, Scanlines, joined, overlaid
+from agflux._io.files.together import together
 from agflux._soils.layers import soil
 from agflux._soils.method.depths import whole_cm
 from agflux._soils.survey import meanings
@@ -22,53 +22,17 @@ from agflux._soils.survey.shapes import ShapeMap
 from agflux._soils.survey.sources import Source
 from agflux._soils.survey.survey import StratumMap
 
-# Lines under 4 m apart keep the error on 100 ha to a few tenths of a percent, whatever its shape.
-USUAL_LINES = 240
-# Fewer do if each pixel row gets the same number of lines, since only polygons are then sampled.
-NESTED_LINES = 100
-MOST_LINES = 4800
 NO_SOIL_DATA = np.float64(-1)
 NO_COVER = np.uint16(WIDE_MISSING)
+_PATCHES_AT_ONCE = 8
 _NONE = np.uint16(0)
 # Where a stratum's tile has no data. Its 0 may be data: ground outside, if that has no name.
 _UNMAPPED = np.uint16(WIDE_MISSING)
 
 
-def lines_for(sources: Sequence[Source], *, outlines: bool) -> int:
-    """Scanlines per cell: at least one for each pixel row. `outlines`: zones are scanned too."""
-    nested, others = [1], [0.0]
-    for source in sources:
-        outlines |= isinstance(source, ShapeMap)
-        for tile in source.tiles if isinstance(source, Mosaic) else ():
-            across = pixels_across(tile)
-            if max(across) > MOST_LINES * 2 or across[0] > MOST_LINES:
-                raise tile.error(
-                    "has pixels under the limit of 20 cm. Resample it to 1 m or so, by nearest "
-                    "neighbour."
-                )
-            if _nests(tile):
-                nested.append(max(round(across[0]), 1))
-            else:
-                others.append(across[0])
-    base = math.lcm(*nested)
-    if max(others) <= 2 and base <= max(*nested, USUAL_LINES):
-        if not outlines and not max(others):
-            return base
-        if USUAL_LINES % base:
-            return base * math.ceil(NESTED_LINES / base)
-    return USUAL_LINES * math.ceil(max(*nested, *others) / USUAL_LINES - CELL_TOLERANCE)
-
-
-def _nests(tile: Raster) -> bool:
-    unit = min(tile.rows.step, 1)
-    wholes = tile.rows.start / unit, tile.rows.step / unit, 1 / unit
-    return not tile.warp and all(abs(value - round(value)) < CELL_TOLERANCE for value in wholes)
-
-
 def soil_shares(
     reader: Reader,
     source: Source,
-    patch: Window,
     meaning: str | dict[int, float],
     table: str | None,
     disputes: Disputes | None = None,
@@ -77,13 +41,13 @@ def soil_shares(
     if isinstance(source, ShapeMap):
         assert isinstance(meaning, dict)
         # The last share, 0, applies outside every polygon.
-        shapes, shares = source.read(patch), np.array([*meaning.values(), 0.0])
+        shares = np.array([*meaning.values(), 0.0])
 
-        def scan(scanlines: Scanlines) -> Runs:
-            runs, _ = rings.scan(shapes.rings, shapes.values, shares[shapes.values], scanlines)
-            return Runs(runs.lengths, shares[runs.values])
+        def scan(shapes: Patch, cells: Scanlines) -> tuple[Runs, float]:
+            runs, _ = rings.scan(shapes.rings, shapes.values, shares[shapes.values], cells)
+            return Runs(runs.ends, shares[runs.values]), 0.0
 
-        return scan
+        return lambda scanlines: by_patch(source, scanlines, scan)[0]
 
     def decoder(tile: Raster) -> Callable[[NDArray], NDArray]:
         decode = soil.decoder(tile, meaning, table)
@@ -95,15 +59,13 @@ def soil_shares(
 def classes(
     reader: Reader,
     source: Source,
-    patch: Window,
     scanlines: Scanlines,
     disputes: Disputes | None = None,
 ) -> tuple[Runs, float]:
     """Land-cover classes or NO_COVER, and the hectares on which polygons of two classes overlap."""
     if isinstance(source, ShapeMap):
-        return _labelled(
-            source, patch, scanlines, [*meanings.polygon_classes(source), WIDE_MISSING]
-        )
+        values = [*meanings.polygon_classes(source), WIDE_MISSING]
+        return by_patch(source, scanlines, partial(_labelled, values))
     scan = source.scanner(
         reader, lambda tile: partial(as_classes, tile, coding=WIDE), NO_COVER, disputes
     )
@@ -111,7 +73,7 @@ def classes(
 
 
 def stratum(
-    stratum_map: StratumMap, patch: Window, scanlines: Scanlines, disputes: Disputes | None = None
+    stratum_map: StratumMap, scanlines: Scanlines, disputes: Disputes | None = None
 ) -> tuple[Runs, float]:
     """A stratum's value numbers, and the hectares on which polygons of two values overlap."""
     source, numbers = stratum_map.source, stratum_map.numbers
@@ -122,33 +84,51 @@ def stratum(
             )
             runs = scan(scanlines)
             if metres := stratum_map.round_pixels_m:
-                near = near_pixels.scan(source, reader, _is_inside, metres, scanlines)
-                lengths, (values, is_near) = overlaid([runs, near])
-                runs = Runs(lengths, np.where(is_near, np.uint16(stratum_map.inside), values))
-        lengths, values = runs
-        return Runs(lengths, np.where(values == _UNMAPPED, _NONE, values)), 0.0
+                around = partial(near_pixels.scan, source, reader, _is_inside, metres)
+                squares = scanlines.by_patch(patch_side(TILE))
+                near = joined([(cells, around(scanlines.only(cells))) for _, cells in squares])
+                ends, (values, is_near) = overlaid([runs, near])
+                runs = Runs(ends, np.where(is_near, np.uint16(stratum_map.inside), values))
+        ends, values = runs
+        return Runs(ends, np.where(values == _UNMAPPED, _NONE, values)), 0.0
     if numbers is not None:
-        return _labelled(source, patch, scanlines, [*numbers.values(), 0])
-    shapes = source.read(patch)
-    maps = [distance.scan(shapes.segments, source.within_m, scanlines)] if source.within_m else []
+        return by_patch(source, scanlines, partial(_labelled, [*numbers.values(), 0]))
+    return by_patch(source, scanlines, partial(_inside, stratum_map, source.within_m))
+
+
+def by_patch(
+    source: ShapeMap, scanlines: Scanlines, scan: Callable[[Patch, Scanlines], tuple[Runs, float]]
+) -> tuple[Runs, float]:
+    """Scan the shapes of each patch. Gives the runs, and the sum of the hectares that clash."""
+    squares = list(scanlines.by_patch(source.side))
+    shapes = together(source.read, [patch for patch, _ in squares], most=_PATCHES_AT_ONCE)
+    parts, clash_ha = [], 0.0
+    for (_, cells), patch in zip(squares, shapes, strict=True):
+        runs, more_ha = scan(patch, scanlines.only(cells))
+        parts.append((cells, runs))
+        clash_ha += more_ha
+    return joined(parts), clash_ha
+
+
+def _inside(
+    stratum_map: StratumMap, within_m: float, shapes: Patch, scanlines: Scanlines
+) -> tuple[Runs, float]:
+    maps = [distance.scan(shapes.segments, within_m, scanlines)] if within_m else []
     if len(shapes.values) or not maps:
         runs, _ = rings.scan(shapes.rings, shapes.values, shapes.ranks, scanlines)
-        maps.append(Runs(runs.lengths, runs.values != rings.NONE))
-    lengths, inside = overlaid(maps)
+        maps.append(Runs(runs.ends, runs.values != rings.NONE))
+    ends, inside = overlaid(maps)
     values = np.where(np.any(inside, axis=0), stratum_map.inside, stratum_map.outside)
-    return Runs(lengths, values.astype(np.uint16)), 0.0
+    return Runs(ends, values.astype(np.uint16)), 0.0
 
 
-def _labelled(
-    source: ShapeMap, patch: Window, scanlines: Scanlines, values: list[int]
-) -> tuple[Runs, float]:
+def _labelled(values: list[int], shapes: Patch, scanlines: Scanlines) -> tuple[Runs, float]:
     """Rasterise, the smaller polygon on top. `values` has one per label, then the background."""
-    shapes = source.read(patch)
     runs, clash_ha = rings.scan(
         shapes.rings, np.array(values)[shapes.values], shapes.ranks, scanlines
     )
     return Runs(
-        runs.lengths, np.where(runs.values == rings.NONE, values[-1], runs.values).astype(np.uint16)
+        runs.ends, np.where(runs.values == rings.NONE, values[-1], runs.values).astype(np.uint16)
     ), clash_ha
 
 

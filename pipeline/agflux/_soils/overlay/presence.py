@@ -56,7 +56,7 @@ def _search(
     shapely.prepare(grown)
     index, found = shapely.STRtree(grown), np.zeros(len(grown), bool)
     source = soil_map.source
-    soil_lines, squares = lines.lines_for([source], outlines=False), _squares(source, windows, tile)
+    squares = _squares(source, windows, tile)
     with readers() as reader, progress("Finding tiles on organic soil", len(squares)) as advance:
         for square in squares:
             advance(1)
@@ -64,8 +64,8 @@ def _search(
             undecided = [n for n in index.query(centres, "intersects") if not found[n]]
             if not undecided:
                 continue
-            scan = lines.soil_shares(reader, source, square, soil_map.meaning, soil_map.table, [])
-            mean = mean_shares(reader, soil_map, scan, soil_lines)
+            scan = lines.soil_shares(reader, source, soil_map.meaning, soil_map.table, [])
+            mean = mean_shares(reader, soil_map, scan)
             part = square.cut_to(soil_map.region)
             rows, columns, _ = organic_cells(soil_map, mean, part, no_facts())
             inside = np.any(

@@ -12,26 +12,24 @@ from agflux._geo.grid import Belt, Window, belts, patch_side, patches
 from agflux._geo.mosaic import Mosaic
 from agflux._geo.rasters.ranged import is_ranged
 from agflux._geo.scan.pixels import pixels_across
-from agflux._soils.overlay import contents, lines, organic
+from agflux._soils.overlay import contents, organic
 from agflux._soils.overlay.align import NEAR_ZONE_KM
 from agflux._soils.overlay.building import Parts, Recipe, build
 from agflux._soils.overlay.patches import belt_of_patches, soil_patches
+from agflux._soils.overlay.plan import USUAL_LINES
 from agflux._soils.survey.shapes import ShapeMap
 from agflux._soils.survey.survey import Survey
 from agflux._store import arrays
 from agflux._store.layers import Part, StoreLayer
 
 # With more patches than this, a task takes all those of a tile.
-_MOST_PATCH_TASKS = 1000
+_MOST_PATCH_TASKS = 400
 _LABEL = "Aligning soil"
 
 
-def build_soil(
-    survey: Survey, piece_lines: int | None, *, store: str, tile: int, cluster: Cluster
-) -> dict[str, Parts]:
-    """The layer "soil", via "patches" for the piece kernel or a tiled, projected or vector map."""
+def soil_map_of(survey: Survey) -> organic.SoilMap:
     block, source = survey.catalog.soil, survey.soil
-    soil_map = organic.SoilMap(
+    return organic.SoilMap(
         source=source,
         extent=source.extent,
         region=survey.region,
@@ -40,48 +38,38 @@ def build_soil(
         fill_km=block.fill_km,
         parts=_parts_to_fetch(survey),
     )
+
+
+def build_soil(survey: Survey, *, store: str, tile: int, cluster: Cluster) -> dict[str, Parts]:
+    """The layer "soil", via "patches" for a tiled, projected or vector map."""
+    block, source, soil_map = survey.catalog.soil, survey.soil, soil_map_of(survey)
     made_from: tuple[object, ...] = source.identity, survey.soil_meaning, block.fill_km
     made_from += survey.region, tile, *soil_map.parts
     head = partial(arrays.metadata, [contents.HISTOSOL_SHARE, contents.CELL], tile, {})
     touched = {
         str(b.index): b for b in belts(survey.region, tile) if b.window.touches(source.extent)
     }
-    cells = math.prod(source.extent.cut_to(survey.region).shape)
-    pixels = max(math.prod(pixels_across(source.tiles[0])), 1) if isinstance(source, Mosaic) else 20
-    # Half of this estimate is for the other layers, which are sure to follow.
-    seconds = cells * pixels * 2.5e-8
-    if piece_lines is None and isinstance(source, Mosaic) and source.plain:
+    seconds = soil_seconds(survey)
+    if isinstance(source, Mosaic) and source.plain:
         task = partial(organic.soil_belt, soil_map=soil_map)
         recipe = Recipe[Belt](
             StoreLayer.keyed(store, "soil", *made_from), lambda belt: task, head, {"tile": tile}
         )
         return build(_LABEL, {"soil": recipe}, touched, cluster, seconds=seconds)
 
-    exact, groups = survey.overlay == "exact", _patch_groups(survey, tile)
-    soil_lines = piece_lines if exact and piece_lines else lines.lines_for([source], outlines=False)
-    layer = StoreLayer.keyed(store, "patches", *made_from, groups, soil_lines, piece_lines, exact)
+    groups = patch_groups(survey, tile)
+    layer = StoreLayer.keyed(store, "patches", *made_from, groups, USUAL_LINES)
 
     def patch_task(group: list[Window]) -> Callable[..., Part]:
-        near = (
-            group[0]
-            if isinstance(source, ShapeMap)
-            else fill.reach(Window.spanning(group), block.fill_km)
-        )
-        nearby = replace(soil_map, source=source.near(near))
-        return partial(
-            soil_patches,
-            soil_map=nearby,
-            soil_lines=soil_lines,
-            piece_lines=piece_lines,
-            exact=exact,
-        )
+        near = source.near(fill.reach(Window.spanning(group), block.fill_km))
+        return partial(soil_patches, soil_map=replace(soil_map, source=near))
 
     layers = build(
         _LABEL,
         {"patches": Recipe(layer, patch_task)},
         groups,
         cluster,
-        seconds=seconds + 0.15 * len(groups),
+        seconds=seconds + 0.05 * len(groups),
     )
 
     def belt_task(belt: Belt) -> Callable[..., Part]:
@@ -92,6 +80,17 @@ def build_soil(
     return layers | build(
         "Listing organic cells", {"soil": recipe}, touched, cluster, seconds=0.005 * len(groups)
     )
+
+
+def soil_seconds(survey: Survey) -> float:
+    """Roughly, the processor time for the soil and for the layers that are sure to follow."""
+    source = survey.soil
+    if isinstance(source, ShapeMap):
+        return source.cells * 2e-5
+    cells = math.prod(source.extent.cut_to(survey.region).shape)
+    pixels = math.prod(pixels_across(source.tiles[0])) if source.tiles else 1
+    # A fine map's pixels are read in bulk, and most cells of it are uniform.
+    return cells * max(1.2e-8 * min(pixels, 100), 3e-9 * pixels, 1.2e-8)
 
 
 def _parts_to_fetch(survey: Survey) -> tuple[Window, ...]:
@@ -109,7 +108,7 @@ def _parts_to_fetch(survey: Survey) -> tuple[Window, ...]:
     return tuple(dict.fromkeys(fill.reach(box, km).normalised() for box in boxes))
 
 
-def _patch_groups(survey: Survey, tile: int) -> dict[str, list[Window]]:
+def patch_groups(survey: Survey, tile: int) -> dict[str, list[Window]]:
     """The patches that may hold the run's soil, grouped by task and keyed by the part's name."""
     source, side = survey.soil, patch_side(tile)
     wanted = set(patches([survey.region], side))
@@ -122,7 +121,7 @@ def _patch_groups(survey: Survey, tile: int) -> dict[str, list[Window]]:
     chosen = [patch for patch in patches(source.extents, side) if patch in wanted]
     if isinstance(source, ShapeMap):
         chosen = list(filter(source.has, chosen))
-    apart = isinstance(source, ShapeMap) or len(chosen) <= _MOST_PATCH_TASKS
+    apart = len(chosen) <= _MOST_PATCH_TASKS
     groups = defaultdict(list)
     for patch in chosen:
         groups[patch if apart else (patch.top // tile, patch.left // tile)].append(patch)

@@ -8,23 +8,27 @@ from typing import Any
 
 from agflux._cluster.cluster import Cluster
 from agflux._errors import InputError
-from agflux._geo.grid import Belt, Window, patch_side
+from agflux._geo.grid import Belt
+from agflux._progress import log
 from agflux._soils.layers import livestock
 from agflux._soils.method.grazing import Grazing, head_weights
 from agflux._soils.method.legends import climate_zones
-from agflux._soils.overlay import align, belts, contents, kernel, lines, pieces
+from agflux._soils.overlay import align, belts, contents, kernel
 from agflux._soils.overlay.building import Parts, Recipe, build, facts_of
 from agflux._soils.overlay.conditions import Conditions
-from agflux._soils.overlay.pieces import Piece
-from agflux._soils.overlay.soil import build_soil
+from agflux._soils.overlay.piece_parts import LayerPieces
+from agflux._soils.overlay.pieces import StratifiedPieces
+from agflux._soils.overlay.plan import Piece, Plan, mean_work, plan_for, slants, suits_belts
+from agflux._soils.overlay.soil import build_soil, soil_map_of
 from agflux._soils.overlay.stratified import StratifiedSoil
-from agflux._soils.overlay.stratify_piece import stratify_piece
+from agflux._soils.overlay.stratify_piece import soil_piece, stratify_piece
+from agflux._soils.overlay.workload import overlay_line, work_line
 from agflux._soils.survey.outlines import path_of
 from agflux._soils.survey.shapes import narrowed
 from agflux._soils.survey.survey import DEFAULT_CLIMATE_LEGEND, StratumMap, Survey
 from agflux._store import arrays
 from agflux._store.arrays import Array
-from agflux._store.layers import Part, StoreLayer, digest
+from agflux._store.layers import Part, StoreLayer
 
 _LABEL = "Overlaying them"
 
@@ -40,6 +44,11 @@ class Static:
     mask: list[str]
     layers: dict[str, Parts]
 
+    @property
+    def organic_ha(self) -> float:
+        """What the sums under any map must add up to."""
+        return sum(self.facts("soil_runs" if "soil_runs" in self.layers else "soil", "area_ha"))
+
     def facts(self, layer: str, name: str) -> Sequence[Any]:
         return facts_of(self.layers.get(layer, {}), name)
 
@@ -51,8 +60,8 @@ def build_static(
     survey: Survey, rule: Grazing, *, store: str, tile: int, cluster: Cluster
 ) -> tuple[Static, dict[int | None, StratifiedSoil]]:
     """The layers, and the stratified soil for each year of the strata, or else for None."""
-    piece_lines = _piece_lines(survey)
-    layers = build_soil(survey, piece_lines, store=store, tile=tile, cluster=cluster)
+    log.info(overlay_line(survey))
+    layers = build_soil(survey, store=store, tile=tile, cluster=cluster)
     parts = [part for part in layers["soil"].values() if part.facts.get("cells")]
     organic = sorted(parts, key=lambda part: int(part.name))
     static = Static(
@@ -89,12 +98,18 @@ def build_static(
             head_weights=weights,
         )
 
-    if piece_lines is None:
-        return static, {None: _stratify_belts(survey, static, made_from, conditions, cluster)}
-    return static, {
-        dated: _stratify_pieces(
-            survey, static, made_from, conditions, cluster, lines_in_cell=piece_lines, dated=dated
+    cells = sum(static.facts("soil", "cells"))
+    if suits_belts(survey):
+        log.info(
+            work_line(survey, tile, len(organic), cells, 0, cells * mean_work(survey, survey.view))
         )
+        return static, {None: _stratify_belts(survey, static, made_from, conditions, cluster)}
+    plan = plan_for(survey, static.belts, layers["soil"], layers["zones"])
+    log.info(work_line(survey, tile, len(organic), cells, len(plan.pieces), plan.work))
+    if survey.overlay == "exact":
+        _store_soil_runs(survey, static, plan, cluster)
+    return static, {
+        dated: _stratify_pieces(survey, static, plan, made_from, conditions, cluster, dated=dated)
         for dated in survey.timeline.strata_years or [None]
     }
 
@@ -113,17 +128,6 @@ def strata_in_layers(survey: Survey) -> list[tuple[str, StratumMap, str]]:
         for name, stratum in survey.strata_in(dated).items()
     }
     return list(found.values())
-
-
-def _piece_lines(survey: Survey) -> int | None:
-    """Scanlines per cell for the piece kernel, or None if the belt kernel can do the run."""
-    maps, exact = list(survey.maps.values()), survey.overlay == "exact"
-    others = [*(stratum.source for stratum in survey.stratum_maps.values()), *survey.fire.values()]
-    # The belt kernel keeps a history for each pixel, so the maps must have the same pixels.
-    gathered = belts.share_a_grid if survey.catalog.land_history else belts.can_gather
-    if not exact and not others and gathered(maps):
-        return None
-    return lines.lines_for([*maps, *others, *[survey.soil] * exact], outlines=exact)
 
 
 def _cell_recipes(survey: Survey, static: Static) -> dict[str, Recipe[Belt]]:
@@ -209,11 +213,11 @@ def _stratify_belts(
 def _stratify_pieces(
     survey: Survey,
     static: Static,
+    plan: Plan,
     made_from: tuple[object, ...],
     conditions: Callable[[Belt], Conditions],
     cluster: Cluster,
     *,
-    lines_in_cell: int,
     dated: int | None,
 ) -> StratifiedSoil:
     maps, ground = survey.strata_in(dated), ground_name(survey, dated)
@@ -221,28 +225,24 @@ def _stratify_pieces(
         raise InputError(
             "strata: their values combine in over 100 billion ways. Use fewer strata or values."
         )
-    side, units, soil, masks = patch_side(static.tile), [], {}, []
-    for part in static.layers["patches"].values():
-        for name, cells, mask in part.facts.get("pieces", ()):
-            top, left, _ = map(int, name.split("-"))
-            units.append(
-                Piece(name, Window(top, top + side, left, left + side), cells, lines_in_cell)
-            )
-            soil[name] = narrowed(part, f"pieces/{name}")
-            masks.append((name, mask))
-    units.sort(key=lambda piece: (-piece.cells, piece.name))
+    exact, outlines = "soil_runs" in static.layers, survey.zones.stored
+    soil_runs = LayerPieces(static.layers.get("soil_runs", {}))
+    # Under a fine soil map, much of an organic cell is mineral and need not be read.
+    masked = exact and not belts.can_gather([survey.soil])
+    assert outlines is not None
 
     def task(piece: Piece) -> Callable[..., Part]:
-        belt, stored = Belt(piece.patch.top // static.tile, static.tile), survey.zones.stored
+        belt = Belt(piece.window.top // static.tile, static.tile)
         return partial(
             stratify_piece,
-            soil=soil[piece.name],
+            soil=static.layers["soil"][str(belt.index)],
+            soil_runs=soil_runs.near(piece.window) if exact else None,
+            scanlines=plan.lines,
+            masked=masked,
             conditions=conditions(belt),
-            zone_outlines=narrowed(stored, path_of(belt))
-            if stored and survey.overlay == "exact"
-            else None,
+            zone_outlines=narrowed(outlines, path_of(belt)),
             fill_zones=survey.catalog.zones.fill_km > 0,
-            strata={name: stratum.near(piece.patch) for name, stratum in maps.items()},
+            strata={name: stratum.near(piece.window) for name, stratum in maps.items()},
         )
 
     strata = [
@@ -253,7 +253,8 @@ def _stratify_pieces(
             s.numbers,
             s.inside,
             s.outside,
-            *filter(None, [s.cm_per_value, s.round_pixels_m and ("within_m", s.round_pixels_m)]),
+            s.cm_per_value,
+            s.round_pixels_m,
         )
         for name, s in maps.items()
     ]
@@ -261,13 +262,35 @@ def _stratify_pieces(
         "strata": [(name, list(stratum.names)) for name, stratum in survey.strata.items()],
         "tile": static.tile,
     }
-    recipe = Recipe(StoreLayer.keyed(static.store, "ground", *made_from, strata), task, facts=facts)
-    by_name, seconds = {piece.name: piece for piece in units}, 0.04 * len(units) * (1 + len(strata))
-    static.layers.update(build(_LABEL, {ground: recipe}, by_name, cluster, seconds=seconds))
-    return pieces.StratifiedPieces(
+    layer = StoreLayer.keyed(static.store, "ground_runs", *made_from, strata, exact, plan.lines)
+    seconds = plan.seconds * (1 + len(strata))
+    recipes = {ground: Recipe(layer, task, facts=facts)}
+    static.layers.update(build(_LABEL, recipes, plan.by_name, cluster, seconds=seconds))
+    return StratifiedPieces(
         store=static.store,
-        key=recipe.layer.key,
-        pieces=units,
-        mask=digest(repr((sorted(masks), lines_in_cell)).encode()),
+        key=layer.key,
+        tile=static.tile,
+        plan=plan,
+        mask=[static.key("soil_runs")] if masked else static.mask,
+        masked=masked,
         parts=static.layers[ground],
     )
+
+
+def _store_soil_runs(survey: Survey, static: Static, plan: Plan, cluster: Cluster) -> None:
+    soil_map = soil_map_of(survey)
+
+    def task(piece: Piece) -> Callable[..., Part]:
+        belt = Belt(piece.window.top // static.tile, static.tile)
+        return partial(
+            soil_piece,
+            belt=belt,
+            soil=static.layers["soil"][str(belt.index)],
+            soil_map=replace(soil_map, source=survey.soil.near(piece.window)),
+            scanlines=plan.lines,
+        )
+
+    made_from = static.key("soil"), plan.lines * slants(survey.soil)
+    recipes = {"soil_runs": Recipe(StoreLayer.keyed(static.store, "soil_runs", *made_from), task)}
+    label, seconds = "Outlining soil within cells", plan.seconds
+    static.layers.update(build(label, recipes, plan.by_name, cluster, seconds=seconds))

@@ -51,7 +51,7 @@ def overlay_maps(
     cluster.remote |= any(map(is_ranged, survey.rasters))
     static, stratified = build_static(survey, grazing, store=store, tile=tile, cluster=cluster)
 
-    organic_ha, timeline = sum(static.facts("soil", "area_ha")), survey.timeline
+    organic_ha, timeline = static.organic_ha, survey.timeline
     summings = {
         dated: Summing(
             stratified=soil,

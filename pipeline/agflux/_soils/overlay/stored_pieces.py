@@ -6,9 +6,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from agflux._geo.grid import Window, patch_side
-from agflux._geo.scan.runs import STEPS, overlaid
-from agflux._soils.overlay import pieces
+from agflux._compiled import compiled
+from agflux._geo.grid import Window
+from agflux._geo.scan.runs import CELL_END, EAST, STEPS, Runs, cell_of, corners, fractions, overlaid
+from agflux._soils.overlay import scanline_parts
+from agflux._soils.overlay.piece_parts import Ground, LayerPieces, Values, as_runs, read_map
+from agflux._soils.overlay.piece_sums import class_codes
+from agflux._soils.overlay.plan import window_of
 from agflux._store.layers import Part
 
 
@@ -29,43 +33,100 @@ class Rectangles(NamedTuple):
     area_ha: NDArray[np.float64]
 
 
+class BySquare(NamedTuple):
+    """Hectares by square, stratum key and class. Squares are numbered as cells of a finer grid."""
+
+    row: NDArray[np.int64]
+    column: NDArray[np.int64]
+    key: NDArray[np.int64]
+    code: NDArray[np.int64]
+    area_ha: NDArray[np.float64]
+
+
 def piece_windows(ground: Mapping[str, Part]) -> dict[str, Window]:
     """By the name of each piece of a stratified soil, a window in one belt that holds its cells."""
-    side = patch_side(ground["head"].facts["tile"])
-    corners = {name: tuple(map(int, name.split("-"))) for name in ground if name != "head"}
-    return {name: Window(t, t + side, w, w + side) for name, (t, w, _) in corners.items()}
+    head, names = ground["head"], [name for name in ground if name != "head"]
+    if scanline_parts.has_scanlines(head):
+        return {name: scanline_parts.patch_of(name, head.facts["tile"]) for name in names}
+    return {name: window_of(name) for name in names}
 
 
 def rectangles(ground: Part, cover: Mapping[str, Part]) -> Rectangles:
     """One piece of the stratified soil under a land-cover map, given all that map's parts."""
-    soil, runs = pieces.SoilRuns.read(ground), pieces.read_cover(cover[ground.name])
-    rows, columns, lines = soil.scanlines.rows, soil.scanlines.columns, soil.scanlines.lines
+    soil, classes = _read(ground, cover)
     if not soil.exact:
-        groups = soil.scanlines.cell_of(soil.runs.lengths) * len(soil.keys) + soil.runs.values
-        group, values, area_ha = soil.hectares(groups, runs)
-        cell, number = np.divmod(group, len(soil.keys))
-        top, left = rows[cell].astype(float), columns[cell].astype(float)
-        codes = pieces.class_codes(values)
-        return Rectangles(top, top + 1, left, left + 1, soil.keys[number], codes, area_ha)
-    every = soil.runs._replace(values=np.arange(len(soil.step_ha)))
-    lengths, (run, values) = overlaid([every, runs])
-    end = np.cumsum(lengths, dtype=np.int64)
-    start = end - lengths
-    # A run is the rest of its first line, then whole lines, then the start of its last.
-    first = np.minimum(-(-start // STEPS) * STEPS, end)
-    last = np.maximum(end // STEPS * STEPS, first)
-    start, end = np.concatenate([start, first, last]), np.concatenate([first, last, end])
-    run, values = np.tile(run, 3), np.tile(values, 3)
-    kept = (end > start) & (soil.step_ha[run] > 0)
-    start, end, run, values = start[kept], end[kept], run[kept], values[kept]
-    cell = start // soil.scanlines.cell_length
-    north, south = start // STEPS - cell * lines, (end - 1) // STEPS + 1 - cell * lines
-    return Rectangles(
-        rows[cell] + north / lines,
-        rows[cell] + south / lines,
-        columns[cell] + start % STEPS / STEPS,
-        columns[cell] + ((end - 1) % STEPS + 1) / STEPS,
-        soil.keys[soil.runs.values[run]],
-        pieces.class_codes(values),
-        (end - start) * soil.step_ha[run],
+        rows, columns, *rest = _by_square(soil, classes, 1)
+        return Rectangles(rows + 0.0, rows + 1.0, columns + 0.0, columns + 1.0, *rest)
+    every = Runs(soil.runs.ends, np.arange(len(soil.shares), dtype=np.int32))
+    ends, (run, values) = overlaid([every, as_runs(classes)])
+    kept = np.flatnonzero(soil.shares[run] > 0)
+    cells, cell, run = soil.scanlines, cell_of(ends)[kept], run[kept]
+    rows, columns, start, end = (
+        cells.rows[cell],
+        cells.columns[cell],
+        corners(ends)[kept],
+        ends[kept],
     )
+    return Rectangles(
+        rows + (start >> 16) / STEPS,
+        rows + (end >> 16) / STEPS,
+        columns + (start & EAST) / STEPS,
+        columns + (end & EAST) / STEPS,
+        soil.keys[soil.runs.values[run]],
+        class_codes(values[kept]),
+        fractions(ends)[kept] * soil.shares[run] * cells.cell_ha[cell],
+    )
+
+
+def by_square(ground: Part, cover: Mapping[str, Part], across: int) -> BySquare:
+    """As `rectangles`, summed over squares. Only an exact overlay can have `across` above 1."""
+    return _by_square(*_read(ground, cover), across)
+
+
+def _read(ground: Part, cover: Mapping[str, Part]) -> tuple[Ground, Values]:
+    if scanline_parts.has_scanlines(ground):
+        return scanline_parts.read(ground, cover[ground.name])
+    window = window_of(ground.name)
+    soil = Ground.read([ground], window)
+    return soil, read_map(LayerPieces(cover).near(window), soil.scanlines, window)[0]
+
+
+def _by_square(soil: Ground, classes: Values, across: int) -> BySquare:
+    cells, count, (ends, kinds), shares = soil.scanlines, len(soil.keys), soil.runs, soil.shares
+    if across > 1:
+        edges = (np.arange(1, across + 1) * STEPS // across).astype(np.uint32)
+        squares = (edges[:, None] << 16 | edges).ravel(), np.arange(across**2, dtype=np.uint32)
+        every = Runs(ends, np.arange(len(ends), dtype=np.int32))
+        grid = Runs(*(np.tile(column, cells.cell_count) for column in squares))
+        ends, (run, square) = overlaid([every, grid])
+        kinds, shares = square * np.uint32(count) + kinds[run], shares[run]
+    groups, cell, kinds = _grouped(ends, kinds.astype(np.uint32), shares, across**2 * count)
+    grouped = soil._replace(runs=Runs(ends, groups), shares=shares, keys=np.arange(len(cell)))
+    group, values, area_ha = grouped.hectares(classes)
+    rows, columns = cells.rows[cell], cells.columns[cell]
+    if across > 1:
+        down, along, kinds = np.unravel_index(kinds, (across, across, count))
+        rows, columns = rows * across + down, columns * across + along
+    return BySquare(
+        rows[group], columns[group], soil.keys[kinds][group], class_codes(values), area_ha
+    )
+
+
+@compiled
+def _grouped(
+    ends: NDArray, kinds: NDArray, shares: NDArray, most: int
+) -> tuple[NDArray, NDArray, NDArray]:
+    """A number for each run, the same for one kind in one cell; and each number's cell and kind."""
+    groups, latest = np.zeros(len(ends), np.uint32), np.zeros(most, np.uint32)
+    cells, kind_of = np.zeros(len(ends) + 1, np.uint32), np.zeros(len(ends) + 1, np.uint32)
+    # Mineral soil is number 0.
+    cell, count, first = 0, 1, 1
+    for run in range(len(ends)):
+        if shares[run] > 0:
+            if latest[kinds[run]] < first:
+                latest[kinds[run]], cells[count], kind_of[count] = count, cell, kinds[run]
+                count += 1
+            groups[run] = latest[kinds[run]]
+        if ends[run] == CELL_END:
+            cell, first = cell + 1, count
+    return groups, cells[:count], kind_of[:count]

@@ -13,8 +13,6 @@ from agflux._soils.survey.sources import Source
 from agflux._store.layers import Part, StoreLayer
 
 NO_CLASS = -1
-# A fact of each part of a fire layer, since the values of fire maps are checked as they are read.
-CHECKED = "values_checked"
 
 # Columns of a table: stratum key, the class in each of one or two maps, and hectares.
 # A key and class may occur in several rows. A last column may give those of the hectares on

@@ -1,4 +1,4 @@
-"""The task that splits one piece's organic soil by zone, climate, grazing and strata."""
+"""The tasks that store one piece's soil below the cell, and split it by zone and all else."""
 
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
@@ -9,16 +9,45 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from agflux._geo import polygons
+from agflux._geo.cells import Cells
 from agflux._geo.grid import Belt
-from agflux._geo.mosaic import Disputes
+from agflux._geo.mosaic import Disputes, readers
 from agflux._geo.scan import rings
-from agflux._geo.scan.runs import Runs, Scanlines, coalesced, overlaid, pack, unpack
-from agflux._soils.overlay import kernel, lines
-from agflux._soils.overlay.conditions import Conditions, by_zone, edge_facts
-from agflux._soils.overlay.pieces import Piece
+from agflux._geo.scan.runs import (
+    CELL_END,
+    Runs,
+    Scanlines,
+    cell_of,
+    coalesced,
+    factorize,
+    fractions,
+    overlaid,
+)
+from agflux._soils.overlay import contents, kernel, lines
+from agflux._soils.overlay.conditions import Conditions, Places, by_zone, edge_facts, values_at
+from agflux._soils.overlay.organic import SoilMap
+from agflux._soils.overlay.piece_parts import Ground, as_runs, read_map, write
+from agflux._soils.overlay.plan import Piece, cells_in
 from agflux._soils.survey import outlines
 from agflux._soils.survey.survey import StratumMap
 from agflux._store.layers import Part, StoreLayer
+
+
+def soil_piece(
+    layer: StoreLayer, piece: Piece, *, belt: Belt, soil: Part, soil_map: SoilMap, scanlines: int
+) -> Part:
+    """Store the soil map's own runs."""
+    cells = _cells(soil, belt, piece, scanlines)
+    with readers() as reader:
+        scan = lines.soil_shares(reader, soil_map.source, soil_map.meaning, soil_map.table)
+        ends, shares = scan(cells)
+    if soil_map.fill_km:
+        # A cell that has no data at all takes its filled share.
+        cell, filled = cell_of(ends), _cell_shares(soil, belt, _places(cells, belt))
+        shares = np.where((np.bincount(cell, shares >= 0) > 0)[cell], shares, filled[cell])
+    ends, (shares,) = coalesced(ends, [np.maximum(shares, 0, out=shares)])
+    area_ha = (cells.mean(Runs(ends, shares)) * cells.cell_ha).sum()
+    return write(layer, piece.name, cells, [ends, shares], {"area_ha": area_ha})
 
 
 def stratify_piece(
@@ -26,74 +55,92 @@ def stratify_piece(
     piece: Piece,
     *,
     soil: Part,
+    soil_runs: Sequence[Part] | None,
+    scanlines: int,
+    masked: bool,
     conditions: Conditions,
-    zone_outlines: Part | None,
+    zone_outlines: Part,
     fill_zones: bool,
     strata: Mapping[str, StratumMap],
 ) -> Part:
-    """Store the piece's `SoilRuns`. The overlay is exact if `zone_outlines` is given."""
-    rows, columns, *soil_runs = unpack(soil.read(f"pieces/{piece.name}"))
-    scanlines = Scanlines(rows, columns, piece.lines).masked(soil_runs[0], soil_runs[1] > 0)
-    belt = conditions.belt
-    position, column = np.divmod(columns, belt.tile)
-    places = [
-        (
-            int(position[0]),
-            np.arange(scanlines.cell_count),
-            (rows - belt.window.top) * belt.tile + column,
-        )
-    ]
+    """Store the piece's `Ground`. The overlay is exact if `soil_runs` are given."""
+    belt, exact = conditions.belt, soil_runs is not None
+    cells = _cells(soil, belt, piece, scanlines)
+    places = _places(cells, belt)
     centre, nearest = conditions.zone(places), conditions.nearest_zone(places)
-    zones = _zones(zone_outlines, belt, scanlines) if zone_outlines else scanlines.by_cell(centre)
-    disputes: dict[str, Disputes] = {name: [] for name in strata}
-    scanned = {
-        name: lines.stratum(stratum, piece.patch, scanlines, disputes[name])
-        for name, stratum in strata.items()
-    }
-    disputed = {name: runs for name, found in disputes.items() for _, runs in found}
-    layers = [*(runs for runs, _ in scanned.values()), *disputed.values()]
-
-    if zone_outlines:
-        lengths, (share, zone, *values) = overlaid([Runs(*soil_runs), zones, *layers])
+    nearest = np.zeros_like(centre) if nearest is None else nearest
+    if soil_runs is None:
+        shares, zones = cells.by_cell(_cell_shares(soil, belt, places)), cells.by_cell(centre)
+        cell, zone = np.arange(cells.cell_count), centre
     else:
-        lengths, (share, zone, *values) = _independent(
-            scanlines, [Runs(*soil_runs), zones, *layers]
-        )
-    cell = scanlines.cell_of(lengths)
-    step_ha = share * scanlines.step_ha[cell]
-    if nearest is not None:
-        nearest = nearest[cell]
-    if zone_outlines:
+        shares = as_runs(read_map(soil_runs, cells, piece.window)[0])
+        cells = cells.masked(shares.ends, shares.values > 0) if masked else cells
+        zones = _zones(zone_outlines, belt, cells)
+        cell, zone = cell_of(zones.ends), zones.values
         # Soil outside every outline is filled from its cell's zone, as under `overlay: cells`.
-        nearest = np.where(
-            zone == 0,
-            np.where(centre[cell] > 0, centre[cell], 0 if nearest is None else nearest),
-            0,
-        )
+        nearest = np.where(centre > 0, centre, nearest)[cell] * (zone == 0)
         zone = np.where(zone == 0, centre[cell], zone) if fill_zones else zone
-    key, radix = conditions.keys(places, zone, cell).astype(np.int64), kernel.KEYS
-    for stratum, value in zip(strata.values(), values[: len(strata)], strict=True):
-        key, radix = key + value.astype(np.int64) * radix, radix * (len(stratum.names) + 1)
-    facts: dict[str, Any] = edge_facts(zone, nearest, lengths * step_ha)
-    for name, differs in zip(disputed, values[len(strata) :], strict=True):
-        facts.setdefault("disputed_ha", {})[name] = by_zone(zone, lengths * step_ha * differs)
+    disputes: dict[str, Disputes] = {name: [] for name in strata}
+    scanned = {name: lines.stratum(strata[name], cells, disputes[name]) for name in strata}
+    disputed = {name: runs for name, found in disputes.items() for _, runs in found}
 
+    by_zone_run = Runs(zones.ends, np.arange(len(zone), dtype=np.int32))
+    maps = [by_zone_run, *(runs for runs, _ in scanned.values()), *disputed.values()]
+    ends, (share, zone_run, *values) = (overlaid if exact else _independent)([shares, *maps])
+    keys, numbers = factorize(conditions.keys(places, zone, cell))
+    numbers, radix = numbers.take(zone_run), kernel.KEYS
+    for stratum, value in zip(strata.values(), values, strict=False):
+        count = len(stratum.names) + 1
+        pairs, numbers = factorize(numbers * np.int64(count) + value)
+        keys, radix = keys[pairs // count] + pairs % count * radix, radix * count
+    ground = Ground(cells, Runs(ends, numbers), share, keys, exact)
+
+    facts: dict[str, Any] = {"clash_ha": {name: ha for name, (_, ha) in scanned.items()}}
+    if nearest.any() or disputed:
+        area_ha = ground.area_ha()
+        facts |= edge_facts(zone, nearest, np.bincount(zone_run, area_ha, len(zone)))
+        for name, differs in zip(disputed, values[len(strata) :], strict=True):
+            facts.setdefault("disputed_ha", {})[name] = by_zone(zone[zone_run], area_ha * differs)
+    return _tidied(ground).write(layer, piece.name, facts)
+
+
+def _tidied(ground: Ground) -> Ground:
+    """With as few runs as it can have, and only the keys that have soil, in order."""
+    (ends, numbers), shares = ground.runs, ground.shares
     # Mineral soil adds no hectares, so it borrows a key instead of adding one.
-    key[share == 0] = key[share.argmax()]
-    lengths, (key, step_ha) = coalesced(scanlines, lengths, [key, step_ha])
-    keys, numbers = np.unique(key, return_inverse=True)
-    facts |= {"keys": keys, "lines": piece.lines, "exact": bool(zone_outlines)}
-    facts["clash_ha"] = {name: clash_ha for name, (_, clash_ha) in scanned.items()}
-    data = pack(rows, columns, lengths, numbers.astype(np.uint32), step_ha)
-    return layer.write(piece.name, {f"pieces/{piece.name}": data}, facts)
+    numbers = np.where(shares > 0, numbers, numbers[shares.argmax()])
+    if ground.exact:
+        ends, (numbers, shares) = coalesced(ends, [numbers, shares])
+    present, numbers = factorize(numbers)
+    keys, order = np.unique(ground.keys[present], return_inverse=True)
+    numbers = order.astype(np.min_scalar_type(len(keys))).take(numbers)
+    return ground._replace(runs=Runs(ends, numbers), shares=shares, keys=keys)
 
 
-def _zones(stored: Part, belt: Belt, scanlines: Scanlines) -> Runs:
+def _cells(soil: Part, belt: Belt, piece: Piece, scanlines: int) -> Scanlines:
+    in_belt = _belt_cells(soil.layer, tuple(soil.objects.items()), soil.facts["cells"], belt)
+    return Scanlines(*cells_in(in_belt, piece.window), scanlines)
+
+
+def _places(cells: Scanlines, belt: Belt) -> Places:
+    return list(Cells.from_index(belt, cells.index).by_tile())
+
+
+def _cell_shares(soil: Part, belt: Belt, places: Places) -> NDArray[np.float64]:
+    return values_at(contents.HISTOSOL_SHARE, soil, belt, places)
+
+
+def _zones(stored: Part, belt: Belt, cells: Scanlines) -> Runs:
     parts, numbers = _belt_outlines(stored.layer, tuple(stored.objects.items()), belt)
-    pieces, origin = polygons.clip(parts, scanlines.window.grown(1, 1))
+    pieces, origin = polygons.clip(parts, cells.window.grown(1, 1))
     # Zones are numbered from the largest, and the smaller wins.
-    runs, _ = rings.scan(rings.Rings.of(pieces), numbers[origin], numbers[origin], scanlines)
-    return Runs(runs.lengths, np.maximum(runs.values, 0).astype(np.uint16))
+    runs, _ = rings.scan(rings.Rings.of(pieces), numbers[origin], numbers[origin], cells)
+    return Runs(runs.ends, np.maximum(runs.values, 0).astype(np.uint16))
+
+
+@lru_cache(maxsize=2)
+def _belt_cells(layer: str, objects: tuple[tuple[str, str], ...], count: int, belt: Belt) -> Cells:
+    return contents.read_cells(Part(layer, str(belt.index), dict(objects), {"cells": count}), belt)
 
 
 @lru_cache(maxsize=4)
@@ -103,22 +150,19 @@ def _belt_outlines(
     return outlines.read_belt(Part(layer, "head", dict(objects), {}), belt)
 
 
-def _independent(
-    scanlines: Scanlines, maps: Sequence[Runs]
-) -> tuple[NDArray[np.uint32], list[NDArray]]:
-    """Like `overlaid`, but treats the maps as independent: their shares of a cell multiply."""
-    cell, share = np.arange(scanlines.cell_count), np.ones(scanlines.cell_count)
-    columns: list[NDArray] = []
-    for runs in maps:
-        values, slots = np.unique(runs.values, return_inverse=True)
-        shares = sparse.csr_array(
-            (runs.lengths / scanlines.cell_length, (scanlines.cell_of(runs.lengths), slots))
-        )
-        product = shares[cell].tocoo()
+def _independent(maps: Sequence[Runs]) -> tuple[NDArray[np.uint32], list[NDArray]]:
+    """Like `overlaid`, but treats the maps as independent: their shares of a cell multiply.
+
+    The first two maps have one run a cell, and the first, the soil's share, takes the product.
+    """
+    share, columns = maps[0].values, [maps[1].values]
+    cell = np.arange(len(share))
+    for runs in maps[2:]:
+        values, slots = factorize(runs.values.astype(np.uint16))
+        product = sparse.csr_array((fractions(runs.ends), (cell_of(runs.ends), slots)))[
+            cell
+        ].tocoo()
         cell, share = cell[product.row], share[product.row] * product.data
         columns = [*(column[product.row] for column in columns), values[product.col]]
-    ends = np.rint(np.cumsum(share) * scanlines.cell_length).astype(np.int64)
-    last = np.diff(cell, append=-1) != 0
-    ends[last] = (cell[last] + 1) * scanlines.cell_length
-    lengths = np.diff(np.minimum(ends, (cell + 1) * scanlines.cell_length), prepend=0)
-    return lengths[lengths > 0].astype(np.uint32), [column[lengths > 0] for column in columns]
+    ends = np.where(np.diff(cell, append=-1) != 0, CELL_END, 0).astype(np.uint32)
+    return ends, [share, *columns]

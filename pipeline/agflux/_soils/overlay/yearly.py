@@ -140,7 +140,7 @@ class Summing:
             yield [(item, []) for item in items]
             return
         batches = [items[start : start + size] for start in range(0, len(items), size)]
-        tasks = [task for batch in batches for task in tasks_of(batch)]
+        tasks = [task for of_batch in together(tasks_of, batches) for task in of_batch]
         results: dict[int, dict[int, list[R]]] = defaultdict(dict)
         ready: list[tuple[T, list[R]]] = []
         for number, result in self.cluster.run(label, tasks, seconds=seconds):

@@ -114,7 +114,9 @@ def open_inputs(
     if surveyor.problems or not (soil and zones and meaning):
         raise InputError("\n".join(dict.fromkeys(surveyor.problems)))
 
-    overlay = catalog.overlay or _usual_overlay(catalog, soil, list(maps.values()))
+    overlay = catalog.overlay or (
+        "exact" if why_exact(catalog, soil, [*maps.values()]) else "cells"
+    )
     surveyor.warn(
         "zones", *(w for w in zones.warnings if overlay == "cells" or w.kind != ZONE_TOO_SMALL)
     )
@@ -246,11 +248,14 @@ def _zones(
     )
 
 
-def _usual_overlay(
-    catalog: SoilsCatalog, soil: Source, maps: list[Source]
-) -> Literal["cells", "exact"]:
-    if isinstance(soil, ShapeMap) or any(isinstance(source, ShapeMap) for source in maps):
-        return "exact"
-    fine = any(pixels_across(tile)[1] > 2 + CELL_TOLERANCE for tile in soil.tiles)
-    has_strata = catalog.strata or any(block.path for block in catalog.depths.values())
-    return "exact" if fine or has_strata or catalog.fire else "cells"
+def why_exact(catalog: SoilsCatalog, soil: Source, maps: list[Source]) -> str | None:
+    """What makes the overlay exact where the catalog does not choose one, if anything does."""
+    if isinstance(soil, ShapeMap):
+        return "the soil is polygons"
+    if any(isinstance(source, ShapeMap) for source in maps):
+        return "the land cover is polygons"
+    if any(pixels_across(tile)[1] > 2 + CELL_TOLERANCE for tile in soil.tiles):
+        return "the soil's pixels are under half a cell wide"
+    if catalog.strata or any(block.path for block in catalog.depths.values()):
+        return "there are strata" if catalog.strata else "there is a map of depths"
+    return "there is fire" if catalog.fire else None

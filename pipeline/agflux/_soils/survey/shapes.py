@@ -40,6 +40,10 @@ class ShapeMap:
     within_m: float
     features: int
     stored: Part | None
+    # The side of the patches in which it is stored.
+    side: int
+    # About how many cells its polygons touch in the region. Earlier stores do not say.
+    cells: float = 0
     # For land cover, the legend's class for each label that is a word.
     words: tuple[tuple[str, int], ...] = ()
 
@@ -51,9 +55,15 @@ class ShapeMap:
     def extents(self) -> list[Window]:
         return [self.extent]
 
-    def near(self, patch: Window) -> "ShapeMap":
-        """This map with only the shapes of one patch."""
-        return replace(self, stored=self.stored and narrowed(self.stored, _path(patch)))
+    def near(self, window: Window) -> "ShapeMap":
+        """This map with only the shapes of the patches that a window on the grid touches."""
+        side = self.side
+        paths = (
+            _path(Window(top, top + side, left, left + side))
+            for top in range(window.top // side * side, window.bottom, side)
+            for left in range(window.left // side * side, window.right, side)
+        )
+        return replace(self, stored=self.stored and narrowed(self.stored, *paths))
 
     def has(self, patch: Window) -> bool:
         return self.stored is not None and _path(patch) in self.stored.objects
@@ -64,11 +74,10 @@ class ShapeMap:
         )
 
 
-def narrowed(part: Part, path: str) -> Part:
-    """The part with that one object at most, which is all that a task needs to be sent."""
-    return Part(
-        part.layer, part.name, {path: part.objects[path]} if path in part.objects else {}, {}
-    )
+def narrowed(part: Part, *paths: str) -> Part:
+    """The part with those objects at most, which is all that a task needs to be sent."""
+    objects = {path: part.objects[path] for path in paths if path in part.objects}
+    return Part(part.layer, part.name, objects, {})
 
 
 def open_shapes(
@@ -127,7 +136,8 @@ def open_shapes(
             raise InputError(f"{name}: {text}")
         surveyor.warn(key, RunWarning("map-outside-run", text, Severity.GRAVE, name))
     stored = replace(parts["head"], facts={}) if parts else None
-    return ShapeMap(name, key, extent, tuple(facts["labels"]), within_m, facts["features"], stored)
+    labels, cells = tuple(facts["labels"]), facts.get("cells", 0)
+    return ShapeMap(name, key, extent, labels, within_m, facts["features"], stored, side, cells)
 
 
 def _read(
@@ -185,6 +195,7 @@ def _read(
         "extent": corners,
         "labels": distinct.tolist(),
         "features": count,
+        "cells": _cells_touched(shapes, region),
         "notes": list(map(str, notes)),
     }
     wanted = patches([extent.cut_to(region)], side) if side and extent.touches(region) else []
@@ -214,6 +225,12 @@ def _several_years(features: vectors.Features, file: FireMap, name: str) -> list
         f'the catalog: where: {{{field}: "{{year}}"}}'
     )
     return [RunWarning("fire-of-several-years", text, Severity.GRAVE, name)]
+
+
+def _cells_touched(shapes: polygons.Shapes, region: Window) -> float:
+    """An outline crosses 4 / pi cells for each cell of its length, and half of each is outside."""
+    near = shapes[polygons.touching(shapely.bounds(shapes).reshape(-1, 4), region)]
+    return float(shapely.area(near).sum() + shapely.length(near).sum() * 2 / np.pi + len(near))
 
 
 def _holds_areas(file: AnyMapFile) -> bool:

@@ -1,0 +1,95 @@
+"""Hectares by the values of two maps, without making their overlay."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from agflux._compiled import compiled
+from agflux._geo.scan.degrees import Pixels
+from agflux._geo.scan.runs import CELL_END, STEPS, Runs, Scanlines, bottom_of, factorize, right_of
+
+# With no more groups, a sum for every possible byte costs less than finding those that occur.
+_FEW_GROUPS = 4000
+
+
+def crosstab(
+    scanlines: Scanlines, groups: Runs, weights: NDArray[np.float64], cover: Runs | Pixels
+) -> tuple[NDArray, NDArray, NDArray[np.float64]]:
+    """Columns of group, cover value, and hectares times weight.
+
+    The groups are numbered from 0, and `weights` go with their runs.
+    """
+    step_ha, count = scanlines.cell_ha / STEPS**2, int(groups.values.max()) + 1
+    ours = groups.ends, groups.values.astype(np.uint32, copy=False), weights, step_ha
+    if cover.values.dtype == np.uint8 and count <= _FEW_GROUPS:
+        values, slots = np.arange(256), cover.values
+    else:
+        values, places = factorize(cover.values.ravel())
+        slots = places.reshape(cover.values.shape)
+    sums = np.zeros((count, len(values)))
+    if isinstance(cover, Pixels):
+        rows, columns = cover.down, cover.across
+        _add_pixels(*ours, slots, rows.of_cell, rows.ends, columns.of_cell, columns.ends, sums)
+        values = cover.wide(values)
+    else:
+        _add_runs(*ours, cover.ends, slots, sums)
+    found = np.flatnonzero(sums != 0)
+    group = found // len(values)
+    return group, values[found - group * len(values)], sums.ravel()[found]
+
+
+@compiled
+def _add_runs(
+    ours: NDArray,
+    groups: NDArray,
+    weights: NDArray,
+    step_ha: NDArray,
+    theirs: NDArray,
+    slots: NDArray,
+    sums: NDArray,
+) -> None:
+    a, b, top, cell = 0, 0, 0, 0
+    while a < len(ours):
+        bottom, i, j, west = min(bottom_of(ours[a]), bottom_of(theirs[b])), a, b, 0
+        band_ha = (bottom - top) * step_ha[cell]
+        while west != STEPS:
+            run, other = np.uint64(i), np.uint64(j)
+            x, y = right_of(ours[run]), right_of(theirs[other])
+            sums[groups[run], slots[other]] += (min(x, y) - west) * weights[run] * band_ha
+            west, i, j = min(x, y), i + (x <= y), j + (y <= x)
+        a, b = i if bottom_of(ours[a]) == bottom else a, j if bottom_of(theirs[b]) == bottom else b
+        top, cell = (0, cell + 1) if bottom == STEPS else (bottom, cell)
+
+
+@compiled
+def _add_pixels(
+    ends: NDArray,
+    groups: NDArray,
+    weights: NDArray,
+    step_ha: NDArray,
+    pixels: NDArray,
+    rows: NDArray,
+    row_ends: NDArray,
+    columns: NDArray,
+    column_ends: NDArray,
+    sums: NDArray,
+) -> None:
+    top, left, cell = 0, 0, np.uint64(0)
+    for run in range(len(ends)):
+        bottom, right = bottom_of(ends[run]), right_of(ends[run])
+        if weights[run]:
+            weight, group, north = weights[run] * step_ha[cell], groups[run], top
+            row, column = rows[cell], columns[cell]
+            for i in range(pixels.shape[1]):
+                south = min(np.int64(row_ends[row, i]), bottom)
+                if south > north:
+                    band_ha, west = (south - north) * weight, left
+                    for j in range(pixels.shape[2]):
+                        east = max(min(np.int64(column_ends[column, j]), right), left)
+                        sums[group, pixels[cell, i, j]] += (east - west) * band_ha
+                        west = east
+                    north = south
+        left = right
+        if right == STEPS:
+            top, left = bottom, 0
+            if ends[run] == CELL_END:
+                top, cell = 0, cell + np.uint64(1)

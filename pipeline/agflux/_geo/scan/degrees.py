@@ -1,0 +1,252 @@
+"""A raster in longitude and latitude, whose pixels cut a cell into rectangles with no error."""
+
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from agflux._compiled import compiled
+from agflux._geo.grid import COLUMNS
+from agflux._geo.rasters import ranged
+from agflux._geo.rasters.axis import OUTSIDE, Axis, Footprint, overlaps, overlaps_in
+from agflux._geo.rasters.classes import MOST_PIXELS_ACROSS, WIDE_MISSING
+from agflux._geo.rasters.raster import Raster, Read
+from agflux._geo.scan.runs import CELL_END, STEPS, Runs, Scanlines, bits, span_of
+
+# By a pixel's size in bytes, a type that holds both its bits and OUTSIDE.
+WIDER = {1: np.int16, 2: np.int32, 4: np.int64, 8: np.int64}
+# Low blocks are read several at a time, and large ones in parts.
+_SQUARE = (32, 1), (2048, 4096)
+# So few that they are still in the processor's cache when they are gathered.
+_PIXELS_AT_ONCE = 1 << 20
+
+
+class Edges(NamedTuple):
+    """The pixels across each of the distinct rows, or columns, that some cells lie in."""
+
+    # For each cell, which of those it lies in.
+    of_cell: NDArray[np.uint32]
+    # Each pixel's index in the file or OUTSIDE, and the step at which it ends. Some have no width.
+    index: NDArray[np.int32]
+    ends: NDArray[np.uint16]
+
+    @classmethod
+    def of(cls, axis: Axis, positions: NDArray[np.int64]) -> "Edges":
+        """Columns may go on round the globe."""
+        offsets = positions - (first := positions.min())
+        occupied = np.bincount(offsets) > 0
+        footprint = overlaps_in(axis, (first + np.flatnonzero(occupied)) % COLUMNS)
+        of_cell = (occupied.cumsum() - 1).astype(np.uint32)[offsets]
+        return cls(of_cell, footprint.index, _ends(footprint))
+
+
+class Pixels(NamedTuple):
+    """A coarse raster's classes by cell, pixel row and pixel column, as `gather` gives them."""
+
+    values: NDArray
+    down: Edges
+    across: Edges
+    # The value that means no data, if any does.
+    missing: int | None
+
+    @classmethod
+    def of(
+        cls, values: NDArray, axes: Sequence[Axis], missing: int | None, cells: Scanlines
+    ) -> "Pixels":
+        down, across = (
+            Edges(positions.astype(np.uint32), *_on_whole_grid(axis))
+            for axis, positions in zip(axes, (cells.rows, cells.columns), strict=True)
+        )
+        return cls(values, down, across, missing)
+
+    def only(self, cells: NDArray[np.intp]) -> "Pixels":
+        down, across = (e._replace(of_cell=e.of_cell[cells]) for e in (self.down, self.across))
+        return Pixels(self.values[cells], down, across, self.missing)
+
+    def wide(self, values: NDArray) -> NDArray[np.uint16]:
+        """Some of the values, with WIDE_MISSING for no data."""
+        wide = values.astype(np.uint16)
+        wide[values == self.missing] = WIDE_MISSING
+        return wide
+
+    def runs(self) -> Runs:
+        no_spans = np.zeros((0, 1, 2), np.uint16)
+        ends, values = _encoded(self.values, self.down, self.across, no_spans)
+        return Runs(ends, self.wide(values))
+
+
+@lru_cache(maxsize=16)
+def _on_whole_grid(axis: Axis) -> tuple[NDArray[np.int32], NDArray[np.uint16]]:
+    """No pixel is OUTSIDE here, since gathered classes say where the map has none."""
+    footprint = overlaps(axis, MOST_PIXELS_ACROSS)
+    return np.zeros_like(footprint.index), _ends(footprint)
+
+
+def _ends(footprint: Footprint) -> NDArray[np.uint16]:
+    return np.rint(footprint.weight.cumsum(axis=1) * STEPS).astype(np.uint16)
+
+
+def scan(raster: Raster, read: Read, scanlines: Scanlines) -> Iterator[tuple[Runs, np.dtype]]:
+    """If any cell lies on the map: runs of the pixels' bits or OUTSIDE, and the pixels' type."""
+    down = Edges.of(raster.rows, scanlines.rows)
+    across = Edges.of(raster.columns, scanlines.columns)
+    row_starts = np.searchsorted(down.of_cell, np.arange(len(down.index) + 1, dtype=np.uint32))
+    reads, values = list(_reads(raster, down, across, row_starts)), None
+    ranged.read_windows_ahead(raster, (window for window, _ in reads))
+    for (rows, columns), (first, last, west, east) in reads:
+        block = read([raster.band], rows, columns)[0]
+        if values is None:
+            shape = scanlines.cell_count, down.index.shape[1], across.index.shape[1]
+            values = np.empty(shape, block.dtype)
+        slots = down.index[first:last] - np.int32(rows.start)
+        cells = row_starts[first : last + 1], across.of_cell, west, east
+        _gather(bits(block), slots, across.index, columns.start, *cells, bits(values))
+    if values is not None:
+        yield _encoded(values, down, across, scanlines.spans_or_empty), values.dtype
+
+
+def _encoded(values: NDArray, down: Edges, across: Edges, spans: NDArray[np.uint16]) -> Runs:
+    # Only the pages that are written to take up memory.
+    most = values.size + 1
+    runs = Runs(np.empty(most, np.uint32), np.empty(most, WIDER[values.itemsize]))
+    has_width = np.diff(across.ends, axis=1, prepend=0) > 0
+    outside = (across.index == OUTSIDE) & has_width
+    # The pixels from `first` up to `stop` have width; if `plain`, all are on the map.
+    first, stop = has_width.argmax(axis=1), (across.ends == STEPS).argmax(axis=1) + 1
+    plain = ~outside.any(axis=1) & (has_width.sum(axis=1) == stop - first)
+    count = _encode(bits(values), *down, *across, first, stop, plain, spans, *runs)
+    return Runs(runs.ends[:count], runs.values[:count])
+
+
+def _reads(
+    raster: Raster, down: Edges, across: Edges, row_starts: NDArray
+) -> Iterator[tuple[tuple[slice, slice], tuple[int, int, int, int]]]:
+    """Windows of the file that share no block, each with a range of the rows and of the columns."""
+    height, width = np.clip(raster.block, *_SQUARE).tolist()
+    height -= 0 if height < raster.block[0] else height % raster.block[0]
+    is_tiled = (height, width) == raster.block and width < raster.columns.size
+    row_blocks, most = down.index // height, max(_PIXELS_AT_ONCE // (height * width), 1)
+    for block in np.unique(row_blocks[row_blocks >= 0]).tolist():
+        first, last = np.flatnonzero((row_blocks == block).any(axis=1))[[0, -1]].tolist()
+        rows = down.index[row_blocks == block]
+        rows = _span(int(rows.min()), int(rows.max()), raster.rows, is_tiled)
+        columns = np.flatnonzero(
+            np.bincount(across.of_cell[row_starts[first] : row_starts[last + 1]])
+        )
+        index = across.index[columns].ravel()
+        order = np.argsort(index, kind="stable")[np.count_nonzero(index == OUTSIDE) :]
+        if not order.size:
+            continue
+        index, column = index[order], columns[order // across.index.shape[1]]
+        blocks = index // width
+        starts = np.flatnonzero((np.diff(blocks) > 1) | (np.diff(blocks // most) > 0)) + 1
+        for start, stop in zip([0, *starts], [*starts, len(index)], strict=True):
+            window = rows, _span(int(index[start]), int(index[stop - 1]), raster.columns, is_tiled)
+            some = column[start:stop]
+            yield window, (first, last + 1, int(some.min()), int(some.max()) + 1)
+
+
+def _span(first: int, last: int, axis: Axis, whole_blocks: bool) -> slice:
+    """GDAL reads whole blocks faster than parts of them."""
+    side = axis.block if whole_blocks else 1
+    return slice(first // side * side, min((last // side + 1) * side, axis.size))
+
+
+@compiled
+def _gather(
+    block: NDArray,
+    row_slots: NDArray,
+    column_index: NDArray,
+    first_pixel: int,
+    row_starts: NDArray,
+    columns: NDArray,
+    west: int,
+    east: int,
+    values: NDArray,
+) -> None:
+    height, width = block.shape
+    across = values.shape[2]
+    for row in range(len(row_slots)):
+        own = columns[row_starts[row] : row_starts[row + 1]]
+        first = np.uint64(row_starts[row] + np.searchsorted(own, west))
+        last = np.uint64(row_starts[row] + np.searchsorted(own, east))
+        for i in range(row_slots.shape[1]):
+            if not 0 <= row_slots[row, i] < height:
+                continue
+            line = block[row_slots[row, i]]
+            for cell in range(first, last):
+                start = column_index[columns[cell], 0] - first_pixel
+                stop = column_index[columns[cell], across - 1] - first_pixel + 1
+                if start >= 0 and stop <= width and stop - start == across:
+                    for j in range(across):
+                        values[cell, i, j] = line[np.uint64(start + j)]
+                    continue
+                for j in range(across):
+                    pixel = np.uint64(column_index[columns[cell], j] - first_pixel)
+                    if pixel < np.uint64(width):
+                        values[cell, i, j] = line[pixel]
+
+
+@compiled
+def _encode(
+    pixels: NDArray,
+    rows: NDArray,
+    row_index: NDArray,
+    row_ends: NDArray,
+    columns: NDArray,
+    column_index: NDArray,
+    column_ends: NDArray,
+    firsts: NDArray,
+    stops: NDArray,
+    plain: NDArray,
+    spans: NDArray,
+    ends: NDArray,
+    values: NDArray,
+) -> int:
+    one = np.uint64(1)
+    count = np.uint64(0)
+    for cell in range(len(pixels)):
+        row, column, before = rows[cell], columns[cell], count
+        edges, top, band = column_ends[column], 0, count
+        first, last, span = np.uint64(firsts[column]), np.uint64(stops[column] - 1), (0, STEPS)
+        for i in range(pixels.shape[1]):
+            bottom = np.int64(row_ends[row, i])
+            if bottom == top:
+                continue
+            west, east = span_of(spans, cell, top, bottom)
+            top = bottom
+            # A band that is not needed is left to the next one.
+            if west >= east:
+                continue
+            start = count
+            if row_index[row, i] == OUTSIDE:
+                values[count] = OUTSIDE
+            elif plain[column]:
+                if (west, east) != span:
+                    first = np.uint64(np.searchsorted(edges, west + 1))
+                    last, span = np.uint64(np.searchsorted(edges, east)), (west, east)
+                # Without a branch, which a fine map's pixels would often mispredict.
+                for j in range(first, last):
+                    ends[count], values[count] = bottom << 16 | edges[j], pixels[cell, i, j]
+                    count += np.uint64(pixels[cell, i, j] != pixels[cell, i, j + one])
+                values[count] = pixels[cell, i, last]
+            else:
+                west = 0
+                for k in range(len(edges)):
+                    if edges[k] > west:
+                        on_map = column_index[column, k] != OUTSIDE
+                        value = np.int64(pixels[cell, i, k]) if on_map else OUTSIDE
+                        count += np.uint64(west > 0 and value != values[count])
+                        ends[count], values[count], west = bottom << 16 | edges[k], value, edges[k]
+            ends[count] = bottom << 16 | STEPS
+            if count == start and start == band + one and values[band] == values[count]:
+                ends[band] = ends[count]
+            else:
+                band, count = start, count + one
+        if count == before:
+            ends[count], values[count], count = CELL_END, OUTSIDE, count + one
+        for run in range(band, count):
+            ends[run] = STEPS << 16 | ends[run] & 0xFFFF
+    return np.int64(count)

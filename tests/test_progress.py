@@ -1,0 +1,18 @@
+"""What a long step says while it runs."""
+
+from types import SimpleNamespace
+
+from agflux import _progress
+
+
+def test_a_long_step_says_the_time_left(monkeypatch, caplog):
+    clock = SimpleNamespace(seconds=0, monotonic=lambda: clock.seconds)
+    monkeypatch.setattr(_progress, "time", clock)
+    with caplog.at_level("INFO", "agflux"), _progress.progress("Summing", 100) as advance:
+        for seconds, amount in ((5, 1), (60, 9), (380, 85)):
+            clock.seconds = seconds
+            advance(amount)
+    assert caplog.messages[1:-1] == [
+        "Summing: 10%, time left about 9 min",
+        "Summing: 95%, time left about 20 s",
+    ]
