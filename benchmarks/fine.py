@@ -63,9 +63,11 @@ def one_tile(trials: Trials) -> Iterator[Figure]:
     yield Figure(
         "... / its call on dissolved single polygons",
         *ratio([(r["1 map"], dissolved.seconds) for r in rounds]),
+        "at most",
+        0.33,
     )
     added = [((r["maps"] - r["1 map"]) / (MAPS - 1), r["decode"]) for r in rounds]
-    yield Figure("Added 10 m map / decoding its peat blocks", *ratio(added), "at most", 3)
+    yield Figure("Added 10 m map / decoding its peat blocks", *ratio(added), "at most", 2)
     name = f"{MAPS} x 10 m, with transitions / without"
     yield Figure(name, *ratio([(r["transitions"], r["maps"]) for r in rounds]), "at most", 1.5)
     yield _memory("one 10 m tile", runs["1 map"] + runs["transitions"])

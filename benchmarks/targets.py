@@ -6,7 +6,18 @@ from pathlib import Path
 
 import pandas as pd
 
-from benchmarks import baselines, cases, fine, fine_maps, report_page, runner, scale_out, water, web
+from benchmarks import (
+    baselines,
+    cases,
+    fine,
+    fine_maps,
+    planet,
+    report_page,
+    runner,
+    scale_out,
+    water,
+    web,
+)
 from benchmarks.agreement import compare
 from benchmarks.inputs import products, static
 from benchmarks.inputs.aligned import UNASSIGNED
@@ -184,6 +195,7 @@ MEASUREMENTS: dict[str, Callable[[Trials], Iterator[Figure]]] = {
     **cases.MEASUREMENTS,
     "region": region,
     **fine.MEASUREMENTS,
+    **planet.MEASUREMENTS,
     **fine_maps.MEASUREMENTS,
     **water.MEASUREMENTS,
     **report_page.MEASUREMENTS,

@@ -26,7 +26,7 @@ _LAND_BLOCKS, _SQUARE = 32, 128
 
 
 @cache
-def _blocks(reference: Path | None) -> list[bytes]:
+def blocks(reference: Path | None) -> list[bytes]:
     if reference:
         (path,) = reference.glob("data/land_cover/ESA_WorldCover_*.tif")
         with rasterio.open(path) as tile:
@@ -52,7 +52,7 @@ def _blocks(reference: Path | None) -> list[bytes]:
             np.argsort(-(np.diff(squares) != 0).sum(axis=(1, 2)), kind="stable")[: across**2]
         ]
         orders = [np.random.default_rng(seed).permutation(len(varied)) for seed in range(4)]
-        blocks = [
+        land_blocks = [
             varied[order]
             .reshape(across, across, _SQUARE, _SQUARE)
             .swapaxes(1, 2)
@@ -61,7 +61,7 @@ def _blocks(reference: Path | None) -> list[bytes]:
         ]
     else:
         shape = BLOCK, BLOCK
-        blocks = [
+        land_blocks = [
             _CLASSES[
                 np.argmax(
                     [
@@ -73,7 +73,9 @@ def _blocks(reference: Path | None) -> list[bytes]:
             ]
         ]
     return [
-        zlib.compress(np.rot90(block, turns).tobytes()) for block in blocks for turns in range(4)
+        zlib.compress(np.rot90(block, turns).tobytes())
+        for block in land_blocks
+        for turns in range(4)
     ]
 
 
@@ -86,11 +88,11 @@ def write_tile(path: Path, reference: Path | None, position: int, year: int) -> 
         (34735, "H", 16, (1, 1, 0, 3, 1024, 0, 1, 2, 1025, 0, 1, 1, 2048, 0, 1, 4326)),
         (42113, "s", 0, "0"),
     ]
-    blocks = _blocks(reference)
-    picks = np.random.default_rng([position, year]).integers(len(blocks), size=count**2)
+    stored = blocks(reference)
+    picks = np.random.default_rng([position, year]).integers(len(stored), size=count**2)
     tifffile.imwrite(
         path,
-        (blocks[pick] for pick in picks),
+        (stored[pick] for pick in picks),
         shape=(PIXELS, PIXELS),
         dtype="uint8",
         tile=(BLOCK, BLOCK),
