@@ -57,7 +57,7 @@ class Gatherer:
         for tile in tiles:
             if reads := self._reads_of(tile):
                 members, cells = self._within(tile.extent)
-                with formats.opened(tile) as read:
+                with formats.opened(tile, classes.cache_bytes(tile)) as read:
                     pixels[members] = classes.gather(
                         tile, read, bands=[tile.band], coding=coding, cells=cells, reads=reads
                     )[0]

@@ -1,5 +1,6 @@
 """A map's classes under a list of cells, reading only the blocks that hold some."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -11,6 +12,7 @@ from agflux._geo.cells import Cells
 from agflux._geo.grid import CELL_TOLERANCE, COLUMNS, Window
 from agflux._geo.rasters.axis import OUTSIDE, Axis, Footprint, overlaps
 from agflux._geo.rasters.raster import Raster, Read
+from agflux._io.files import urls
 
 # A finer map is not gathered by cell. Stores of the first format hold samples of such maps.
 MOST_PIXELS_ACROSS = 12
@@ -99,6 +101,19 @@ def _runs(
                 int(batch[0]) * axis.block, min(int(batch[-1] + 1) * axis.block, axis.size)
             )
             yield pixels, int(left[batch].min()), int(right[batch].max()) + 1
+
+
+def cache_bytes(raster: Raster) -> int:
+    """Room for decoded blocks while `gather` reads.
+
+    It wants no block twice, and GDAL is faster if the few that it keeps stay in the processor's
+    cache. Only a plain GeoTIFF is sure to need no others: a VRT has its sources' blocks too.
+    """
+    is_tiff = raster.format == "gdal" and urls.suffix(raster.url) in (".tif", ".tiff")
+    if not is_tiff or raster.bands > 1 or raster.masked:
+        return 32 << 20
+    block_bytes = math.prod(raster.block) * np.dtype(raster.dtype).itemsize
+    return min(max(4 * block_bytes, 1 << 20), 32 << 20)
 
 
 def gather(

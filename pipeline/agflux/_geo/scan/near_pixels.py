@@ -6,7 +6,6 @@ from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import ndimage
 
 from agflux._geo import fill
 from agflux._geo.grid import COLUMNS, PER_DEGREE
@@ -37,6 +36,9 @@ def scan(
     wanted[scanlines.rows - window.top, (scanlines.columns - window.left) % COLUMNS] = True
     across = window.shape[1] - own.shape[1] + 1
     down = 2 * max(own.top - window.top, window.bottom - own.bottom) + 1
+    # Imported here, as few runs need it and it would slow the start of all.
+    from scipy import ndimage
+
     rows, columns = np.nonzero(ndimage.maximum_filter(wanted, (down, across), mode="constant"))
     rows, columns = rows + window.top, (columns + window.left) % COLUMNS
 

@@ -82,7 +82,7 @@ def map_pixels(
         reads = block_reads(raster.rows, raster.columns, raster.bands)
         for start in range(0, len(stack), at_once):
             group = stack[start : start + at_once]
-            with formats.opened(raster) as read:
+            with formats.opened(raster, classes.cache_bytes(raster)) as read:
                 bands = [cover.raster.band for cover in group]
                 gathered = classes.gather(
                     raster, read, bands=bands, coding=coding, cells=cells, reads=reads, spare=spare
