@@ -100,6 +100,27 @@ def test_a_sum_with_an_ordinary_name_is_counted_with_a_warning(read):
     assert read(rows, entry=advised(warnings["row-equals-sum"])) == (1346, {})
 
 
+def plots(hectares):
+    return [f"FIN,P{n},2020,boreal,cropland,{ha},state" for n, ha in enumerate(hectares)]
+
+
+def test_round_plots_that_equal_a_few_neighbours_are_no_totals(read):
+    assert read(plots([2, 3, 5, 1, 2, 2, 4, 1, 3, 8, 2, 5])) == (38, {})
+
+
+def test_a_subtotal_among_round_plots_is_found_by_its_long_run_or_its_label(read):
+    rows = plots([2, 3, 5, 1, 2, 2, 15, 4, 1, 3, 2, 5])
+    assert read(rows)[1]["row-equals-sum"].startswith("the row with zone 'P6' (line 8) equals")
+    rows = plots([2, 3, 5, 1, 2, 2, 4, 1, 3, 2, 5])
+    with pytest.raises(InputError, match="labelled like a total"):
+        read([*rows, "FIN,East total,2020,boreal,cropland,7,state"])
+
+
+def test_a_short_subtotal_in_a_long_list_of_measured_areas_is_found(read):
+    _, warnings = read(plots([211, 347, 558, 1901, 73, 4409, 97, 1213, 659, 31]))
+    assert warnings["row-equals-sum"].startswith("the row with zone 'P2' (line 4) equals")
+
+
 def test_a_blank_that_is_a_sum_only_now_and_then_is_counted_with_a_warning(read):
     rows = [
         f"FIN,A,{year},boreal,rice,{ha},{owner}"

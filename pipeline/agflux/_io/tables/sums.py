@@ -14,6 +14,8 @@ _EXACT = 1e-9
 # In a group of up to this many rows, every subset is tried. In a larger one, runs of neighbours.
 _SMALL_GROUP = 8
 _GROUPS_AT_ONCE = 2_000
+# Ours. Among round amounts, a row often equals a shorter run of its neighbours by chance.
+_SHORTEST_ROUND_RUN = 6
 
 
 def rounding_step(amounts: Floats) -> float:
@@ -29,10 +31,19 @@ def tolerance(amounts: Floats, parts: NDArray, step: float | Floats) -> Floats:
     return np.minimum(step * (parts + 1) / 2, amounts * MOST_ROUNDING) + amounts * _EXACT
 
 
-def sums_of_some(amounts: Floats, groups: Groups, steps: Floats) -> Flags:
+def among_round(amounts: Floats, groups: Groups) -> Flags:
+    """Whether most amounts of each row's group occur twice or more, as round ones do."""
+    repeated = pd.DataFrame({"group": groups, "amount": amounts}).duplicated(keep=False)
+    return repeated.groupby(groups).transform("mean").to_numpy() > 0.5
+
+
+def sums_of_some(
+    amounts: Floats, groups: Groups, steps: Floats, doubtful: Flags | None = None
+) -> Flags:
     """Whether each amount, all above 0, equals the sum of two or more others of its group.
 
     `steps` is the rounding that is allowed for each row. It counts in small groups only.
+    In a large group, a row that is `doubtful` must be the sum of a long run.
     """
     order = np.argsort(groups, kind="stable")
     sizes = np.bincount(groups)[groups[order]]
@@ -43,8 +54,11 @@ def sums_of_some(amounts: Floats, groups: Groups, steps: Floats) -> Flags:
             some = rows[start : start + _GROUPS_AT_ONCE]
             found[some] = _sums_of_subsets(amounts[some], steps[some])
     large = order[sizes > _SMALL_GROUP]
+    shortest = np.full(len(amounts), 2)
+    if doubtful is not None:
+        shortest[doubtful] = _SHORTEST_ROUND_RUN
     for rows in (large, large[::-1]):
-        found[rows] |= _sums_of_following(amounts[rows], groups[rows])
+        found[rows] |= _sums_of_following(amounts[rows], groups[rows], shortest[rows])
     return found
 
 
@@ -59,7 +73,7 @@ def _sums_of_subsets(amounts: Floats, steps: Floats) -> Flags:
     return (equal & (subsets.T == 0)).any(axis=2)
 
 
-def _sums_of_following(amounts: Floats, groups: Groups) -> Flags:
+def _sums_of_following(amounts: Floats, groups: Groups, shortest: NDArray) -> Flags:
     """Whether each amount is the sum of a run of rows that starts with the next one."""
     running = pd.Series(amounts).groupby(groups).cumsum().to_numpy()
     ends = pd.DataFrame({"group": groups, "sum": running, "end": np.arange(len(amounts))})
@@ -73,4 +87,4 @@ def _sums_of_following(amounts: Floats, groups: Groups) -> Flags:
         direction="nearest",
     ).sort_values("start")
     equal = (nearest["sum"] - nearest["wanted"]).abs().to_numpy() <= amounts * _EXACT
-    return equal & (nearest["end"] - nearest["start"] >= 2).to_numpy()
+    return equal & ((nearest["end"] - nearest["start"]).to_numpy() >= shortest)

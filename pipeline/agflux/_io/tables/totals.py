@@ -107,9 +107,9 @@ def _judge(of: _Verdicts, key: Key, codes: pd.DataFrame, amounts: pd.Series, ste
     totals = amounts.groupby(merged).transform("sum")[first]
     groups, whole = groups[first], of.whole[first]
     found = _against_the_rest(totals, groups, whole, step)
-    found["equal"] |= sums.sums_of_some(
-        totals.to_numpy(), groups.to_numpy(), np.where(whole, step, 0.0)
-    )
+    listed = totals.to_numpy(), groups.to_numpy()
+    doubtful = sums.among_round(*listed) & ~whole.to_numpy()
+    found["equal"] |= sums.sums_of_some(*listed, np.where(whole, step, 0.0), doubtful)
     has_twin = (~whole).groupby([groups, totals]).transform("any")
     found["twin"] = has_twin & whole & (of.labels[first] != "")
     found = found.iloc[merged].set_axis(amounts.index)
