@@ -64,6 +64,14 @@ def test_interpolated_years_are_recalculated_but_are_no_evidence(tmp_path):
     assert "pairs" not in alone
 
 
+def test_a_table_of_own_factors_is_one_difference(tmp_path):
+    own = tmp_path / "own.csv"
+    own.write_text("climate,land_use,quantity,value,unit\nall,cropland,co2,9,t C/ha/yr\n")
+    rows = ["IDN,,2020,cropland,,10"]
+    old, new = table_release(tmp_path, rows), table_release(tmp_path, rows, factors=str(own))
+    assert compare(new, old).differences == [f"factors.path: {own} here, not set there."]
+
+
 def test_what_differs_in_the_catalogs_and_their_files_comes_first(tmp_path):
     old = table_release(tmp_path, ["IDN,,2020,cropland,,10"], name="old")
     new = table_release(tmp_path, ["IDN,,2020,cropland,,12"], name="new", gwp="AR6", area="IDN")

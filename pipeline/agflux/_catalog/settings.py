@@ -8,6 +8,9 @@ from pydantic import BaseModel
 from agflux._catalog.years import Years, spans
 from agflux._io.files import urls
 
+# Fields of a table's entry that are no keys of the catalog.
+_FOR_MESSAGES = {"key", "written"}
+
 
 def settings(catalog: BaseModel) -> dict[str, str]:
     """Each key that is not at its default, as in `soil.shares.1`. Addresses lose their secrets."""
@@ -34,7 +37,8 @@ def _members(value: object) -> Mapping[object, object] | None:
             if getattr(value, name) != field.get_default(call_default_factory=True)
         }
     if is_dataclass(value) and not isinstance(value, Years):
-        return {f.name: getattr(value, f.name) for f in fields(value) if getattr(value, f.name)}
+        names = (f.name for f in fields(value) if f.name not in _FOR_MESSAGES)
+        return {name: getattr(value, name) for name in names if getattr(value, name)}
     return value if isinstance(value, Mapping) else None
 
 
