@@ -17,7 +17,11 @@ from agflux._soils.depth_tables import read_zone_depths
 from agflux._soils.depths import with_depths
 from agflux._soils.emissions import estimate, factors_table
 from agflux._soils.emissions.fire import estimate_fire, fire_factors
-from agflux._soils.emissions.land_categories import history_warnings, land_categories_table
+from agflux._soils.emissions.land_categories import (
+    history_warnings,
+    land_categories_table,
+    legend_warnings,
+)
 from agflux._soils.emissions.scenario_checks import check_scenarios
 from agflux._soils.emissions.scenarios import estimate_scenarios
 from agflux._soils.emissions.tables import own_factors_share
@@ -116,7 +120,7 @@ def _draft(
         tables["land_categories"] = land_categories_table(
             hectares.history, zones, timeline, legend, method
         )
-        warnings += history_warnings(followed, years)
+        warnings += history_warnings(followed, years) + legend_warnings(legend)
 
     # Burned hectares x fuel x factor, in tables of their own.
     if hectares.burned is not None:

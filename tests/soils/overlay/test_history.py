@@ -8,6 +8,9 @@ import pytest
 
 import agflux
 from agflux._errors import InputError
+from agflux._io.tables import TableFile
+from agflux._soils.emissions.land_categories import legend_warnings
+from agflux._soils.method.legends import load_legend
 from worlds import CELL, World, cell_area_ha, write_tif
 
 LEGEND = """class,label,cropland,grassland,forest,oil_palm,extraction,category
@@ -331,3 +334,12 @@ def test_a_table_of_hectares_has_no_history(tmp_path):
     catalog = {"version": 1, "method": "peatlands", "activity": "a.csv", "land_history": True}
     with pytest.raises(InputError, match="land_history would not be used"):
         agflux.run(catalog, tmp_path)
+
+
+def test_a_legend_without_categories_says_what_becomes_other_land(tmp_path):
+    path = tmp_path / "legend.csv"
+    path.write_text("class,label,land_use\n1,Crops,cropland\n2,Swamp,\n3,,\n9,No data,\n")
+    (warning,) = legend_warnings(load_legend(TableFile(str(path)), categories=True))
+    assert "(Swamp, 3) are reported as other land" in warning.text
+    path.write_text("class,label,land_use,category\n1,Crops,cropland,\n2,Swamp,,wetlands\n")
+    assert not legend_warnings(load_legend(TableFile(str(path)), categories=True))

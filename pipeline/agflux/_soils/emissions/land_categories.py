@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import pandas as pd
 
+from agflux._errors import some
 from agflux._reference.measures import T_PER_KT
 from agflux._release.record import LandHistoryRecord
 from agflux._soils.emissions.area_matrix import AreaMatrix, area_matrix_of
@@ -83,10 +84,12 @@ def history_warnings(record: LandHistoryRecord, years: Iterable[int]) -> list[Ru
     first, period, warnings = record.first_year, converted_years(), []
     if record.changed_ha > 0:
         share = record.changed_back_ha / record.changed_ha
-        back = f"{format_ha(record.changed_back_ha)} of them ({share:.0%})" if share else "none"
+        back = f"{format_ha(record.changed_back_ha)} of them ({share:.0%}) changed back"
+        if not share:
+            back = "none changed back, which takes three maps to show"
         text = (
             f"land_history: {format_ha(record.changed_ha)} changed category between the maps of "
-            f"{first} and {record.last_year}, and {back} changed back. Every change counts as a "
+            f"{first} and {record.last_year}, and {back}. Every change counts as a "
             "conversion, though it may be an error of the maps."
         )
         severity = Severity.ORDINARY if share >= _MUCH_CHANGED_BACK else Severity.MINOR
@@ -104,6 +107,20 @@ def history_warnings(record: LandHistoryRecord, years: Iterable[int]) -> list[Ru
         )
         warnings.append(RunWarning("history-too-short", text, Severity.MINOR))
     return warnings
+
+
+def legend_warnings(legend: Legend) -> list[RunWarning]:
+    """A legend with no categories puts its water and marsh under other land."""
+    unused = legend.shares.loc[whole_shares(legend.shares)[OTHER] == 1, "label"]
+    if legend.categories or unused.empty:
+        return []
+    names = [label if pd.notna(label) and label else code for code, label in unused.items()]
+    text = (
+        f"land_history: the legend gives no categories, so its classes of no land use "
+        f"({some(map(str, names), 8)}) are reported as other land, 4.F. If any are wetlands or "
+        "of another category, say so in a column `category`."
+    )
+    return [RunWarning("legend-without-categories", text)]
 
 
 def _sums(matrix: AreaMatrix, legend: Legend, method: Method) -> pd.DataFrame:
