@@ -155,7 +155,10 @@ def test_a_table_keeps_the_use_that_its_row_names(tmp_path, cli):
         *(["forest", "forest", "not estimated"], ["forest", "rewetted", "rewetted"])
     ]
     assert set(steps["input_file"]) == {str(tmp_path / "ha.csv")}
-    assert "1.333 x 41" in cli("explain", release.url, "--year", 2020).out
+    text = cli("explain", release.url, "--year", 2020).out
+    assert "1.333 x 41" in text
+    assert "listed ha" in text
+    assert "mapped" not in text
 
 
 def test_a_stratum_with_the_name_of_a_step_keeps_its_factors(tmp_path, run):
@@ -184,6 +187,8 @@ def test_interpolation_factors_by_year_and_a_water_table_curve_add_up(tmp_path, 
     assert_adds_up(release)
 
     steps = release.explain(2002).set_index(["land_use", "land_cover_year"])
+    assert steps["interpolated"].all()
+    assert not release.explain(2000)["interpolated"].any()
     palm = steps.loc["oil_palm"]
     assert palm["weight"].to_dict() == {2000: 0.8, 2010: 0.2}
     assert palm["c_kt"].sum() * 44 / 12 == pytest.approx(120 * 0.91 * 60 / 1000)

@@ -39,7 +39,7 @@ def text(explained: Explanation) -> str:
     else:
         emitting = _numbered(rows[rows["reason"].isna()], explained)
         blocks += [
-            _hectares(emitting),
+            _hectares(emitting, from_table=explained.from_table),
             *_tonnes(emitting, explained),
             _left_out(rows[rows["reason"].notna()]),
             _total(rows),
@@ -56,7 +56,7 @@ def _numbered(rows: pd.DataFrame, explained: Explanation) -> pd.DataFrame:
     return rows.assign(**{_GROUP: grouped.ngroup().map(ranks)})
 
 
-def _hectares(rows: pd.DataFrame) -> list[str]:
+def _hectares(rows: pd.DataFrame, *, from_table: bool) -> list[str]:
     if rows.empty:
         return []
     keys = [_GROUP, "land_cover_year", "land_cover", "land_use", "weight", "share"]
@@ -64,7 +64,10 @@ def _hectares(rows: pd.DataFrame) -> list[str]:
     sums = sums.sort_values([_GROUP, "area_ha"], ascending=[True, False])
     shown = sums[sums[_GROUP] <= _MOST_GROUPS].head(_MOST_CLASSES)
     style = f",.{decimals(rows['area_ha'].sum())}f"
-    lines = [["land cover", "map", "mapped ha", "x weight", "x share", "= ha", "of", "group"]]
+    what, when, given = (
+        ("land use", "year", "listed") if from_table else ("land cover", "map", "mapped")
+    )
+    lines = [[what, when, f"{given} ha", "x weight", "x share", "= ha", "of", "group"]]
     lines += [
         [
             short(row["land_cover"] if pd.notna(row["land_cover"]) else "not given", 30),
@@ -81,7 +84,7 @@ def _hectares(rows: pd.DataFrame) -> list[str]:
         lines.append([f"{len(rest):,} more", "", "", "", "", format(rest["area_ha"].sum(), style)])
     if (rows["weight"] == 1).all():
         lines = [[*line[:3], *line[4:]] for line in lines]
-    return ["From mapped organic soil to drained or rewetted hectares", *aligned(lines)]
+    return [f"From {given} organic soil to drained or rewetted hectares", *aligned(lines)]
 
 
 def _tonnes(rows: pd.DataFrame, explained: Explanation) -> list[list[str]]:
@@ -124,7 +127,8 @@ def _group(rows: pd.DataFrame, explained: Explanation) -> list[str]:
     )
     lines = wrapped(title, f"Group {first[_GROUP]}: ")
     for step, line in zip(steps, sums, strict=True):
-        lines += [line, *wrapped(first[step.source_column] or "no source given", " " * 6)]
+        source = first[step.source_column] or "An own factor, whose row names no source"
+        lines += [line, *wrapped(source, " " * 6)]
     return lines
 
 

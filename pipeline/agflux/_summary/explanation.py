@@ -16,6 +16,8 @@ class Explanation:
     # The files that the year rests on, by catalog key.
     inputs: dict[str, str]
     notes: list[str]
+    # The hectares are those of an activity table, and not of maps.
+    from_table: bool
     # For each rate in `table`: its name and unit, and the arithmetic that makes it CO2eq.
     factors: list["FactorStep"]
 

@@ -43,6 +43,7 @@ def explanation(results: SoilsResults, year: int, zone: str | None = None) -> Ex
     from_table = results.details.from_table
     steps = steps.join(rows[_OF_ACTIVITY]).assign(
         year=year,
+        interpolated=timeline_of(results.details).is_interpolated(year),
         name=rows["zone"].map(results.zone_names).astype("str"),
         land_cover=rows["land_use"] if from_table else label_of(rows["land_cover_class"], results),
         input_file=rows["land_cover_year"].map(files).astype("str"),
@@ -53,9 +54,17 @@ def explanation(results: SoilsResults, year: int, zone: str | None = None) -> Ex
     }
     steps = steps.join(rows[list(strata)].rename(columns=strata))
     columns = [
-        *("year", "zone", "name", "iso3", "land_cover_year", "land_cover_class", "land_cover"),
-        *("climate_zone", "grazed", *strata.values(), *_HECTARES, *_RATES, *GAS_COLUMNS),
-        *("reason", *_SOURCES, "input_file"),
+        *("year", "zone", "name", "iso3", "interpolated", "land_cover_year", "land_cover_class"),
+        *(
+            "land_cover",
+            "climate_zone",
+            "grazed",
+            *strata.values(),
+            *_HECTARES,
+            *_RATES,
+            *GAS_COLUMNS,
+        ),
+        *(*GAS_COLUMNS, "reason", *_SOURCES, "input_file"),
     ]
     order = ["zone", "land_cover_year", "land_cover_class"]
     return Explanation(
@@ -64,6 +73,7 @@ def explanation(results: SoilsResults, year: int, zone: str | None = None) -> Ex
         conditions=["climate_zone", *strata.values()],
         inputs=inputs,
         notes=_notes(results, year, zones) + _disagreement(results, year, zones, steps),
+        from_table=from_table,
         factors=_factor_steps(results),
     )
 
