@@ -55,15 +55,7 @@ def explanation(results: SoilsResults, year: int, zone: str | None = None) -> Ex
     steps = steps.join(rows[list(strata)].rename(columns=strata))
     columns = [
         *("year", "zone", "name", "iso3", "interpolated", "land_cover_year", "land_cover_class"),
-        *(
-            "land_cover",
-            "climate_zone",
-            "grazed",
-            *strata.values(),
-            *_HECTARES,
-            *_RATES,
-            *GAS_COLUMNS,
-        ),
+        *("land_cover", "climate_zone", "grazed", *strata.values(), *_HECTARES, *_RATES),
         *(*GAS_COLUMNS, "reason", *_SOURCES, "input_file"),
     ]
     order = ["zone", "land_cover_year", "land_cover_class"]
