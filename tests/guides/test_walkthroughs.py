@@ -5,6 +5,7 @@ import shlex
 import shutil
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pandas as pd
 import pyogrio
@@ -85,8 +86,9 @@ def island(wheel_demo, mirror, tmp_path):
         zones = Path(write_zones(tmp_path / f"{name}.gpkg", HALVES, **fields))
         mirror.put(rows[name].keys["path"], zipped({zones.name: zones.read_bytes()}))
     for year in (2009, 2019):
-        with rasterio.open(f"netcdf:{next(inputs.glob(f'*-P1Y-{year}-*'))}:lccs_class") as file:
-            write_tif(tmp_path / f"{year}.tif", file.read(1), WEST, NORTH, 1 / 360, nodata=0)
+        with h5py.File(next(inputs.glob(f"*-P1Y-{year}-*"))) as file:
+            classes = file["lccs_class"][0].view(np.uint8)
+        write_tif(tmp_path / f"{year}.tif", classes, WEST, NORTH, 1 / 360, nodata=0)
     for year in rows["esa-cci"].map_years:
         address = plain(rows["esa-cci"].tile_address("N00W045", year))
         mirror.put(address, tmp_path / f"{2009 if year < 2019 else 2019}.tif")
