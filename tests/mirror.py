@@ -2,20 +2,7 @@
 
     python tests/mirror.py
 
-It is for trying agflux without a network. Its figures describe no real place, since most files
-are stand-ins. Each is made when it is first asked for.
-
-| Product | Real | Stand-in |
-|---|---|---|
-| esa-cci | Borneo: 2000 for the years to 2007, then 2015 | MODIS of 2019, outside Borneo's tiles |
-| worldcover | The tile N00E006 of 2021 | The same maps at 300 m, in this product's classes |
-| io-lulc, mapbiomas-indonesia | | Likewise |
-| global-peatland-map, ipcc-2019, natural-earth | All | |
-| hwsd-2, hwsd-1.2 | | The Global Peatland Map, as two mapping units |
-| peatmap | | That map's outlines on Borneo and in four small boxes; Germany's organic soils |
-| glw-2020 | East Africa in 2015 | Synthetic elsewhere: 20 head/km2 |
-| gaul-2024 | | Natural Earth's provinces |
-| mcd64a1 | Where Honduras burned in each year | All of it burns on 15 April |
+It is for trying agflux without a network. Each file is made when it is first asked for.
 """
 
 import calendar
@@ -43,6 +30,26 @@ from packs import zipped
 from stac_api import StacApi, bounds_of
 from web_server import WebServer
 
+NOTICE = """\
+MOST FILES HERE ARE NOT THE PRODUCTS THAT THEY ARE NAMED AFTER. Reports will cite those products
+all the same. The figures describe no real place, not even on Borneo: do not quote them.
+
+Real
+  global-peatland-map, ipcc-2019, natural-earth
+Stand-ins
+  hwsd-2, hwsd-1.2     The Global Peatland Map, as two mapping units. Nothing is from HWSD.
+  peatmap              That map's outlines on Borneo and in four small boxes, and Germany's
+                       organic soils. There is no peat elsewhere. Nothing is from PEATMAP.
+  esa-cci              On Borneo, the real map of 2000 for each year to 2007, and that of 2015 for
+                       each later year, so trends are false. The rest of Borneo's two tiles is
+                       empty. Other tiles are MODIS of 2019, at 5 km.
+  worldcover, io-lulc, mapbiomas-indonesia
+                       Those same maps in each product's classes, so oil palm and pulpwood are
+                       invented. Only WorldCover's tile N00E006 of 2021 is real.
+  glw-2020             Synthetic: 20 head/km2 of each species. East Africa has the map of 2015.
+  gaul-2024            Natural Earth's provinces.
+  mcd64a1              Honduras alone. Each year's real burns are all dated 15 April.
+"""
 BORNEO = (108.7, -4.575, 119.7, 7.475)
 BURNS = "https://modiseuwest.blob.core.windows.net/modis-061-cogs/MCD64A1/"
 SINUSOIDAL = "+proj=sinu +R=6371007.181 +units=m"
@@ -292,8 +299,8 @@ def main():
         sys.exit(f"There is no test data at {data}. Set AGFLUX_TEST_DATA to the folder above it.")
     with WebServer() as server, tempfile.TemporaryDirectory() as folder:
         Mirror(server, data, folder)
-        print("Serving real maps of Borneo, and stand-ins elsewhere. Stop with Ctrl-C.")
-        print(f"In another terminal:\n\n  export AGFLUX_MIRROR={server.url}")
+        print(NOTICE)
+        print(f"Stop with Ctrl-C. In another terminal:\n\n  export AGFLUX_MIRROR={server.url}")
         print("  agflux estimate Brunei --out brunei", flush=True)
         with contextlib.suppress(KeyboardInterrupt):
             threading.Event().wait()
