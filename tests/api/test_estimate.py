@@ -1,5 +1,6 @@
 """`agflux estimate` and `agflux sources`. Runs use real maps, served as the products are."""
 
+import json
 import logging
 import re
 from pathlib import Path
@@ -16,12 +17,16 @@ from agflux._catalog.years import parse_years
 from agflux._geo.grid import GLOBE
 from agflux._io.files import storage
 from agflux._soils.estimate import choices, places
+from agflux._soils.layers.area import find_area
+from agflux._soils.layers.zones import read_zones
+from agflux._soils.survey.product_warnings import _reads_public_hosts
 from mirror import Mirror
 from packs import zipped
 from stac_api import PLANETARY_COMPUTER
 from worlds import write_zones
 
 CCI, WORLDCOVER = products()["esa-cci"], products()["worldcover"]
+STAC = {"url": PLANETARY_COMPUTER, "collection": "esa-cci-lc", "asset": "lccs_class"}
 # Farmland and forest on peat in Central Kalimantan, on both sides of a WorldCover tile's edge.
 BLOCKS = [shapely.box(113.9, -2.9, 114, -2.8), shapely.box(114, -2.9, 114.2, -2.75)]
 
@@ -114,6 +119,63 @@ def test_a_catalog_that_is_there_is_never_contradicted(provinces, cli, tmp_path)
     assert (tmp_path / "catalog.yaml").read_bytes() == before
 
 
+def test_the_plan_doubts_an_outline_by_its_kind(provinces, tmp_path):
+    for place, doubt in (("Poland", "overseas parts"), ("Masovian", "older than a division")):
+        chosen = choices.choose(places.find_place(place), choices.Request())
+        assert doubt in next(choice.reason for choice in chosen if choice.key == "area")
+
+
+def test_a_catalog_that_is_there_says_which_years_it_lacks(mirror, cli, tmp_path):
+    site = write_zones(tmp_path / "site.gpkg", BLOCKS, name=["West", "East"])
+    catalog_for(site, tmp_path)
+    result = cli("estimate", site, "--out", tmp_path, "--years", "2018-latest")
+    assert "worldcover has no map of 2018-2019." in result.out
+
+
+def test_a_missing_file_is_one_error(cli, tmp_path):
+    result = cli("estimate", tmp_path / "site.kml", "--out", tmp_path)
+    assert (result.err.count("error:"), "no such file" in result.err) == (1, True)
+
+
+def test_a_point_beside_the_polygons_is_no_part_of_the_area(tmp_path):
+    shapes = [BLOCKS[0], shapely.Point(113.95, -2.85)]
+    features = [
+        {"type": "Feature", "properties": {"name": name}, "geometry": shape.__geo_interface__}
+        for name, shape in zip(["West", "Camp"], shapes, strict=True)
+    ]
+    site = tmp_path / "site.geojson"
+    site.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    block = catalog_for(site, tmp_path).zones
+    assert find_area(["zones"], block, read_zones(block)).names == ["West"]
+
+
+@pytest.mark.parametrize(
+    ("keys", "expected"),
+    [
+        ({}, False),
+        ({"soil": {"source": "peatmap", "path": "copy.shp"}}, False),
+        ({"soil": {"source": "global-peatland-map", "path": "copy.tif"}}, False),
+        ({"land_cover": {"legend": "esa-cci", "stac": STAC | {"url": "http://127.0.0.1"}}}, False),
+        ({"soil": {"source": "peatmap"}}, True),
+        ({"soil": {"source": "hwsd-2"}}, True),
+        ({"land_cover": {"source": "esa-cci"}}, True),
+        ({"land_cover": {"legend": "esa-cci", "stac": STAC}}, True),
+    ],
+)
+def test_only_a_run_that_reads_public_hosts_is_said_to_use_the_mirror(tmp_path, keys, expected):
+    own = {
+        "version": 1,
+        "method": "faostat-2024",
+        "soil": {"path": "peat.gpkg"},
+        "land_cover": {"legend": "esa-cci", "maps": "{year}.tif"},
+        "climate": {"zone": "tropical_wet"},
+        "livestock": "all-grazed",
+        "zones": {"path": "site.gpkg", "codes": "custom"},
+    }
+    (tmp_path / "catalog.yaml").write_text(yaml.safe_dump(own | keys))
+    assert _reads_public_hosts(load_catalog(tmp_path / "catalog.yaml")) == expected
+
+
 def test_sources_lists_the_terms_and_asks_no_host(mirror, cli):
     listed = cli("sources").out
     assert all(f"{name} (" in listed for name in products())
@@ -151,7 +213,9 @@ def assert_equal(release, other):
     assert release.emissions["co2eq_kt"].sum() > 0
     for table in ("activity", "emissions", "countries"):
         pd.testing.assert_frame_equal(release.table(table), other.table(table), check_exact=True)
-    assert release.manifest["warnings"][-1:] == other.manifest["warnings"][-1:]
+    warnings = [text for text in release.manifest["warnings"] if "from a mirror" not in text]
+    assert len(warnings) == len(release.manifest["warnings"]) - 1
+    assert warnings[-1:] == other.manifest["warnings"][-1:]
 
 
 def tiles_asked(server, part):
@@ -201,8 +265,7 @@ def test_a_site_equals_its_files_on_disk(hosts, mirror, run, tmp_path, bucket, c
 def test_a_stac_collection_equals_its_files_on_disk(hosts, shared, run, tmp_path):
     keys = yaml.safe_load((shared / "cases/borneo.yaml").read_text().replace("..", str(shared)))
     keys["bounds"] = [109, -1, 111, 1]
-    stac = {"url": PLANETARY_COMPUTER, "collection": "esa-cci-lc", "asset": "lccs_class"}
-    release = run(keys | {"land_cover": {"legend": "esa-cci", "stac": stac}}, tmp_path / "stac")
+    release = run(keys | {"land_cover": {"legend": "esa-cci", "stac": STAC}}, tmp_path / "stac")
     maps = {
         year: [hosts.file(CCI.tile_address(tile, year)) for tile in ("N00E090", "S45E090")]
         for year in (2000, 2015)

@@ -7,7 +7,7 @@ from agflux._api import arguments, execute
 from agflux._api.arguments import Location
 from agflux._api.release import Release
 from agflux._catalog.load import load_catalog
-from agflux._catalog.products import products_in
+from agflux._catalog.products import products, products_in
 from agflux._catalog.soils import SoilsCatalog
 from agflux._catalog.years import parse_years
 from agflux._errors import InputError
@@ -96,6 +96,9 @@ def estimate_telling(
     if storage.file_info(path):
         catalog = _existing(path, name, request)
         tell(f"Running {urls.display(path)}, which exists already.")
+        cover = products().get(catalog.land_cover.source or "")
+        if wanted and cover and (lacking := choices.lacking_years(wanted, cover)):
+            tell(f"Its {lacking}. Unless the catalog adds one, the nearest is repeated.")
     else:
         found = places.find_place(name)
         chosen, windows = choices.choose(found, request), found.windows

@@ -125,15 +125,19 @@ def _method(place: Place, asked: str | None, cover: Product) -> Choice:
     )
 
 
+def lacking_years(asked: Years, cover: Product) -> str:
+    """A clause that names the years of which the product has no map, or ""."""
+    unmapped = spans(set(asked.resolve(cover.map_years[-1])).difference(cover.map_years))
+    return unmapped and f"{cover.name} has no map of {unmapped}"
+
+
 def _years(asked: Years | None, cover: Product) -> Choice:
     if asked:
         start = asked.until_latest_from
         parts = [spans(asked.listed - {start}), f"{start}-latest" if start else ""]
-        unmapped = spans(asked.listed.difference(cover.map_years))
-        repeated = f" {cover.name} has no map of {unmapped}, so the nearest is repeated."
-        return Choice(
-            "years", f"[{', '.join(filter(None, parts))}]", "As asked." + repeated * bool(unmapped)
-        )
+        unmapped = lacking_years(asked, cover)
+        reason = f"As asked. {unmapped}, so the nearest is repeated." if unmapped else "As asked."
+        return Choice("years", f"[{', '.join(filter(None, parts))}]", reason)
     if cover.change_caveat:
         reason = f"The newest map alone: {cover.change_caveat}."
         return Choice("years", str(cover.map_years[-1]), reason)
@@ -160,8 +164,9 @@ def _zones(place: Place) -> list[Choice]:
             exact,
         ]
     cells = sum(math.prod(window.shape) for window in place.windows)
+    counts = f"Only this place counts{_namesakes(place)}. {_outline_caveat(place)}"
     return [
-        Choice("area", _quoted(place.given), f"Only this place counts{_namesakes(place)}."),
+        Choice("area", _quoted(place.given), counts),
         Choice(
             "zones",
             f"{{source: {BOUNDARIES}, fill_km: 5}}",
@@ -170,6 +175,15 @@ def _zones(place: Place) -> list[Choice]:
         ),
         *[exact] * (cells < _FEWEST_CELLS),
     ]
+
+
+def _outline_caveat(place: Place) -> str:
+    doubt = (
+        "which may include overseas parts and disputed ground"
+        if iso3_of([place.given])[0]
+        else "which may be older than a division of the province"
+    )
+    return f"Its outline is Natural Earth's, {doubt}. Check it on the report's map."
 
 
 def _namesakes(place: Place) -> str:

@@ -83,6 +83,8 @@ def _site(path: str) -> Place:
             f"{urls.display(path)}: its address has a query or a password, which would be "
             "published in the catalog. Download the file, and give its path."
         )
+    if not urls.scheme(path) and not os.path.exists(archives.split_member(path)[0]):
+        raise InputError(f"{path}: no such file. Check the path and its spelling.")
     try:
         file = VectorFile.model_validate({"path": path})
         features = vectors.read_features(file, "zones", {}, optional=_NAME_FIELDS)

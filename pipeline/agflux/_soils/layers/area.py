@@ -4,8 +4,10 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass
 from difflib import get_close_matches
+from itertools import compress
 
 import numpy as np
+import shapely
 
 from agflux._catalog.maps import Zones
 from agflux._errors import InputError, some
@@ -38,9 +40,11 @@ def find_area(wanted: list[str], block: Zones, features: Features, key: str = "a
     iso3 = {identity: by_code[identity[1]] for identity in sorted(set(identities))}
     if [name.lower() for name in wanted] == [EVERY_ZONE]:
         chosen = set(iso3)
-        names = [f"all {len(iso3):,} zones"]
-        if len(iso3) <= _MOST_NAMED:
-            names = [_title(identity, iso3, block) for identity in iso3]
+        # A point or a line that was left out is no part of the area.
+        drawn = sorted(set(compress(identities, ~shapely.is_missing(features.shapes))) or chosen)
+        names = [f"all {len(drawn):,} zones"]
+        if len(drawn) <= _MOST_NAMED:
+            names = [_title(identity, iso3, block) for identity in drawn]
     else:
         places = dict(_place(name, iso3, block, key) for name in wanted)
         names, chosen = list(places), set().union(*places.values())

@@ -39,7 +39,7 @@ def find_tiles(block: Stac, windows: Sequence[Window]) -> list[ItemTile]:
     # pystac is slow to import, and few runs need it.
     from agflux._io import stac
 
-    builtin = _is_builtin(block.url)
+    builtin = is_builtin(block.url)
     boxes = dict.fromkeys(box for window in windows for box in _search_boxes(window))
     pages = together(
         lambda box: list(stac.search(block.url, block.collection, box, builtin=builtin)), boxes
@@ -52,7 +52,7 @@ def find_tiles(block: Stac, windows: Sequence[Window]) -> list[ItemTile]:
 def first_tile(block: Stac) -> ItemTile | None:
     from agflux._io import stac
 
-    items = stac.search(block.url, block.collection, None, builtin=_is_builtin(block.url), most=1)
+    items = stac.search(block.url, block.collection, None, builtin=is_builtin(block.url), most=1)
     return next((_tile(item, block) for item in items), None)
 
 
@@ -141,12 +141,12 @@ def _marked(address: str, api: str) -> str:
     needs_token = hosts.get(_host(api)) or hosts.get(_host(address))
     return web.marked(
         address,
-        builtin=_is_builtin(api) or _is_builtin(address),
+        builtin=is_builtin(api) or is_builtin(address),
         token=bool(needs_token) and not urlsplit(address).query,
     )
 
 
-def _is_builtin(address: str) -> bool:
+def is_builtin(address: str) -> bool:
     return _host(address) in _builtin_hosts()
 
 

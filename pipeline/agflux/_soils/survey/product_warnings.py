@@ -1,10 +1,13 @@
-"""Warnings about a public product that does not suit the run."""
+"""Warnings about a public product that does not suit the run, or may not be what it is called."""
 
 import math
 from statistics import median
 
-from agflux._catalog.products import products
+from agflux._catalog.products import blocks_in, products
+from agflux._catalog.soils import SoilsCatalog
 from agflux._geo.mosaic import Mosaic
+from agflux._io.files import web
+from agflux._soils.survey.items import is_builtin
 from agflux._soils.survey.survey import Survey
 from agflux._warnings import RunWarning, Severity
 
@@ -31,4 +34,23 @@ def product_warnings(survey: Survey) -> list[RunWarning]:
     cover = products().get(catalog.land_cover.source or "")
     if cover and cover.change_caveat and len(set(survey.maps) & set(cover.map_years)) > 1:
         warnings.append(RunWarning("maps-not-comparable", f"{cover.name}: {cover.change_caveat}."))
+    if web.mirror() and _reads_public_hosts(catalog):
+        text = (
+            "Public products were read from a mirror (AGFLUX_MIRROR), and not from their "
+            "producers. The figures hold only if its files are true copies, which is not checked."
+        )
+        warnings.append(RunWarning("read-from-mirror", text, Severity.MINOR))
     return warnings
+
+
+def _reads_public_hosts(catalog: SoilsCatalog) -> bool:
+    """Not so if each `source` has the path of a copy beside it."""
+    for block in blocks_in(catalog):
+        if stac := getattr(block, "stac", None):
+            if is_builtin(stac.url):
+                return True
+        elif product := products().get(getattr(block, "source", None) or ""):
+            is_copy = getattr(block, "path", None) and not getattr(block, "is_published", False)
+            if product.address and not is_copy:
+                return True
+    return any("builtin" in web.marks(path) for path in catalog.files())

@@ -1,7 +1,7 @@
 """Files behind web addresses: read by range where the server allows it, and else downloaded."""
 
 from agflux._io.files.web import ranges
-from agflux._io.files.web.addresses import located, marked, mirror, using_mirror
+from agflux._io.files.web.addresses import located, marked, marks, mirror, using_mirror
 from agflux._io.files.web.client import MissingError, fetch_json
 from agflux._io.files.web.downloads import (
     download,
@@ -24,6 +24,7 @@ __all__ = [
     "is_downloaded",
     "located",
     "marked",
+    "marks",
     "mirror",
     "present",
     "ranged",
