@@ -12,6 +12,7 @@ from agflux._geo.grid import COLUMNS, Window, latitude, longitude, patches
 from agflux._geo.rasters.axis import Axis
 from agflux._geo.rasters.raster import Raster, Warp
 from agflux._geo.scan import distance, pixels, rings
+from agflux._geo.scan.arrays import pack, unpack
 from agflux._geo.scan.crosstab import crosstab
 from agflux._geo.scan.runs import (
     EAST,
@@ -25,8 +26,6 @@ from agflux._geo.scan.runs import (
     joined,
     of_cells,
     overlaid,
-    pack,
-    unpack,
 )
 
 TOP, LEFT = 3600, 24000

@@ -14,8 +14,9 @@ from agflux._geo.overlaps import any_overlap, first_with_data
 from agflux._geo.rasters import formats
 from agflux._geo.rasters.raster import Raster, Read
 from agflux._geo.scan import pixels
+from agflux._geo.scan.arrays import factorize
 from agflux._geo.scan.corners import has_seam
-from agflux._geo.scan.runs import Runs, Scanlines, factorize, joined
+from agflux._geo.scan.runs import Runs, Scanlines, joined
 
 # The fields that the keys of the first stores were made from. Others count only when they are set.
 _FIRST_FIELDS = {

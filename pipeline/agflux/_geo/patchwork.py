@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from agflux._geo import fill, polygons
 from agflux._geo.grid import COLUMNS, PER_DEGREE, Window, column_at, row_at
 from agflux._geo.polygons import Shapes
+from agflux._geo.scan.arrays import pack, unpack
 from agflux._geo.scan.rings import Rings
-from agflux._geo.scan.runs import pack, unpack
 
 # Smaller polygons go whole into each patch that they touch.
 _MOST_POINTS_UNCUT = 200

@@ -1,11 +1,14 @@
 """Hectares by the values of two maps, without making their overlay."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
 from agflux._compiled import compiled
+from agflux._geo.scan.arrays import factorize
 from agflux._geo.scan.degrees import Pixels
-from agflux._geo.scan.runs import CELL_END, STEPS, Runs, Scanlines, bottom_of, factorize, right_of
+from agflux._geo.scan.runs import CELL_END, STEPS, Runs, Scanlines, bottom_of, right_of
 
 # With no more groups, a sum for every possible byte costs less than finding those that occur.
 _FEW_GROUPS = 4000
@@ -20,6 +23,7 @@ def crosstab(
     """
     step_ha, count = scanlines.cell_ha / STEPS**2, int(groups.values.max()) + 1
     ours = groups.ends, groups.values.astype(np.uint32, copy=False), weights, step_ha
+    values: NDArray
     if cover.values.dtype == np.uint8 and count <= _FEW_GROUPS:
         values, slots = np.arange(256), cover.values
     else:
@@ -80,11 +84,11 @@ def _add_pixels(
             weight, group, north = weights[run] * step_ha[cell], groups[run], top
             row, column = rows[cell], columns[cell]
             for i in range(pixels.shape[1]):
-                south = min(np.int64(row_ends[row, i]), bottom)
+                south: Any = min(np.int64(row_ends[row, i]), bottom)
                 if south > north:
                     band_ha, west = (south - north) * weight, left
                     for j in range(pixels.shape[2]):
-                        east = max(min(np.int64(column_ends[column, j]), right), left)
+                        east: Any = max(min(np.int64(column_ends[column, j]), right), left)
                         sums[group, pixels[cell, i, j]] += (east - west) * band_ha
                         west = east
                     north = south

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +13,8 @@ from agflux._geo.rasters import ranged
 from agflux._geo.rasters.axis import OUTSIDE, Axis, Footprint, overlaps, overlaps_in
 from agflux._geo.rasters.classes import MOST_PIXELS_ACROSS, WIDE_MISSING
 from agflux._geo.rasters.raster import Raster, Read
-from agflux._geo.scan.runs import CELL_END, STEPS, Runs, Scanlines, bits, span_of
+from agflux._geo.scan.arrays import bits
+from agflux._geo.scan.runs import CELL_END, STEPS, Runs, Scanlines, span_of
 
 # By a pixel's size in bytes, a type that holds both its bits and OUTSIDE.
 WIDER = {1: np.int16, 2: np.int32, 4: np.int64, 8: np.int64}
@@ -29,7 +30,7 @@ class Edges(NamedTuple):
     # For each cell, which of those it lies in.
     of_cell: NDArray[np.uint32]
     # Each pixel's index in the file or OUTSIDE, and the step at which it ends. Some have no width.
-    index: NDArray[np.int32]
+    pixels: NDArray[np.int32]
     ends: NDArray[np.uint16]
 
     @classmethod
@@ -92,19 +93,26 @@ def scan(raster: Raster, read: Read, scanlines: Scanlines) -> Iterator[tuple[Run
     """If any cell lies on the map: runs of the pixels' bits or OUTSIDE, and the pixels' type."""
     down = Edges.of(raster.rows, scanlines.rows)
     across = Edges.of(raster.columns, scanlines.columns)
-    row_starts = np.searchsorted(down.of_cell, np.arange(len(down.index) + 1, dtype=np.uint32))
+    row_starts = np.searchsorted(down.of_cell, np.arange(len(down.pixels) + 1, dtype=np.uint32))
     reads, values = list(_reads(raster, down, across, row_starts)), None
     ranged.read_windows_ahead(raster, (window for window, _ in reads))
     for (rows, columns), (first, last, west, east) in reads:
         block = read([raster.band], rows, columns)[0]
         if values is None:
-            shape = scanlines.cell_count, down.index.shape[1], across.index.shape[1]
+            shape = scanlines.cell_count, down.pixels.shape[1], across.pixels.shape[1]
             values = np.empty(shape, block.dtype)
-        slots = down.index[first:last] - np.int32(rows.start)
+        slots = down.pixels[first:last] - np.int32(rows.start)
         cells = row_starts[first : last + 1], across.of_cell, west, east
-        _gather(bits(block), slots, across.index, columns.start, *cells, bits(values))
+        _gather(bits(block), slots, across.pixels, columns.start, *cells, bits(values))
     if values is not None:
         yield _encoded(values, down, across, scanlines.spans_or_empty), values.dtype
+
+
+def reads_whole_blocks(raster: Raster) -> bool:
+    """Whether a scan reads each of the blocks that it needs whole, and once."""
+    sides = zip(_SQUARE[0], raster.block, _SQUARE[1], strict=True)
+    is_tiled = raster.block[1] < raster.columns.size
+    return not raster.warp and is_tiled and all(low <= side <= high for low, side, high in sides)
 
 
 def _encoded(values: NDArray, down: Edges, across: Edges, spans: NDArray[np.uint16]) -> Runs:
@@ -112,7 +120,7 @@ def _encoded(values: NDArray, down: Edges, across: Edges, spans: NDArray[np.uint
     most = values.size + 1
     runs = Runs(np.empty(most, np.uint32), np.empty(most, WIDER[values.itemsize]))
     has_width = np.diff(across.ends, axis=1, prepend=0) > 0
-    outside = (across.index == OUTSIDE) & has_width
+    outside = (across.pixels == OUTSIDE) & has_width
     # The pixels from `first` up to `stop` have width; if `plain`, all are on the map.
     first, stop = has_width.argmax(axis=1), (across.ends == STEPS).argmax(axis=1) + 1
     plain = ~outside.any(axis=1) & (has_width.sum(axis=1) == stop - first)
@@ -126,20 +134,20 @@ def _reads(
     """Windows of the file that share no block, each with a range of the rows and of the columns."""
     height, width = np.clip(raster.block, *_SQUARE).tolist()
     height -= 0 if height < raster.block[0] else height % raster.block[0]
-    is_tiled = (height, width) == raster.block and width < raster.columns.size
-    row_blocks, most = down.index // height, max(_PIXELS_AT_ONCE // (height * width), 1)
+    is_tiled = reads_whole_blocks(raster)
+    row_blocks, most = down.pixels // height, max(_PIXELS_AT_ONCE // (height * width), 1)
     for block in np.unique(row_blocks[row_blocks >= 0]).tolist():
         first, last = np.flatnonzero((row_blocks == block).any(axis=1))[[0, -1]].tolist()
-        rows = down.index[row_blocks == block]
+        rows = down.pixels[row_blocks == block]
         rows = _span(int(rows.min()), int(rows.max()), raster.rows, is_tiled)
         columns = np.flatnonzero(
             np.bincount(across.of_cell[row_starts[first] : row_starts[last + 1]])
         )
-        index = across.index[columns].ravel()
+        index = across.pixels[columns].ravel()
         order = np.argsort(index, kind="stable")[np.count_nonzero(index == OUTSIDE) :]
         if not order.size:
             continue
-        index, column = index[order], columns[order // across.index.shape[1]]
+        index, column = index[order], columns[order // across.pixels.shape[1]]
         blocks = index // width
         starts = np.flatnonzero((np.diff(blocks) > 1) | (np.diff(blocks // most) > 0)) + 1
         for start, stop in zip([0, *starts], [*starts, len(index)], strict=True):
@@ -205,14 +213,13 @@ def _encode(
     ends: NDArray,
     values: NDArray,
 ) -> int:
-    one = np.uint64(1)
-    count = np.uint64(0)
+    one, count = np.uint64(1), np.uint64(0)
     for cell in range(len(pixels)):
         row, column, before = rows[cell], columns[cell], count
         edges, top, band = column_ends[column], 0, count
         first, last, span = np.uint64(firsts[column]), np.uint64(stops[column] - 1), (0, STEPS)
         for i in range(pixels.shape[1]):
-            bottom = np.int64(row_ends[row, i])
+            bottom: Any = np.int64(row_ends[row, i])
             if bottom == top:
                 continue
             west, east = span_of(spans, cell, top, bottom)
@@ -228,9 +235,11 @@ def _encode(
                     first = np.uint64(np.searchsorted(edges, west + 1))
                     last, span = np.uint64(np.searchsorted(edges, east)), (west, east)
                 # Without a branch, which a fine map's pixels would often mispredict.
+                pixel = pixels[cell, i, first]
                 for j in range(first, last):
-                    ends[count], values[count] = bottom << 16 | edges[j], pixels[cell, i, j]
-                    count += np.uint64(pixels[cell, i, j] != pixels[cell, i, j + one])
+                    ends[count], values[count] = bottom << 16 | edges[j], pixel
+                    following = pixels[cell, i, j + one]
+                    count, pixel = count + np.uint64(pixel != following), following
                 values[count] = pixels[cell, i, last]
             else:
                 west = 0
@@ -249,4 +258,4 @@ def _encode(
             ends[count], values[count], count = CELL_END, OUTSIDE, count + one
         for run in range(band, count):
             ends[run] = STEPS << 16 | ends[run] & 0xFFFF
-    return np.int64(count)
+    return int(np.int64(count))

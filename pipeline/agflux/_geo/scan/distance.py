@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 
 from agflux._compiled import compiled
 from agflux._geo.grid import cell_sides_km
-from agflux._geo.scan.runs import CELL_END, STEPS, Runs, Scanlines, filled
+from agflux._geo.scan.arrays import filled
+from agflux._geo.scan.runs import CELL_END, STEPS, Runs, Scanlines
 from agflux._geo.scan.stairs import band_at, band_top, bands_for
 
 

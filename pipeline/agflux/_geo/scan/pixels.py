@@ -9,8 +9,9 @@ from agflux._geo.grid import COLUMNS
 from agflux._geo.rasters.axis import OUTSIDE
 from agflux._geo.rasters.raster import Raster, Read
 from agflux._geo.scan import degrees, projected
+from agflux._geo.scan.arrays import factorize, taken
 from agflux._geo.scan.corners import cell_corners
-from agflux._geo.scan.runs import Runs, Scanlines, factorize
+from agflux._geo.scan.runs import Runs, Scanlines
 
 
 def scan(
@@ -29,7 +30,7 @@ def scan(
         distinct, places = factorize(runs.values)
         values, inside = np.full(len(distinct), missing), distinct != OUTSIDE
         values[inside] = decode(distinct[inside].astype(f"u{dtype.itemsize}").view(dtype))
-        yield Runs(runs.ends, values.take(places))
+        yield Runs(runs.ends, taken(values, places))
 
 
 def pixels_across(raster: Raster) -> tuple[float, float]:

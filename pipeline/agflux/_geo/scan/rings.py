@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from agflux._compiled import compiled
 from agflux._geo.grid import COLUMNS
 from agflux._geo.polygons import Shapes
-from agflux._geo.scan.runs import STEPS, Runs, Scanlines, cell_of, filled, fractions
+from agflux._geo.scan.arrays import filled
+from agflux._geo.scan.runs import STEPS, Runs, Scanlines, cell_of, fractions
 from agflux._geo.scan.stairs import band_at, band_top, bands_for, scanline
 
 NONE = -1

@@ -5,19 +5,17 @@ run is a rectangle. Each map chooses its own bands: one for a cell that no edge 
 each row of pixels in degrees, and many thin ones where an edge slants (see `stairs.py`).
 """
 
-import json
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
-from numcodecs import Blosc
-from numpy.typing import DTypeLike, NDArray
+from numpy.typing import NDArray
 
 from agflux._compiled import compiled
 from agflux._geo.grid import COLUMNS, Window, cell_area_ha
+from agflux._geo.scan.arrays import bits, filled, taken
 
 # Steps along a cell's side: under 2 cm each, and a whole number to a pixel of most grids that nest.
 STEPS = 50_400
@@ -28,8 +26,6 @@ CELL_END = STEPS << 16 | STEPS
 # The slices of a cell, from north to south, in which `spans` bound the ground that is needed.
 SLICES = 25
 SLICE_STEPS = STEPS // SLICES
-# zstd would save a third of the space, and take more than twice as long.
-_CODEC = Blosc("lz4", clevel=5)
 
 Ends = NDArray[np.uint32]
 
@@ -97,7 +93,7 @@ class Scanlines:
             yield Window(top, top + side, left, left + side), cells
 
     def mean(self, runs: Runs) -> NDArray[np.float64]:
-        return np.bincount(cell_of(runs.ends), fractions(runs.ends) * runs.values)
+        return _means(runs.ends, runs.values.astype(np.float64, copy=False), self.cell_count)
 
 
 def overlaid(maps: Sequence[Runs]) -> tuple[Ends, list[NDArray]]:
@@ -105,16 +101,16 @@ def overlaid(maps: Sequence[Runs]) -> tuple[Ends, list[NDArray]]:
     ends, values = maps[0].ends, [maps[0].values]
     for other in maps[1:]:
         ends, ours, theirs = filled(
-            _intersect, (ends, other.ends), 3 * (len(ends) + len(other.ends)), ["u4", "i4", "i4"]
+            _intersect, (ends, other.ends), 3 * (len(ends) + len(other.ends)), ["u4"] * 3
         )
-        values = [*(column.take(ours) for column in values), other.values.take(theirs)]
+        values = [*(taken(column, ours) for column in values), taken(other.values, theirs)]
     return ends, values
 
 
 def coalesced(ends: Ends, values: Sequence[NDArray]) -> tuple[Ends, list[NDArray]]:
     """Merge the neighbours in a band, and then the bands, that have the same one or two values."""
     ends, kept = _coalesce(ends, bits(values[0]), bits(values[-1]))
-    return ends, [column.take(kept) for column in values]
+    return ends, [taken(column, kept) for column in values]
 
 
 def of_cells(ends: Ends, values: Sequence[NDArray], cells: NDArray) -> tuple[Ends, list[NDArray]]:
@@ -134,50 +130,6 @@ def joined(parts: Sequence[tuple[NDArray, Runs]]) -> Runs:
     order = np.argsort(np.concatenate([cells for cells, _ in parts]))
     ends, (values,) = of_cells(ends, [values], order)
     return Runs(ends, values)
-
-
-def filled(
-    loop: Callable[..., int], arguments: tuple, guess: int, types: Sequence[DTypeLike]
-) -> list[NDArray]:
-    """The arrays that a loop fills. It gives their length, or -1 if they are too short."""
-    while True:
-        # Only the pages that are written to take up memory.
-        arrays = [np.empty(guess, dtype) for dtype in types]
-        if (count := loop(*arguments, *arrays)) >= 0:
-            return [array[:count] for array in arrays]
-        guess *= 4
-
-
-def bits(values: NDArray) -> NDArray:
-    """The values as unsigned integers, so that a loop is compiled once for each size of them."""
-    return np.ascontiguousarray(values).view(f"u{values.itemsize}")
-
-
-def factorize(values: NDArray) -> tuple[NDArray[np.int64], NDArray[np.uint32]]:
-    """The distinct integers, in no set order, and each value's index among them."""
-    small = values.dtype.kind == "u" and values.itemsize <= 2
-    low, high = (0, np.iinfo(values.dtype).max) if small else (int(values.min()), int(values.max()))
-    if high - low < 1 << 20:
-        return _factorize(values, low, high)
-    places, distinct = pd.factorize(values)
-    return distinct.astype(np.int64), places.astype(np.uint32)
-
-
-def pack(*arrays: NDArray) -> bytes:
-    """A line of JSON with each array's type, shape and size; then the arrays, as Blosc frames."""
-    frames = [_CODEC.encode(np.ascontiguousarray(a)) if a.size else b"" for a in arrays]
-    head = [(a.dtype.str, a.shape, len(frame)) for a, frame in zip(arrays, frames, strict=True)]
-    return b"".join([json.dumps(head).encode(), b"\n", *frames])
-
-
-def unpack(data: bytes) -> list[NDArray]:
-    start, arrays = data.index(b"\n") + 1, []
-    for dtype, shape, size in json.loads(data[:start]):
-        arrays.append(np.empty(shape, dtype))
-        if size:
-            _CODEC.decode(memoryview(data)[start : start + size], arrays[-1])
-        start += size
-    return arrays
 
 
 @compiled
@@ -224,6 +176,19 @@ def fractions(ends: NDArray) -> NDArray:
 
 
 @compiled
+def _means(ends: NDArray, values: NDArray, cells: int) -> NDArray:
+    means, total, cell, top, left = np.empty(cells), 0.0, 0, 0, 0
+    for run in range(len(ends)):
+        bottom, right = bottom_of(ends[run]), right_of(ends[run])
+        total, left = total + (bottom - top) * (right - left) * values[run], right
+        if right == STEPS:
+            top, left = bottom, 0
+            if bottom == STEPS:
+                means[cell], total, cell, top = total / STEPS**2, 0.0, cell + 1, 0
+    return means
+
+
+@compiled
 def _spans(ends: NDArray, needed: NDArray, cells: int) -> NDArray:
     spans, starts, cell = np.zeros((cells, SLICES, 2), np.uint16), corners(ends), 0
     spans[:, :, 0] = STEPS
@@ -253,26 +218,12 @@ def span_of(spans: NDArray, cell: int, top: int, bottom: int) -> tuple[int, int]
 
 @compiled
 def _slices(values: NDArray, starts: NDArray, stops: NDArray) -> NDArray:
-    taken, count = np.empty((stops - starts).sum(), values.dtype), 0
+    kept, count = np.empty((stops - starts).sum(), values.dtype), 0
     for cell in range(len(starts)):
         for run in range(np.uint64(starts[cell]), np.uint64(stops[cell])):
-            taken[np.uint64(count)] = values[run]
+            kept[np.uint64(count)] = values[run]
             count += 1
-    return taken
-
-
-@compiled
-def _factorize(values: NDArray, low: int, high: int) -> tuple[NDArray, NDArray]:
-    place_of, distinct = np.zeros(high - low + 1, np.uint32), np.empty(high - low + 1, np.int64)
-    places, count = np.empty(len(values), np.uint32), 0
-    for index in range(len(values)):
-        value = np.uint64(values[index] - low)
-        if not place_of[value]:
-            distinct[count] = values[index]
-            count += 1
-            place_of[value] = count
-        places[index] = place_of[value] - 1
-    return distinct[:count].copy(), places
+    return kept
 
 
 @compiled

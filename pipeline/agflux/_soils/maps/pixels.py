@@ -14,7 +14,7 @@ from scipy import sparse
 from agflux._geo.coverage import Coverage, Ground, totals
 from agflux._geo.grid import Belt, Window, cell_area_ha
 from agflux._geo.pixel_grid import PixelGrid, Projection, within
-from agflux._geo.scan.runs import factorize
+from agflux._geo.scan.arrays import factorize
 from agflux._soils.maps.stored import Squares, StoredMap
 from agflux._soils.overlay import belts, stored_pieces
 

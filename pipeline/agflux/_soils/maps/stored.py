@@ -1,6 +1,7 @@
 """The soil and land cover of one year, read back from the store belt by belt."""
 
 import json
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -24,8 +25,9 @@ from agflux._soils.overlay.stratified import NO_CLASS
 from agflux._soils.overlay.tables import Names
 from agflux._store.layers import DamageError, Part, StoreLayer
 
-# Each takes up to 200 MB while it is read.
-PIECES_AT_ONCE = 2
+# Each takes up to 200 MB while it is read, and several belts may be read at once.
+PIECES_AT_ONCE = 3
+_reading_pieces = threading.BoundedSemaphore(PIECES_AT_ONCE)
 
 
 @dataclass(frozen=True)
@@ -159,11 +161,12 @@ class StoredMap:
 
     def _piece(self, name: str, across: int) -> tuple[NDArray, ...]:
         """One piece as columns: flat index of the square, key index, class slot, hectares."""
-        by_map = [
-            found._replace(area_ha=found.area_ha * weight)
-            for cover, weight in self.covers
-            for found in [by_square(self.stratified[name], cover, across)]
-        ]
+        with _reading_pieces:
+            by_map = [
+                found._replace(area_ha=found.area_ha * weight)
+                for cover, weight in self.covers
+                for found in [by_square(self.stratified[name], cover, across)]
+            ]
         row, column, key, code, area_ha = map(np.concatenate, zip(*by_map, strict=True))
         place = row * COLUMNS * across + column
         return place, np.searchsorted(self.keys, key), self._slots(code), area_ha

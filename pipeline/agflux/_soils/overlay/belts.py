@@ -13,7 +13,7 @@ from agflux._geo.grid import Belt, Window, cell_area_ha
 from agflux._geo.mosaic import Mosaic
 from agflux._geo.rasters import abutting, classes
 from agflux._geo.rasters.raster import Raster
-from agflux._geo.scan.runs import factorize
+from agflux._geo.scan.arrays import factorize
 from agflux._soils.layers.fire import FireValues
 from agflux._soils.overlay import contents, kernel
 from agflux._soils.overlay.belt_pixels import CoarseCover, map_pixels

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from agflux._geo.grid import Belt, Window, cell_area_ha
 from agflux._geo.mosaic import Disputes, Mosaic, Reader, readers
 from agflux._geo.rasters import resample
-from agflux._geo.scan.runs import Runs, Scanlines, cell_of, pack, unpack
+from agflux._geo.scan.arrays import pack, unpack
+from agflux._geo.scan.runs import Runs, Scanlines, cell_of
 from agflux._io.files.together import together
 from agflux._soils.layers import soil
 from agflux._soils.overlay import lines

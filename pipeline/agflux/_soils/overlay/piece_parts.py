@@ -15,20 +15,10 @@ from scipy import sparse
 
 from agflux._geo.grid import COLUMNS, Window
 from agflux._geo.rasters.axis import Axis
+from agflux._geo.scan.arrays import factorize, pack, unpack
 from agflux._geo.scan.crosstab import crosstab
 from agflux._geo.scan.degrees import Pixels
-from agflux._geo.scan.runs import (
-    Ends,
-    Runs,
-    Scanlines,
-    cell_of,
-    factorize,
-    fractions,
-    of_cells,
-    overlaid,
-    pack,
-    unpack,
-)
+from agflux._geo.scan.runs import Ends, Runs, Scanlines, cell_of, fractions, of_cells, overlaid
 from agflux._soils.overlay.plan import name_of, window_of
 from agflux._store.layers import Part, StoreLayer
 

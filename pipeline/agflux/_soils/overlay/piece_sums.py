@@ -1,7 +1,7 @@
 """The tasks that sum one piece's soil under a map, a pair of maps, or the ground's history."""
 
 from collections.abc import Callable, Sequence
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 from functools import cache, lru_cache, partial
 from typing import Any
@@ -14,9 +14,10 @@ from agflux._geo.grid import Belt
 from agflux._geo.mosaic import Disputes, Mosaic, Reader, readers
 from agflux._geo.rasters import classes
 from agflux._geo.rasters.raster import Raster
+from agflux._geo.scan.arrays import factorize
 from agflux._geo.scan.blocks import read_ahead
-from agflux._geo.scan.degrees import Pixels
-from agflux._geo.scan.runs import Runs, Scanlines, cell_of, coalesced, factorize, overlaid
+from agflux._geo.scan.degrees import Pixels, reads_whole_blocks
+from agflux._geo.scan.runs import Runs, Scanlines, cell_of, coalesced, overlaid
 from agflux._soils.overlay import lines
 from agflux._soils.overlay.burns import burns
 from agflux._soils.overlay.history_state import Rule
@@ -27,6 +28,7 @@ from agflux._store.layers import DamageError, Part, StoreLayer
 
 # Added to a class where the map's tiles disagree, so that one cross-tabulation gives both sums.
 _DISPUTED = np.uint32(1 << 16)
+_SMALL_CACHE_BYTES = 16 << 20
 
 # The parts of a layer that hold a piece's cells.
 Near = Sequence[Part]
@@ -63,7 +65,7 @@ def sum_piece(
     scan = _scanner(cells, Belt(piece.window.top // tile, tile))
     # A stack's bands share one open file. Other maps are closed one by one to free their caches.
     for group in [lacking] if lacking and lacking[0].is_stack else [[cover] for cover in lacking]:
-        with readers() as reader:
+        with _readers(group[0]) as reader:
             scanned = [scan(reader, cover) for cover in group]
         # Only now, since closing a file checks that it has not changed.
         for cover, (values, disputed, facts) in zip(group, scanned, strict=True):
@@ -72,6 +74,13 @@ def sum_piece(
             part = write(cover.layer, piece.name, cells, arrays, facts)
             results[cover.layer] = part, sums(cover, values, disputed)
     return [results[cover.layer] for cover, _ in covers]
+
+
+def _readers(cover: Cover) -> AbstractContextManager[Reader]:
+    """Where no block is read twice, a large cache would only cost page faults."""
+    tiles = cover.source.tiles if isinstance(cover.source, Mosaic) else ()
+    is_once = not cover.is_stack and all(map(reads_whole_blocks, tiles))
+    return readers(_SMALL_CACHE_BYTES) if is_once else readers()
 
 
 def _left_over(layer: StoreLayer, piece: Piece) -> Near | None:
@@ -86,7 +95,9 @@ def _left_over(layer: StoreLayer, piece: Piece) -> Near | None:
 def _scanner(cells: Scanlines, belt: Belt) -> Callable[[Reader, Cover], _Scanned]:
     in_belt = cache(partial(Cells.from_index, belt, cells.index))
     # Maps on one grid share their list of reads.
-    block_reads = cache(lambda *grid: classes.block_reads(*grid, cells=in_belt()))
+    block_reads = cache(
+        lambda down, across, bands: classes.block_reads(down, across, bands, in_belt())
+    )
 
     def scan(reader: Reader, cover: Cover) -> _Scanned:
         source = cover.source
@@ -150,7 +161,7 @@ def _by_burn(soil: Ground, cover: Values, whole: Sums, fire: Runs) -> Sums:
 
     Few cells burn, so only those are overlaid. The rest is what they leave of the `whole` sums.
     """
-    parts = [(*whole[:2], 0, whole[2])]
+    parts = [(whole[0], whole[1], 0, whole[2])]
     if len(cells := np.flatnonzero(np.bincount(cell_of(fire.ends)[fire.values > 0]))):
         ends, (values, shares) = overlaid([in_cells(cover, cells), in_cells(fire, cells)])
         keys, values, area_ha = soil.only(cells).hectares(Runs(ends, values), shares)
@@ -188,7 +199,7 @@ def pair_piece(piece: Piece, ground: Near, pairs: Sequence[tuple[Near, Near, boo
 def follow_piece(
     piece: Piece,
     ground: Near,
-    steps: Sequence[tuple[Near, Rule, list[Near]]],
+    steps: Sequence[tuple[Near, Rule, Sequence[Near]]],
     *,
     before: Near | None,
     after: StoreLayer,

@@ -62,7 +62,10 @@ class StratifiedPieces:
         def task(piece: Piece) -> SumTask:
             window = piece.window
             near = [
-                (replace(cover, source=cover.source.near(window)), kept and kept.near(window))
+                (
+                    replace(cover, source=cover.source.near(window)),
+                    kept.near(window) if kept else None,
+                )
                 for cover, kept in zip(covers, stored, strict=True)
             ]
             ground = self.ground.near(window)

@@ -28,10 +28,10 @@ MOST_PIXELS_DOWN = 4800
 # Work is counted in pixels of a raster in degrees. This much takes a task about 0.1 s a map.
 WORK_PER_PIECE = 32_000_000
 # What every cell costs, and what one of shapes does for each of its lines.
-CELL_WORK, _SHAPES_WORK = 80, 10
+CELL_WORK, _SHAPES_WORK = 120, 10
 # Cells are planned in squares of this side. However few lie in one, a block is decoded for them.
 _SQUARE, _FEWEST_CELLS = 15, 25
-_BELTS_AT_ONCE = 8
+_BELTS_AT_ONCE = 4
 
 
 @dataclass(frozen=True)
@@ -165,8 +165,9 @@ def pieces_of(cells: Cells, work: NDArray[np.float32]) -> list[Piece]:
     """A belt's pieces. `work` is the `work_map`."""
     belt, width = cells.belt.window, work.shape[1]
     first = belt.top // _SQUARE
-    rows = np.repeat((belt.rows // _SQUARE - first).astype(np.int32), np.diff(cells.row_starts))
-    counts = np.bincount(rows * np.int32(width) + cells.columns // np.uint16(_SQUARE))
+    starts = cells.row_starts[np.flatnonzero(np.diff(belt.rows // _SQUARE, prepend=-1))]
+    by_row = np.split(cells.columns, starts[1:])
+    counts = np.concatenate([np.bincount(row // _SQUARE, minlength=width) for row in by_row])
     squares = np.flatnonzero(counts)
     rows, columns = np.divmod(squares + first * width, width)
     costs = counts[squares] * CELL_WORK + work[rows, columns] * counts[squares].clip(_FEWEST_CELLS)

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from agflux._geo.grid import Window, patch_side
-from agflux._geo.scan.runs import CELL_END, STEPS, Ends, Runs, Scanlines, unpack
+from agflux._geo.scan.arrays import unpack
+from agflux._geo.scan.runs import CELL_END, STEPS, Ends, Runs, Scanlines
 from agflux._soils.overlay.piece_parts import Ground
 from agflux._store.layers import Part
 

@@ -1,30 +1,24 @@
 """Building what all years share: soil, climate, zones and livestock, and their overlay."""
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 from agflux._cluster.cluster import Cluster
-from agflux._errors import InputError
 from agflux._geo.grid import Belt
 from agflux._progress import log
 from agflux._soils.layers import livestock
 from agflux._soils.method.grazing import Grazing, head_weights
 from agflux._soils.method.legends import climate_zones
-from agflux._soils.overlay import align, belts, contents, kernel
+from agflux._soils.overlay import align, belts, contents
 from agflux._soils.overlay.building import Parts, Recipe, build, facts_of
 from agflux._soils.overlay.conditions import Conditions
-from agflux._soils.overlay.piece_parts import LayerPieces
-from agflux._soils.overlay.pieces import StratifiedPieces
-from agflux._soils.overlay.plan import Piece, Plan, mean_work, plan_for, slants, suits_belts
-from agflux._soils.overlay.soil import build_soil, soil_map_of
+from agflux._soils.overlay.piece_layers import store_soil_runs, stratify_pieces
+from agflux._soils.overlay.plan import mean_work, plan_for, suits_belts
+from agflux._soils.overlay.soil import build_soil
 from agflux._soils.overlay.stratified import StratifiedSoil
-from agflux._soils.overlay.stratify_piece import soil_piece, stratify_piece
 from agflux._soils.overlay.workload import overlay_line, work_line
-from agflux._soils.survey.outlines import path_of
-from agflux._soils.survey.shapes import narrowed
 from agflux._soils.survey.survey import DEFAULT_CLIMATE_LEGEND, StratumMap, Survey
 from agflux._store import arrays
 from agflux._store.arrays import Array
@@ -107,11 +101,24 @@ def build_static(
     plan = plan_for(survey, static.belts, layers["soil"], layers["zones"])
     log.info(work_line(survey, tile, len(organic), cells, len(plan.pieces), plan.work))
     if survey.overlay == "exact":
-        _store_soil_runs(survey, static, plan, cluster)
+        store_soil_runs(survey, static, plan, cluster)
     return static, {
-        dated: _stratify_pieces(survey, static, plan, made_from, conditions, cluster, dated=dated)
-        for dated in survey.timeline.strata_years or [None]
+        dated: stratify_pieces(
+            survey,
+            static,
+            plan,
+            made_from,
+            conditions,
+            cluster,
+            dated=dated,
+            ground=ground_name(survey, dated),
+        )
+        for dated in _strata_years(survey)
     }
+
+
+def _strata_years(survey: Survey) -> list[int | None]:
+    return [*survey.timeline.strata_years] or [None]
 
 
 def ground_name(survey: Survey, dated: int | None) -> str:
@@ -124,7 +131,7 @@ def strata_in_layers(survey: Survey) -> list[tuple[str, StratumMap, str]]:
     """Each map of a stratum once: the stratum's name, the map, and a layer that it went into."""
     found = {
         (name, id(stratum)): (name, stratum, ground_name(survey, dated))
-        for dated in survey.timeline.strata_years or [None]
+        for dated in _strata_years(survey)
         for name, stratum in survey.strata_in(dated).items()
     }
     return list(found.values())
@@ -208,89 +215,3 @@ def _stratify_belts(
         soil=soil,
         strata=static.layers["strata"],
     )
-
-
-def _stratify_pieces(
-    survey: Survey,
-    static: Static,
-    plan: Plan,
-    made_from: tuple[object, ...],
-    conditions: Callable[[Belt], Conditions],
-    cluster: Cluster,
-    *,
-    dated: int | None,
-) -> StratifiedSoil:
-    maps, ground = survey.strata_in(dated), ground_name(survey, dated)
-    if kernel.KEYS * math.prod(len(stratum.names) + 1 for stratum in survey.strata.values()) >> 63:
-        raise InputError(
-            "strata: their values combine in over 100 billion ways. Use fewer strata or values."
-        )
-    exact, outlines = "soil_runs" in static.layers, survey.zones.stored
-    soil_runs = LayerPieces(static.layers.get("soil_runs", {}))
-    # Under a fine soil map, much of an organic cell is mineral and need not be read.
-    masked = exact and not belts.can_gather([survey.soil])
-    assert outlines is not None
-
-    def task(piece: Piece) -> Callable[..., Part]:
-        belt = Belt(piece.window.top // static.tile, static.tile)
-        return partial(
-            stratify_piece,
-            soil=static.layers["soil"][str(belt.index)],
-            soil_runs=soil_runs.near(piece.window) if exact else None,
-            scanlines=plan.lines,
-            masked=masked,
-            conditions=conditions(belt),
-            zone_outlines=narrowed(outlines, path_of(belt)),
-            fill_zones=survey.catalog.zones.fill_km > 0,
-            strata={name: stratum.near(piece.window) for name, stratum in maps.items()},
-        )
-
-    strata = [
-        (
-            name,
-            s.source.identity,
-            s.names,
-            s.numbers,
-            s.inside,
-            s.outside,
-            s.cm_per_value,
-            s.round_pixels_m,
-        )
-        for name, s in maps.items()
-    ]
-    facts = {
-        "strata": [(name, list(stratum.names)) for name, stratum in survey.strata.items()],
-        "tile": static.tile,
-    }
-    layer = StoreLayer.keyed(static.store, "ground_runs", *made_from, strata, exact, plan.lines)
-    seconds = plan.seconds * (1 + len(strata))
-    recipes = {ground: Recipe(layer, task, facts=facts)}
-    static.layers.update(build(_LABEL, recipes, plan.by_name, cluster, seconds=seconds))
-    return StratifiedPieces(
-        store=static.store,
-        key=layer.key,
-        tile=static.tile,
-        plan=plan,
-        mask=[static.key("soil_runs")] if masked else static.mask,
-        masked=masked,
-        parts=static.layers[ground],
-    )
-
-
-def _store_soil_runs(survey: Survey, static: Static, plan: Plan, cluster: Cluster) -> None:
-    soil_map = soil_map_of(survey)
-
-    def task(piece: Piece) -> Callable[..., Part]:
-        belt = Belt(piece.window.top // static.tile, static.tile)
-        return partial(
-            soil_piece,
-            belt=belt,
-            soil=static.layers["soil"][str(belt.index)],
-            soil_map=replace(soil_map, source=survey.soil.near(piece.window)),
-            scanlines=plan.lines,
-        )
-
-    made_from = static.key("soil"), plan.lines * slants(survey.soil)
-    recipes = {"soil_runs": Recipe(StoreLayer.keyed(static.store, "soil_runs", *made_from), task)}
-    label, seconds = "Outlining soil within cells", plan.seconds
-    static.layers.update(build(label, recipes, plan.by_name, cluster, seconds=seconds))

@@ -55,8 +55,9 @@ def rectangles(ground: Part, cover: Mapping[str, Part]) -> Rectangles:
     """One piece of the stratified soil under a land-cover map, given all that map's parts."""
     soil, classes = _read(ground, cover)
     if not soil.exact:
-        rows, columns, *rest = _by_square(soil, classes, 1)
-        return Rectangles(rows + 0.0, rows + 1.0, columns + 0.0, columns + 1.0, *rest)
+        found = _by_square(soil, classes, 1)
+        top, left = found.row.astype(np.float64), found.column.astype(np.float64)
+        return Rectangles(top, top + 1, left, left + 1, found.key, found.code, found.area_ha)
     every = Runs(soil.runs.ends, np.arange(len(soil.shares), dtype=np.int32))
     ends, (run, values) = overlaid([every, as_runs(classes)])
     kept = np.flatnonzero(soil.shares[run] > 0)

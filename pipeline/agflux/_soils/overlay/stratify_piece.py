@@ -13,16 +13,8 @@ from agflux._geo.cells import Cells
 from agflux._geo.grid import Belt
 from agflux._geo.mosaic import Disputes, readers
 from agflux._geo.scan import rings
-from agflux._geo.scan.runs import (
-    CELL_END,
-    Runs,
-    Scanlines,
-    cell_of,
-    coalesced,
-    factorize,
-    fractions,
-    overlaid,
-)
+from agflux._geo.scan.arrays import factorize, taken
+from agflux._geo.scan.runs import CELL_END, Runs, Scanlines, cell_of, coalesced, fractions, overlaid
 from agflux._soils.overlay import contents, kernel, lines
 from agflux._soils.overlay.conditions import Conditions, Places, by_zone, edge_facts, values_at
 from agflux._soils.overlay.organic import SoilMap
@@ -84,11 +76,11 @@ def stratify_piece(
     scanned = {name: lines.stratum(strata[name], cells, disputes[name]) for name in strata}
     disputed = {name: runs for name, found in disputes.items() for _, runs in found}
 
-    by_zone_run = Runs(zones.ends, np.arange(len(zone), dtype=np.int32))
+    by_zone_run = Runs(zones.ends, np.arange(len(zone), dtype=np.uint32))
     maps = [by_zone_run, *(runs for runs, _ in scanned.values()), *disputed.values()]
     ends, (share, zone_run, *values) = (overlaid if exact else _independent)([shares, *maps])
     keys, numbers = factorize(conditions.keys(places, zone, cell))
-    numbers, radix = numbers.take(zone_run), kernel.KEYS
+    numbers, radix = taken(numbers, zone_run), kernel.KEYS
     for stratum, value in zip(strata.values(), values, strict=False):
         count = len(stratum.names) + 1
         pairs, numbers = factorize(numbers * np.int64(count) + value)
@@ -113,7 +105,7 @@ def _tidied(ground: Ground) -> Ground:
         ends, (numbers, shares) = coalesced(ends, [numbers, shares])
     present, numbers = factorize(numbers)
     keys, order = np.unique(ground.keys[present], return_inverse=True)
-    numbers = order.astype(np.min_scalar_type(len(keys))).take(numbers)
+    numbers = taken(order.astype(np.min_scalar_type(len(keys))), numbers)
     return ground._replace(runs=Runs(ends, numbers), shares=shares, keys=keys)
 
 

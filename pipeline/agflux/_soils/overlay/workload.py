@@ -81,7 +81,9 @@ def _organic_cells(survey: Survey, window: Window) -> float:
         return source.cells
 
     def organic_share(raster: Raster) -> float:
-        decode = soil.decoder(raster, survey.soil_meaning, block.table and block.table.name)
+        decode = soil.decoder(
+            raster, survey.soil_meaning, block.table.name if block.table else None
+        )
         if source.plain and classes.is_coarse(raster) and not ranged.is_ranged(raster):
             # Peat is clustered, so a few squares of a global map could miss it all.
             rows = window.top + (np.arange(_ROWS_SAMPLED) + 0.5) * window.shape[0] / _ROWS_SAMPLED
