@@ -248,7 +248,9 @@ def test_energy_totals_say_what_they_lack(energy):
         "Only diesel; no data for gasoline, fuel oil, LPG, natural gas, coal, electricity"
     )
     for note in pick(energy, 6813, CO2, 2019, "Note")[["Kenya", "World"]]:
-        assert note.startswith("Incomplete: an input row has no amount; Only diesel; no data")
+        assert note.startswith(
+            "Incomplete: an input row has no amount, or no known carrier; Only diesel; no data"
+        )
 
 
 def test_energy_labels_are_those_of_faostat(energy, shared):
