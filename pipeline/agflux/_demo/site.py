@@ -31,7 +31,8 @@ _CANALS = {
 }
 # The two depths are mapped on pixels this many times as wide as those of the land cover.
 _DEPTH_PIXELS = 10
-DEPTH_TRANSFORM = TRANSFORM * Affine.scale(_DEPTH_PIXELS)
+_DEPTH_DEGREES = PIXEL_DEGREES * _DEPTH_PIXELS
+DEPTH_TRANSFORM = Affine(_DEPTH_DEGREES, 0, WEST, 0, -_DEPTH_DEGREES, NORTH)
 _FIELD_PIXELS = 20, 30
 
 
