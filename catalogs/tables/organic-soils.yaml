@@ -239,4 +239,4 @@ scenario_curve:
   avoided_co2eq_t_per_ha: {type: number, unit: t CO2eq/ha/yr, label: "Scenario: saving", meaning: "What rewetting one such hectare would avoid, weighted by the run's GWP set"}
   avoided_co2eq_gwp20_t_per_ha: {type: number, unit: t CO2eq/ha/yr, label: "Scenario: saving, GWP20", meaning: "What rewetting one such hectare would avoid, weighted by GWP20"}
   cumulative_ha: {type: number, unit: ha, label: Running area, meaning: The area of this row and of all rows with a larger saving per hectare}
-  cumulative_avoided_co2eq_kt: {type: number, unit: kt CO2eq/yr, label: "Scenario: yearly saving of the running area", meaning: "What rewetting `cumulative_ha` would avoid in one year. It is a sum over hectares, not over years: for that, see `avoided_co2eq_to_date_kt`"}
+  cumulative_avoided_co2eq_kt: {type: number, unit: kt CO2eq/yr, label: "Scenario: running saving", meaning: "What rewetting `cumulative_ha` would avoid in one year. It is a sum over hectares, not over years: for that, see `avoided_co2eq_to_date_kt`"}

@@ -55,6 +55,14 @@ def test_sheets_hold_the_tables_and_the_method(provinces):
     assert book["Factors"][["unit", "source"]].notna().all(axis=None)
 
 
+def test_factor_sheets_keep_their_columns_whatever_the_run_used(tmp_path):
+    """Programs take them by name. This run has no drained land, so it uses no factor."""
+    release = soils_release(tmp_path, [soil("FIN", 100, FOREST)], preset="ipcc-2013")
+    factors = workbook(release, tmp_path)["Factors"]
+    assert factors.empty
+    assert list(factors) == list(pd.DataFrame(release.manifest["method"]["factor_table"]))
+
+
 def test_each_sheet_of_results_says_synthetic_and_partial(provinces):
     _, book = provinces
     about = book["About"].set_index("topic")["text"]

@@ -56,8 +56,9 @@ class WorkbookContents:
     about: Callable[[], list[tuple[str, str]]]
     # Nested settings, for the sheet Method.
     settings: Mapping[str, object]
-    # Tables quoted from the manifest, by their sheet's title and description.
-    quoted: Callable[[], Mapping[tuple[str, str], list[QuotedRow]]]
+    # Tables quoted from the manifest, by their sheet's title and description. One with no columns
+    # gets no sheet.
+    quoted: Callable[[], Mapping[tuple[str, str], pd.DataFrame]]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,6 +2,8 @@
 
 from functools import partial
 
+import pandas as pd
+
 from agflux._energy.summary.results import EnergyResults
 from agflux._summary.sheets import FACTORS_SHEET, Sheet, groups_sheets, settings_of
 from agflux._summary.summary import WorkbookContents
@@ -30,10 +32,10 @@ def workbook_contents(results: EnergyResults) -> WorkbookContents:
         about=lambda: [] if results.area else [_COVERAGE],
         settings=settings_of(method, [], ["own_factor_table", "intervals"]),
         quoted=lambda: {
-            FACTORS_SHEET: method.factor_table,
-            _OWN: method.own_factor_table,
-            _INTERVALS: method.intervals,
-            _DEFAULTS: results.manifest.details.defaults_used,
+            FACTORS_SHEET: pd.DataFrame(method.factor_table),
+            _OWN: pd.DataFrame(method.own_factor_table),
+            _INTERVALS: pd.DataFrame(method.intervals),
+            _DEFAULTS: pd.DataFrame(results.manifest.details.defaults_used),
         },
     )
 

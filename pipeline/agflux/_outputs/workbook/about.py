@@ -21,13 +21,13 @@ def reference(summary: Summary, results: Sequence[Sheet]) -> list[Sheet]:
     """The sheets of the method, its factors, and the units of the columns in `results`."""
     tables = {
         _METHOD: _method(summary),
-        **{sheet: pd.DataFrame(rows) for sheet, rows in summary.workbook.quoted().items()},
+        **summary.workbook.quoted(),
         _UNITS: units((column for sheet in results for column in sheet.table), summary.manifest),
     }
     return [
         Sheet(title, table, text, keeps_names=True, wraps=True)
         for (title, text), table in tables.items()
-        if not table.empty
+        if len(table.columns)
     ]
 
 

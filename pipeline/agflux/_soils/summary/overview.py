@@ -100,7 +100,7 @@ def _places(results: SoilsResults) -> list[Block]:
     rows = results.tables["emissions"][["year", "zone", "co2eq_kt"]].join(zones, on="zone")
     blocks = []
     are_countries = rows["area_code"].notna().all() and rows["area"].nunique() > 1
-    if are_countries or not (results.area or results.is_site):
+    if are_countries or not results.area:
         blocks.append(Block("By country (kt CO2eq/yr)", largest(rows, "country", results)))
     is_country = rows["area_code"].notna() & (rows["name"] == rows["area"])
     if not (is_country | (rows["zone"] == UNASSIGNED)).all():

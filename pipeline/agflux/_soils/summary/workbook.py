@@ -8,7 +8,6 @@ import pandas as pd
 from agflux._errors import some
 from agflux._reference.areas import areas
 from agflux._reference.measures import SOIL_MEASURES
-from agflux._release.record import QuotedRow
 from agflux._soils.summary.caveats import SCENARIO, repeated_years
 from agflux._soils.summary.classes import label_of, land_use_of
 from agflux._soils.summary.countries import by_country, placed, with_map_years
@@ -83,14 +82,19 @@ def workbook_contents(results: SoilsResults) -> WorkbookContents:
     )
 
 
-def _quoted(results: SoilsResults) -> dict[tuple[str, str], list[QuotedRow]]:
-    used = factors_used(results)
+def _quoted(results: SoilsResults) -> dict[tuple[str, str], pd.DataFrame]:
+    """The rows that the run used. Programs rely on each sheet and column, so these all stay."""
+    used, method = factors_used(results), results.manifest.method
+    tables = {
+        FACTORS_SHEET: (used.drained, method.factor_table),
+        _CURVES: (used.curves, used.curves),
+        _FIRE: (used.fire, method.fire_factors),
+        _REWETTING: (used.rewetting, method.rewetting_factors),
+        _SHARES: (used.classes, method.legend.classes),
+    }
     return {
-        FACTORS_SHEET: used.drained,
-        _CURVES: used.curves,
-        _FIRE: used.fire,
-        _REWETTING: used.rewetting,
-        _SHARES: used.classes,
+        sheet: pd.DataFrame(rows, columns=pd.DataFrame([*whole, *rows]).columns)
+        for sheet, (rows, whole) in tables.items()
     }
 
 
