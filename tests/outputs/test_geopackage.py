@@ -3,9 +3,12 @@ import shutil
 import numpy as np
 import pyogrio
 import pytest
+import rasterio
 import shapely
 
 import agflux
+from agflux._soils.maps.files import write_maps
+from agflux._soils.maps.release import open_maps
 from agflux._soils.survey import outlines
 from geopackages import read_geopackage
 from sites import CLASSES, Site
@@ -93,3 +96,39 @@ def test_outlines_that_an_earlier_version_cut_are_named(tmp_path, run, monkeypat
     monkeypatch.setattr(outlines, "_beyond", lambda *_: {})
     notes = run(write_site(tmp_path)[0]).export(tmp_path / "a.gpkg", "gpkg")
     assert f"The outlines of {NAMES[0]} are cut off" in " ".join(notes)
+
+
+def test_drained_soil_with_no_land_use_is_not_shown_as_zero(tmp_path, run):
+    """All is drained, and WorldCover's water has no land use."""
+    site = Site(tmp_path, np.random.default_rng(3), fineness=4)
+    site.raster("soil.tif", [100], CELL / 3)
+    site.raster("cover.tif", [40, 80], CELL / 3)
+    write_zones(tmp_path / "zones.gpkg", [site.box], name=["Estate"], iso=[None])
+    catalog = site.catalog(
+        method="peatlands",
+        overlay="exact",
+        zones={"path": "zones.gpkg", "field": "name", "codes": "custom"},
+        strata={"drainage": {"path": "zones.gpkg", "inside": "drained", "outside": "drained"}},
+        years=[2020, 2030],
+        scenarios={"all": {"rewet": {2030: 1}}},
+    )
+    release = run(catalog)
+    water_ha = release.table("activity").query("land_cover_class == 80")["area_ha"].sum()
+    notes = " ".join(release.export(tmp_path / "a.gpkg", "gpkg"))
+    assert "none of the land uses (its land cover is “Permanent water”)" in notes
+    zones = read_geopackage(tmp_path / "a.gpkg")
+    assert water_ha > 100
+    assert zones.groupby("year")["area_no_factors_ha"].sum().tolist() == pytest.approx(
+        [water_ha] * 2
+    )
+
+    write_maps(open_maps(release, 2020, resolution_m=100), str(tmp_path))
+
+    def values(name):
+        with rasterio.open(tmp_path / f"{name}.tif") as file:
+            return file.read(1)
+
+    for name in ("co2eq_t_per_ha_2020", "avoided_co2eq_t_per_ha_all_2030"):
+        assert not (values(name) == 0).any()
+        assert np.isnan(values(name)[values("land_use_2020") == 98]).mean() > 0.5
+        assert (values(name)[values("land_use_2020") == 1] > 0).all()

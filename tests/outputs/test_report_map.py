@@ -17,7 +17,7 @@ from agflux._release.reader import manifest_of
 from agflux._soils.maps import sketch
 from agflux._summary.results import ReleaseTables
 from outputs.estate import estate_release
-from outputs.report_pages import CROP, markup, page_of, picture_of, soils_draft, text
+from outputs.report_pages import CROP, GRASS, markup, page_of, picture_of, soils_draft, text
 from worlds import World
 
 pytestmark = pytest.mark.filterwarnings("ignore:Dataset has no geotransform")
@@ -93,6 +93,18 @@ def test_a_scenario_ranks_its_zones():
     page = page_of(*soils_draft(rows, years=(2015, 2030), preset="ipcc-2013", scenarios=plan))
     # 57.88 t a hectare when drained, and 3.40 when rewetted.
     assert "B 8.2 75% 150 54 A 2.7 25% 50 54" in text(page, "scenario")
+
+
+def test_a_scenario_names_its_best_land_and_has_a_line_at_the_top():
+    rows = [("A", CROP, 100), ("B", CROP, 300), ("A", GRASS, 600)]
+    rows = [(zone, "tropical_wet", cover, True, ha) for zone, cover, ha in rows]
+    plan = {"wet": {"rewet": {2030: 0.2}, "first": "largest-saving"}}
+    page = page_of(*soils_draft(rows, years=(2015, 2030), preset="ipcc-2013", scenarios=plan))
+    said = text(page, "scenario")
+    assert "cropland saves the most: on average 54 t CO₂eq a year on each of its 400 ha" in said
+    assert "Its largest part is in B (75%)." in said
+    # 200 ha of cropland, at 54.48 t each.
+    assert "wet: rewetting 200 ha by 2030 would save 11 kt CO₂eq a year" in text(page, "plans")
 
 
 def test_pixels_are_in_place_with_zero_apart_from_unknown(draft):

@@ -13,7 +13,6 @@ from agflux._io.files.failures import attempt
 from agflux._reference.areas import UNASSIGNED
 from agflux._reference.measures import T_PER_KT, sum_by
 from agflux._release.reader import Release
-from agflux._release.record import SoilsManifest
 from agflux._soils.emissions.by_zone import KEYS, zone_savings, zone_totals
 from agflux._soils.maps.outlines import zone_outlines
 from agflux._soils.maps.release import (
@@ -23,7 +22,11 @@ from agflux._soils.maps.release import (
     soils_manifest,
     store_beside,
 )
-from agflux._summary.results import ReleaseTables, Tables
+from agflux._soils.summary.countries import no_land_use_rows
+from agflux._soils.summary.findings import gap
+from agflux._soils.summary.results import SoilsResults
+from agflux._summary.countries import NO_LAND_USE
+from agflux._summary.results import ReleaseTables
 
 LAYER = "zones"
 # Each year repeats every outline.
@@ -47,8 +50,9 @@ def write_geopackage(release: Release, to: str, remarks: list[str]) -> list[str]
             f"{size / 1e9:.1f} GB, past the limit of {MOST_OUTLINE_BYTES / 1e9:g} GB. Run the "
             "catalog again with fewer --years, which reads no map, and export that release."
         )
-    table = _features(manifest, tables, set(wkb))
-    notes = []
+    results = SoilsResults(manifest, tables)
+    table = _features(results, set(wkb))
+    notes = [text] if results.has_drainage and (text := gap(results)) else []
     if UNASSIGNED in set(table["zone"]):
         notes.append(f"Organic soil in no zone is the feature '{UNASSIGNED}', with no outline.")
     if partial := sorted(set(table.loc[table["partial"], "zone"]) - {UNASSIGNED}):
@@ -67,7 +71,8 @@ def write_geopackage(release: Release, to: str, remarks: list[str]) -> list[str]
     return notes
 
 
-def _features(manifest: SoilsManifest, tables: Tables, outlined: set[str]) -> pd.DataFrame:
+def _features(results: SoilsResults, outlined: set[str]) -> pd.DataFrame:
+    manifest, tables = results.manifest, results.tables
     emissions, zones = tables["emissions"], tables["zones"]
     # A zone with no rows has no organic soil, which is known only if the run covers all of it.
     is_empty = zones["zone"].isin(outlined) & ~zones["partial"]
@@ -86,6 +91,8 @@ def _features(manifest: SoilsManifest, tables: Tables, outlined: set[str]) -> pd
     totals["co2eq_t_per_ha"] = totals["co2eq_kt"] * T_PER_KT / totals["organic_soil_ha"]
     gaps = [column for column in _NOT_ESTIMATED if column in emissions]
     parts = [totals, of_all_zones(sum_by(emissions, KEYS, gaps))]
+    no_use_ha = sum_by(no_land_use_rows(results), KEYS, NO_LAND_USE)
+    parts.append(no_use_ha.reindex(table.index, fill_value=0.0))
     for use, rows in emissions.groupby("land_use", sort=False):
         values = rows.set_index(KEYS)[["area_ha", "co2eq_kt"]]
         parts.append(of_all_zones(values.set_axis([f"{use}_ha", f"{use}_co2eq_kt"], axis=1)))

@@ -29,13 +29,16 @@ from agflux._summary.figures import (
     amount,
     figure,
     hectares,
+    leaders,
     listed,
+    number,
     percent,
     ratio,
     year_spans,
 )
 
 _MOST_YEARS, _MOST_ZONES = 8, 100
+_NEARLY_ALL = 0.99
 _REWETTED = Column("rewetted_ha", "Rewetted", HECTARES)
 _AVOIDED = Column("avoided_co2eq_kt", "CO₂eq saved", MASS, "range")
 _AVOIDED_20 = Column("avoided_co2eq_gwp20_kt", "With GWP20", MASS)
@@ -55,6 +58,11 @@ class Scenario:
     gases_year: int
     premise: str
     saving: str
+    # The plan in one sentence for the top of the page, and the land that saves the most.
+    in_brief: str
+    best_land: str
+    # Only some of the land that it may rewet is rewetted by its target year.
+    is_partial: bool
     # Each card's label and figure. The first is the total to date.
     cards: list[tuple[str, Figure]]
     peat_runs_out: str
@@ -80,8 +88,13 @@ def _scenario(results: SoilsResults, name: str) -> Scenario:
         targets = [*(settings.rewet or settings.rewet_ha or ()), last["year"]]
         totals = totals[(totals["year"] % 5 == 0) | totals["year"].isin(targets)]
     saved, to_date = figure(target, "avoided_co2eq_kt", MASS), figure(target, TO_DATE, MASS)
-    saving = "The saving could not be estimated."
+    saving, in_brief = "The saving could not be estimated.", ""
     if not math.isnan(saved.value):
+        measure = "rewetting" if settings.water_table_cm is None else "raising the water on"
+        in_brief = (
+            f"{measure} {hectares(target['rewetted_ha'])} by {target['year']} would save "
+            f"{saved.in_words('CO₂eq a year')}."
+        )
         saving = (
             f"That would save {saved.in_words('CO₂eq a year')}, or "
             f"{amount(target['avoided_co2eq_gwp20_kt'], MASS, saved.digits)} a year with "
@@ -113,6 +126,9 @@ def _scenario(results: SoilsResults, name: str) -> Scenario:
         gases_year=gases_year,
         premise=_premise(results, settings, target),
         saving=saving,
+        in_brief=in_brief,
+        best_land=_best_land(results, curve),
+        is_partial=target["rewetted_ha"] < _NEARLY_ALL * settings.eligible_ha,
         cards=[] if math.isnan(to_date.value) else cards,
         peat_runs_out=peat_runs_out(settings),
         by_year=tabulate(
@@ -144,6 +160,27 @@ def _premise(results: SoilsResults, settings: ScenarioRecord, target: Mapping[An
         f"{percent(ratio(target['rewetted_ha'], settings.eligible_ha))} of the land drained "
         f"in {settings.base_year}{_where(results, settings.where)}{deeper}."
     )
+
+
+def _best_land(results: SoilsResults, curve: pd.DataFrame) -> str:
+    """The land use that saves the most per hectare, and its zones. Empty if there is no choice."""
+    land = curve.dropna(subset=_PER_HA.key)
+    land = land.assign(saved_t=land["area_ha"] * land[_PER_HA.key])
+    by_use = land.groupby("land_use")[["area_ha", "saved_t"]].sum()
+    t_per_ha = by_use["saved_t"] / by_use["area_ha"]
+    if len(t_per_ha) < 2 or not t_per_ha.max() > 0:
+        return ""
+    best = str(t_per_ha.idxmax())
+    text = (
+        f"Of the land that this plan may choose, {results.land_uses[best].label.lower()} saves the "
+        f"most: on average {number(t_per_ha[best], 2)} t CO₂eq a year on each of its "
+        f"{hectares(by_use['area_ha'][best])}."
+    )
+    if len(results.by_zone) < 2:
+        return text
+    zones_ha = land[land["land_use"] == best].groupby("zone")["area_ha"].sum()
+    top = leaders(zones_ha.rename(results.zone_names))
+    return f"{text} Its largest {'parts are' if top[1:] else 'part is'} in {listed(top)}."
 
 
 def _zones(results: SoilsResults, name: str, year: int) -> pd.DataFrame:

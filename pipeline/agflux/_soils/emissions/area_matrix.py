@@ -38,11 +38,10 @@ class AreaMatrix:
 
         The index is the combination's number.
         """
-        by_use = [
-            self.combinations.assign(land_use=name, share=shares["area_ha"])[shares["area_ha"] > 0]
-            for name, shares in self.split.uses.items()
-        ]
-        return pd.concat(by_use)
+        shares = np.array([of_use["area_ha"].to_numpy() for of_use in self.split.uses.values()])
+        use, combination = np.nonzero(shares > 0)
+        names = pd.array(list(self.split.uses), "str").take(use)
+        return self.combinations.iloc[combination].assign(land_use=names, share=shares[shares > 0])
 
     def by_land_use(self) -> pd.DataFrame:
         """`places`, with each row repeated for each land_use."""

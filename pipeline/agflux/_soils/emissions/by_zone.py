@@ -1,7 +1,8 @@
 """Each zone's totals over its land uses, with their ranges, which no published table has."""
 
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -21,6 +22,33 @@ from agflux._soils.method.years import timeline_of
 
 KEYS = ["year", "zone"]
 _SAVINGS = ["rewetted_ha", "avoided_co2eq_kt", "avoided_co2eq_to_date_kt"]
+
+
+@dataclass(frozen=True, eq=False)
+class Baseline:
+    """What all of a release's scenarios start from. `activity` is that of the run's last year."""
+
+    manifest: SoilsManifest
+    activity: pd.DataFrame
+    zones: pd.DataFrame
+
+    @cached_property
+    def method(self) -> Method:
+        method = method_of_release(self.manifest)
+        return replace(method, factors=replace(method.factors, year=max(self.manifest.years)))
+
+    def scenario(self, name: str) -> tuple[Scenario, pd.DataFrame]:
+        """A scenario and its eligible land."""
+        record = self.manifest.details.scenarios[name]
+        scenario = Scenario.model_construct(**record.model_dump(include=set(Scenario.model_fields)))
+        selected = selected_land(name, scenario, self._drained, self.zones, record.base_year)
+        return scenario, eligible_land(name, scenario, selected, record.base_year)
+
+    @cached_property
+    def _drained(self) -> pd.DataFrame:
+        (base_year,) = {record.base_year for record in self.manifest.details.scenarios.values()}
+        rows = self.activity.assign(land_cover_year=base_year)
+        return drained_land(rows, legend_of_release(self.manifest), self.method)
 
 
 def zone_totals(manifest: SoilsManifest, tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
@@ -50,25 +78,12 @@ def zone_savings(
     last = timeline_of(manifest.details).activity_in(tables["activity"], [max(manifest.years)])
     base_year, years = manifest.details.scenarios[name].base_year, set(rows["year"])
     try:
-        scenario, land, method = scenario_of_release(name, manifest, last, tables["zones"])
-        found = savings_by_zone(name, scenario, land, method, base_year, years)
+        baseline = Baseline(manifest, last, tables["zones"])
+        found = savings_by_zone(name, *baseline.scenario(name), baseline.method, base_year, years)
     except InputError:
         # This version refuses a scenario that an earlier one ran, so it gives no ranges.
         return published
     return _with_ranges(published, found.set_index(KEYS))
-
-
-def scenario_of_release(
-    name: str, manifest: SoilsManifest, activity: pd.DataFrame, zones: pd.DataFrame
-) -> tuple[Scenario, pd.DataFrame, Method]:
-    """A scenario, its eligible land and its method. `activity` is that of the run's last year."""
-    record, method = manifest.details.scenarios[name], method_of_release(manifest)
-    scenario = Scenario.model_construct(**record.model_dump(include=set(Scenario.model_fields)))
-    method = replace(method, factors=replace(method.factors, year=max(manifest.years)))
-    rows = activity.assign(land_cover_year=record.base_year)
-    drained = drained_land(rows, legend_of_release(manifest), method)
-    selected = selected_land(name, scenario, drained, zones, record.base_year)
-    return scenario, eligible_land(name, scenario, selected, record.base_year), method
 
 
 def _with_ranges(published: pd.DataFrame, found: pd.DataFrame) -> pd.DataFrame:

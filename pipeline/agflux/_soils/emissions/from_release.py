@@ -1,5 +1,7 @@
 """Arithmetic on a published release, with the factors and shares that its manifest records."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 from scipy import sparse
@@ -9,8 +11,8 @@ from agflux._errors import InputError
 from agflux._reference.measures import SOIL_MEASURES
 from agflux._release.record import SoilsManifest
 from agflux._soils.emissions.area_matrix import area_matrix_of
-from agflux._soils.emissions.by_zone import scenario_of_release
-from agflux._soils.emissions.drained import split_soil
+from agflux._soils.emissions.by_zone import Baseline
+from agflux._soils.emissions.drained import SoilSplit, split_soil
 from agflux._soils.emissions.monte_carlo import draw_profiles
 from agflux._soils.emissions.rates import find_curves, per_hectare
 from agflux._soils.emissions.scenarios import rewetting_by_row
@@ -30,15 +32,20 @@ from agflux._soils.method.years import timeline_of
 _POSITION = "stratum"
 
 
-def rates_by_use(rows: pd.DataFrame, manifest: SoilsManifest) -> dict[str, pd.DataFrame]:
+def split_of(rows: pd.DataFrame, manifest: SoilsManifest) -> SoilSplit:
+    return split_soil(rows, legend_of_release(manifest), method_of_release(manifest))
+
+
+def rates_by_use(
+    rows: pd.DataFrame, manifest: SoilsManifest, split: SoilSplit | None = None
+) -> dict[str, pd.DataFrame]:
     """Each land use's share and emissions per hectare, on rows like the activity table's.
 
     `share` is the part of the row's soil that emits as the land use, and NaN if that is unknown.
     co2_t, n2o_t, ch4_t and co2eq_t are for one such hectare. Own factors by year need `year`.
     In a run with a water table, `takes_curve` tells whether a curve gave any of them.
     """
-    method = method_of_release(manifest)
-    split = split_soil(rows, legend_of_release(manifest), method)
+    method, split = method_of_release(manifest), split or split_of(rows, manifest)
     frames = {}
     for name, shares in split.uses.items():
         unknown = shares["area_no_livestock_ha"] + shares["area_no_drainage_ha"]
@@ -51,39 +58,40 @@ def rates_by_use(rows: pd.DataFrame, manifest: SoilsManifest) -> dict[str, pd.Da
     return frames
 
 
-def land_use_shares(rows: pd.DataFrame, manifest: SoilsManifest) -> dict[str | None, np.ndarray]:
+def land_use_shares(split: SoilSplit) -> dict[str | None, np.ndarray]:
     """The share of each row's soil in each land use, drained or not. None is no land cover."""
-    split = split_soil(rows, legend_of_release(manifest), method_of_release(manifest))
-    uses = [(name, shares.sum(axis=1).to_numpy()) for name, shares in split.uses.items()]
+    uses = [(name, shares.to_numpy().sum(axis=1)) for name, shares in split.uses.items()]
     return dict([*uses, *split.left_out.items(), (OTHER, split.other), (None, split.no_land_cover)])
 
 
-def drainage_shares(rows: pd.DataFrame, manifest: SoilsManifest) -> dict[str, np.ndarray]:
+def drainage_shares(split: SoilSplit, manifest: SoilsManifest) -> dict[str, np.ndarray]:
     """The share of each row's soil in each state. The drainage table has the last two as one."""
     method = method_of_release(manifest)
-    split = split_soil(rows, legend_of_release(manifest), method)
     uses = pd.concat(split.uses).groupby(level=1).sum()
     wet = sum(s["area_ha"] for use, s in split.uses.items() if use == method.factors.rewetted)
     unknown = uses["area_no_livestock_ha"] + uses["area_no_drainage_ha"] + split.no_land_cover
     shares = {
         "drained": uses["area_ha"] - wet,
         "undrained": uses["undrained_ha"] + split.other - split.other_drained,
-        "rewetted": np.zeros(len(rows)) + wet,
+        "rewetted": np.zeros(len(uses)) + wet,
         "drained, not estimated": split.other_drained,
         "unknown": unknown + sum(split.left_out.values()),
     }
     return {state: np.asarray(share) for state, share in shares.items()}
 
 
-def scenario_by_row(
-    name: str, manifest: SoilsManifest, activity: pd.DataFrame, zones: pd.DataFrame, year: int
-) -> pd.DataFrame:
-    """The activity that a scenario starts from, with its rewetted_ha and avoided_t in a year."""
-    rows = timeline_of(manifest.details).activity_in(activity, [max(manifest.years)])
+def baseline_by_row(manifest: SoilsManifest, tables: Mapping[str, pd.DataFrame]) -> Baseline:
+    """The baseline that `scenario_by_row` takes."""
+    rows = timeline_of(manifest.details).activity_in(tables["activity"], [max(manifest.years)])
     # As one more stratum, a row's position stays with its land.
-    numbered = rows.assign(**{_POSITION: range(len(rows))})
-    scenario, land, method = scenario_of_release(name, manifest, numbered, zones)
-    base_year = manifest.details.scenarios[name].base_year
+    return Baseline(manifest, rows.assign(**{_POSITION: range(len(rows))}), tables["zones"])
+
+
+def scenario_by_row(name: str, baseline: Baseline, year: int) -> pd.DataFrame:
+    """The activity that a scenario starts from, with its rewetted_ha and avoided_t in a year."""
+    rows, method = baseline.activity, baseline.method
+    scenario, land = baseline.scenario(name)
+    base_year = baseline.manifest.details.scenarios[name].base_year
     rewetted_ha, avoided_t = rewetting_by_row(name, scenario, land, method, base_year, year)
     unknown = np.bincount(land[_POSITION], np.isnan(avoided_t), len(rows)) > 0
     avoided_t = np.bincount(land[_POSITION], np.nan_to_num(avoided_t), len(rows))

@@ -12,7 +12,8 @@ from agflux._errors import InputError
 from agflux._progress import log
 from agflux._reference.measures import T_PER_KT
 from agflux._release.record import SoilsManifest
-from agflux._soils.emissions.from_release import scenario_by_row
+from agflux._soils.emissions.by_zone import Baseline
+from agflux._soils.emissions.from_release import baseline_by_row, scenario_by_row
 from agflux._soils.maps.variables import CellMaps, cell_maps
 from agflux._soils.method.years import timeline_of
 
@@ -47,10 +48,12 @@ def scenario_rates(
         and timeline.overlays([maps.year]) != timeline.overlays([last_year])
     ):
         maps = cell_maps(manifest, tables, store, last_year)
-    savings = {}
+    if not manifest.details.scenarios:
+        return maps, {}
+    savings, baseline = {}, baseline_by_row(manifest, tables)
     for name, record in manifest.details.scenarios.items():
         when = year if year > record.base_year else max(record.rewet or record.rewet_ha or ())
-        if (land := _as_published(name, manifest, tables, when)) is None:
+        if (land := _as_published(name, baseline, tables, when)) is None:
             log.warning(
                 "The scenario '%s' gets no map, since this agflux does not find the saving that "
                 "the release has for it. Run the catalog again.",
@@ -64,16 +67,17 @@ def scenario_rates(
             maps.table((found[column] / found["area_ha"]).where(found["area_ha"] > 0, 0.0))
             for column in ("avoided_t", "rewetted_ha")
         )
+        t_per_ha[(t_per_ha == 0) & maps.has_gap] = np.nan
         savings[name] = Saving(when, t_per_ha, rewetted)
     return maps, savings
 
 
 def _as_published(
-    name: str, manifest: SoilsManifest, tables: Mapping[str, pd.DataFrame], year: int
+    name: str, baseline: Baseline, tables: Mapping[str, pd.DataFrame], year: int
 ) -> pd.DataFrame | None:
     """The scenario by row. None if the release, being of an earlier version, has another saving."""
-    in_year = cache(partial(scenario_by_row, name, manifest, tables["activity"], tables["zones"]))
-    published = manifest.details.scenarios[name].yearly_avoided_co2eq_kt
+    in_year = cache(partial(scenario_by_row, name, baseline))
+    published = baseline.manifest.details.scenarios[name].yearly_avoided_co2eq_kt
     if not published:
         totals = tables["scenario_totals"]
         totals = totals[(totals["scenario"] == name) & (totals["land_use"] == "total")]

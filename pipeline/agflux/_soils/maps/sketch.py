@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 from agflux._geo.scan.runs import STEPS
 from agflux._io.files.together import together
 from agflux._release.record import SoilsManifest
-from agflux._soils.emissions.from_release import drainage_shares
 from agflux._soils.maps.pooling import PixelGrid, pool
 from agflux._soils.maps.savings import scenario_rates
 from agflux._soils.maps.stored import StoredMap
@@ -80,16 +79,13 @@ def _grid(stored: StoredMap) -> PixelGrid:
 
 def _rates(maps: CellMaps) -> dict[tuple[str, str], Any]:
     soil = maps.inside[:, None]
-    emitted = maps.variables.get("co2eq_t")
-    t_per_ha = emitted.rates if emitted else np.where(soil, np.nan, 0)
-    states = {s: maps.table(v) for s, v in drainage_shares(maps.rows, maps.manifest).items()}
-    unknown = np.isnan(t_per_ha) | (states["unknown"] + states["drained, not estimated"] > 0)
+    t_per_ha = maps.emission_rates("co2eq")
     return {
         ("soil", ""): soil,
         ("t", ""): t_per_ha,
-        ("unknown", ""): unknown,
+        ("unknown", ""): np.isnan(t_per_ha) | maps.has_gap,
         **{("use", use or ""): shares for use, shares in maps.land_use_shares().items()},
-        **{("state", state): shares for state, shares in states.items() if shares.any()},
+        **{("state", state): shares for state, shares in maps.states.items() if shares.any()},
     }
 
 

@@ -12,7 +12,13 @@ from numpy.typing import ArrayLike, NDArray
 from agflux._geo.cog import Classes
 from agflux._geo.grid import COLUMNS, Window, cell_area_ha
 from agflux._release.record import SoilsManifest
-from agflux._soils.emissions.from_release import land_use_shares, rates_by_use
+from agflux._soils.emissions.drained import SoilSplit
+from agflux._soils.emissions.from_release import (
+    drainage_shares,
+    land_use_shares,
+    rates_by_use,
+    split_of,
+)
 from agflux._soils.maps.pixels import Pixels
 from agflux._soils.maps.stored import Squares, StoredMap
 from agflux._soils.method.depths import WATER_TABLE, measured_depths
@@ -65,6 +71,32 @@ class CellMaps:
     def variables(self) -> dict[str, Variable]:
         return _variables(self)
 
+    @cached_property
+    def states(self) -> dict[str, NDArray[np.float64]]:
+        """Rates of each state of drainage."""
+        return {s: self.table(v) for s, v in drainage_shares(self._split, self.manifest).items()}
+
+    @cached_property
+    def has_gap(self) -> NDArray[np.bool_]:
+        """By key and class: whether some of that soil may be drained, and is not estimated."""
+        return self.states["unknown"] + self.states["drained, not estimated"] > 0
+
+    @cached_property
+    def by_use(self) -> dict[str, pd.DataFrame]:
+        return rates_by_use(self.rows.assign(year=self.year), self.manifest, self._split)
+
+    @cached_property
+    def _split(self) -> SoilSplit:
+        return split_of(self.rows, self.manifest)
+
+    def emission_rates(self, gas: str) -> NDArray[np.float64]:
+        """Tonnes a year. NaN where nothing was counted and some of the soil is not estimated."""
+        uses = [(r["share"].to_numpy(), r[f"{gas}_t"].to_numpy()) for r in self.by_use.values()]
+        terms = np.array([self.table(np.where(share == 0, 0.0, share * t)) for share, t in uses])
+        sums = np.nansum(terms, axis=0)
+        sums[(sums == 0) & (np.isnan(terms).any(axis=0) | self.has_gap)] = np.nan
+        return sums
+
     def table(self, values: ArrayLike) -> NDArray[np.float64]:
         """Values that follow `rows`, as rates by stratum key and class. They are 0 outside."""
         numbers = pd.Series(values).to_numpy(np.float64, na_value=np.nan)
@@ -74,7 +106,7 @@ class CellMaps:
 
     def land_use_shares(self) -> dict[str | None, NDArray[np.float64]]:
         """Rates of each land use, drained or not. None is no land cover."""
-        shares = land_use_shares(self.rows, self.manifest)
+        shares = land_use_shares(self._split)
         return {use: self.table(share) for use, share in shares.items() if share.any()}
 
     def organic_ha(self, squares: Squares) -> NDArray[np.float64]:
@@ -128,8 +160,7 @@ def cell_maps(
 
 
 def _variables(maps: CellMaps) -> dict[str, Variable]:
-    manifest, year, table = maps.manifest, maps.year, maps.table
-    by_use = rates_by_use(maps.rows.assign(year=year), manifest)
+    manifest, year, table, by_use = maps.manifest, maps.year, maps.table, maps.by_use
     present = set(maps.emissions.loc[maps.emissions["area_ha"] > 0, "land_use"])
     shown = [name for name, use in land_uses_of(manifest).items() if use.fao or name in present]
     variables = {SHARE: Variable("Share of the cell that is organic soil", "1", maps.soil, "share")}
@@ -154,14 +185,7 @@ def _variables(maps: CellMaps) -> dict[str, Variable]:
     for gas, title in _GASES.items():
         if all(rates[f"{gas}_t"].isna().all() for rates in by_use.values()):
             continue
-        terms = np.array(
-            [
-                table((r["share"] * r[f"{gas}_t"]).mask(r["share"] == 0, 0.0))
-                for r in by_use.values()
-            ]
-        )
-        sums = np.nansum(terms, axis=0)
-        sums[(sums == 0) & np.isnan(terms).any(axis=0)] = np.nan
+        sums = maps.emission_rates(gas)
         variables[f"{gas}_t"] = Variable(f"{title} from the cell", "t/yr", sums, "sum", year)
         if gas == "co2eq":
             variables["co2eq_t_per_ha"] = Variable(

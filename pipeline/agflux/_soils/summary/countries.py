@@ -103,7 +103,13 @@ def parts_of_countries(results: SoilsResults) -> list[str]:
 
 
 def no_land_use(results: SoilsResults) -> pd.DataFrame:
-    """Year, PLACE and NO_LAND_USE: soil with no land cover, or in a use that has no factors."""
+    """Year, PLACE and NO_LAND_USE."""
+    soil = placed(no_land_use_rows(results), results)
+    return sum_by(soil, ["year", *PLACE], NO_LAND_USE).reset_index()
+
+
+def no_land_use_rows(results: SoilsResults) -> pd.DataFrame:
+    """Year, zone and NO_LAND_USE: soil with no land cover, or in a use that has no factors."""
     if results.has_drainage:
         soil = results.by_year("drainage")
         soil = soil[~soil["land_use"].isin(list(results.land_uses))]
@@ -111,10 +117,9 @@ def no_land_use(results: SoilsResults) -> pd.DataFrame:
     else:
         soil = results.by_year("activity").query("land_cover_class.isna()")
         area_ha, unmapped = soil["area_ha"], soil["land_cover_class"].isna()
-    soil = soil.assign(
+    return soil.assign(
         area_no_land_cover_ha=area_ha * unmapped, area_no_factors_ha=area_ha * ~unmapped
     )
-    return sum_by(placed(soil, results), ["year", *PLACE], NO_LAND_USE).reset_index()
 
 
 def soil_by_land_use(results: SoilsResults) -> pd.DataFrame:

@@ -3,6 +3,8 @@
 import math
 
 from agflux._reference.areas import UNASSIGNED
+from agflux._soils.emissions.from_release import split_of
+from agflux._soils.summary.classes import label_of
 from agflux._soils.summary.results import SoilsResults
 from agflux._summary import figures
 from agflux._summary.figures import MASS, hectares, leaders, listed, percent
@@ -31,12 +33,25 @@ def gap(results: SoilsResults) -> str:
     named = [gap for gap in gaps if gap.share >= _SMALLEST_GAP_NAMED]
     parts = [
         f"{hectares(gap.area_ha)}{f' ({percent(gap.share)})' if named[1:] else ''} {gap.which}"
+        + (_classes_without_use(results) if gap is results.gaps.get("other") else "")
         for gap in named
     ]
     return (
         f"The total leaves out {percent(sum(gap.share for gap in gaps))} of the organic soil, "
         f"which could not be estimated: {listed(parts)}."
     ) + " The other gaps are small." * (len(named) < len(gaps))
+
+
+def _classes_without_use(results: SoilsResults) -> str:
+    """In brackets, the land cover of drained soil that has no land use, largest first."""
+    if results.details.from_table:
+        return ""
+    rows = results.by_year("activity", [results.year])
+    split = split_of(rows, results.manifest)
+    labels = label_of(rows["land_cover_class"], results)
+    area_ha = (rows["area_ha"] * split.other_drained).groupby(labels).sum()
+    names = area_ha[area_ha > 0].sort_values(ascending=False).index
+    return f" (its land cover is {listed([f'“{name}”' for name in names])})" if len(names) else ""
 
 
 def _total(results: SoilsResults) -> str:

@@ -83,7 +83,7 @@ def _fire(results: SoilsResults) -> Section:
 
 def _scenario(results: SoilsResults, name: str) -> Section:
     settings, (row, last) = results.details.scenarios[name], shown_totals(results, name)
-    measure = f"Rewetted since {settings.base_year}"
+    measure = f"Rewetted by {row['year']}"
     if settings.water_table_cm is not None:
         measure = f"Water raised to {settings.water_table_cm} cm on"
     lines = [
