@@ -76,7 +76,10 @@ def catalogs(folder: Path, dtype: str) -> list[dict[str, Any]]:
         2005: raster(folder / "fine.tif", [10, 130, 50], dtype, 20),
     }
     runs = {"land_cover": {"legend": "esa-cci", "maps": covers | fine}, "land_history": True}
-    return [cells, classes, cells | exact, classes | exact | runs]
+    # The belt kernel follows the ground only through maps on one grid.
+    one_grid = {"legend": "esa-cci", "maps": {year: covers[year] for year in (2000, 2005)}}
+    followed = cells | {"land_cover": one_grid, "land_history": True}
+    return [cells, classes, followed, cells | exact, classes | exact | runs]
 
 
 def command(*arguments: object) -> None:

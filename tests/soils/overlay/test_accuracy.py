@@ -3,6 +3,8 @@
 Shapes are drawn in a projection that keeps areas, so that shapely's areas are the true ones.
 """
 
+import json
+
 import numpy as np
 import pytest
 import rasterio
@@ -237,3 +239,11 @@ def test_every_row_of_a_run_with_all_kinds_of_map(
                     key, judged = (zone, owner, str(value)), judged + 1
                     assert found[key] == pytest.approx(expected_ha, rel=tolerance), key
     assert judged >= 8
+
+
+@pytest.mark.slow
+def test_a_bog_along_the_axes_of_utm_under_worldcover(shared, run):
+    folder = shared / "misreads" / "field-under-worldcover"
+    expected_ha = json.loads((folder / "expected.json").read_text())["sum"]
+    found = by(run(folder / "catalog.yaml").activity, "zone")
+    assert found["A"] == pytest.approx(expected_ha, rel=0.005)
