@@ -152,7 +152,7 @@ class Mosaic:
     def _by_tiles(self, scanlines: Scanlines) -> Iterator[tuple[list[Raster], NDArray[np.intp]]]:
         """The cells in groups, each with the tiles that reach all of its cells."""
         rows, columns = scanlines.rows, scanlines.columns
-        if len(set(self.extents)) <= 1:
+        if all(extent.holds(scanlines.window) for extent in set(self.extents)):
             yield list(self.tiles), np.arange(len(rows))
             return
         reaches = {
