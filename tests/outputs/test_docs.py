@@ -37,10 +37,17 @@ def peatlands(folder):
 
 @pytest.fixture(scope="module")
 def burned(folder):
-    """A world with two maps, fire and transitions."""
+    """A world with two maps, fire, transitions, land history and a curve of its own."""
     world, inputs = World.random(), folder / "burned"
     write_tif(inputs / "fire.tif", world.soil, world.west, world.north)
     keys = {"fire": {"maps": {2000: "fire.tif"}}, "transitions": True, "method": "peatlands"}
+    write_tif(inputs / "depth.tif", world.soil * 0 + 40, world.west, world.north)
+    (inputs / "curve.csv").write_text(
+        "climate,land_use,quantity,water_table_cm,value,unit\n"
+        "temperate,all,co2,0,0,t CO2/ha/yr\ntemperate,all,co2,100,40,t CO2/ha/yr\n"
+    )
+    depths = {"path": "depth.tif", "unit": "cm", "positive": "down", "curve": "curve.csv"}
+    keys |= {"land_history": True, "area_error": "5%", "water_table": depths}
     return agflux.run(world.write(inputs, **keys), inputs / "out")
 
 
