@@ -40,17 +40,35 @@ def test_every_product_loads_and_is_documented(product):
 @pytest.mark.parametrize(
     ("name", "lon", "lat", "year", "ending"),
     [
-        ("esa-cci", 110, 1, 2015, "/v2.0.7cds/N00E090/2015/ESACCI-LC-L4-LCCS-Map-300m-P1Y-2015-v2.0.7cds-N00E090-lccs_class.tif"),
-        ("esa-cci", -60, -3, 2016, "/v2.1.1/S45W090/2016/C3S-LC-L4-LCCS-Map-300m-P1Y-2016-v2.1.1-S45W090-lccs_class.tif"),
+        (
+            "esa-cci",
+            110,
+            1,
+            2015,
+            "/v2.0.7cds/N00E090/2015/ESACCI-LC-L4-LCCS-Map-300m-P1Y-2015-v2.0.7cds-N00E090-lccs_class.tif",
+        ),
+        (
+            "esa-cci",
+            -60,
+            -3,
+            2016,
+            "/v2.1.1/S45W090/2016/C3S-LC-L4-LCCS-Map-300m-P1Y-2016-v2.1.1-S45W090-lccs_class.tif",
+        ),
         ("worldcover", 103, 1, 2020, "/v100/2020/map/ESA_WorldCover_10m_2020_v100_N00E102_Map.tif"),
-        ("worldcover", -0.5, -0.5, 2021, "/v200/2021/map/ESA_WorldCover_10m_2021_v200_S03W003_Map.tif"),
+        (
+            "worldcover",
+            -0.5,
+            -0.5,
+            2021,
+            "/v200/2021/map/ESA_WorldCover_10m_2021_v200_S03W003_Map.tif",
+        ),
         ("io-lulc", -179, -79, 2017, "/01C_2017.tif"),
         ("io-lulc", 114.5, -2, 2024, "/50M_2024.tif"),
         ("io-lulc", 5, 60, 2020, "/32V_2020.tif"),
         ("io-lulc", 10, 83, 2020, "/33X_2020.tif"),
         ("mapbiomas-indonesia", 110, 0, 2016, "/collection_3/coverage_indonesia_2016.tif"),
     ],
-)  # fmt: skip
+)
 def test_a_point_has_one_tile_with_the_producers_name(name, lon, lat, year, ending):
     product = products()[name]
     outlines = outlines_of(product).items()
@@ -92,11 +110,17 @@ def test_a_stratum_takes_a_products_file_but_not_its_meaning():
         ({"soil": {"source": "hwsd2"}}, "soil: there is no source 'hwsd2'. Did you mean 'hwsd-2'"),
         ({"soil": {"source": "worldcover"}}, "a source for land_cover, not for soil"),
         ({"soil": {"path": "a.tif", "stac": {}}}, "soil: give one of `path` and `stac`"),
-        ({"fire": {"stac": {"url": "/etc", "collection": "a", "asset": "b"}}}, "fire.stac.url: must"),
-        ({"soil": {"stac": {"url": "https://a.example", "collection": "a"}}}, "stac.asset: is missing"),
+        (
+            {"fire": {"stac": {"url": "/etc", "collection": "a", "asset": "b"}}},
+            "fire.stac.url: must",
+        ),
+        (
+            {"soil": {"stac": {"url": "https://a.example", "collection": "a"}}},
+            "stac.asset: is missing",
+        ),
         ({"zones": {"path": "a.gpkg", "codes": "iso3"}}, "zones: field is missing"),
     ],
-)  # fmt: skip
+)
 def test_a_mistake_is_named(keys, message):
     with pytest.raises(InputError, match=message):
         load(**keys)
