@@ -13,9 +13,7 @@ from agflux._geo.rasters import abutting, classes, formats, ranged
 from agflux._geo.rasters.classes import Encoding
 from agflux._geo.rasters.raster import Raster
 from agflux._soils.overlay import contents
-from agflux._soils.overlay.stratified import (
-    NO_CLASS,
-)
+from agflux._soils.overlay.stratified import NO_CLASS
 from agflux._store.arrays import Array
 from agflux._store.layers import DamageError, Part, StoreLayer
 
@@ -41,6 +39,10 @@ class CoarseCover:
     def class_codes(self, values: NDArray) -> NDArray:
         return np.where(values == self.coding.missing, NO_CLASS, values)
 
+    def write(self, cells: Cells, pixels: NDArray) -> Part:
+        shard = self.array.gathered_shard(cells.belt, pixels)
+        return self.layer.write(str(cells.belt.index), shard, {"cells": len(cells)})
+
 
 def map_pixels(
     cells: Cells, covers: Sequence[CoarseCover]
@@ -60,9 +62,8 @@ def map_pixels(
     gatherer.read_ahead([tile for cover in tiled for tile in cover.tiles])
     for cover in tiled:
         pixels = gatherer.gather(cover.tiles, cover.coding, cover.array.pixels)
-        shard = cover.array.gathered_shard(belt, pixels)
-        yield cover, cover.layer.write(name, shard, {"cells": len(cells)}), pixels
-        del pixels, shard
+        yield cover, cover.write(cells, pixels), pixels
+        del pixels
     lacking = [cover for cover in lacking if not cover.tiles]
 
     # Maps on one grid share their list of reads.
@@ -88,12 +89,6 @@ def map_pixels(
                     raster, read, bands=bands, coding=coding, cells=cells, reads=reads, spare=spare
                 )
             for cover, pixels in zip(group, gathered, strict=True):
-                yield (
-                    cover,
-                    cover.layer.write(
-                        name, array.gathered_shard(belt, pixels), {"cells": len(cells)}
-                    ),
-                    pixels,
-                )
+                yield cover, cover.write(cells, pixels), pixels
             spare = gathered if len(stack) == 1 else None
             del gathered, pixels
