@@ -132,15 +132,14 @@ def gather(
     fits = spare is not None and (spare.shape, spare.dtype) == (shape, coding.dtype)
     classes = spare if spare is not None and fits else np.empty(shape, coding.dtype)
     classes.fill(coding.missing or 0)
-    scatter = _scatter_nine if shape[2:] == (3, 3) else _scatter
-    top = cells.belt.window.top
+    top, side = cells.belt.window.top, unrolled(classes)
     for blocks in reads:
         pixels = as_classes(raster, read(bands, blocks.rows, blocks.columns), coding)
         row_slots = down.index[blocks.cells.top : blocks.cells.bottom] - np.int32(blocks.rows.start)
         starts = cells.row_starts[blocks.cells.top - top : blocks.cells.bottom - top + 1]
         place = blocks.columns.start, blocks.cells.left, blocks.cells.right
         for block, target in zip(pixels, classes, strict=True):
-            scatter(block, row_slots, across.index, starts, cells.columns, *place, target)
+            _scatter(block, row_slots, across.index, starts, cells.columns, *place, target, side)
     return classes
 
 
@@ -178,6 +177,14 @@ def _recoded(raster: Raster, values: NDArray[np.uint16]) -> NDArray[np.uint16]:
     return classes.astype(np.uint16)
 
 
+def unrolled(classes: NDArray) -> tuple[int, ...]:
+    """Three items if a cell has 3 x 3 pixels, as in ESA CCI, and otherwise none.
+
+    numba compiles a function for each length of a tuple, and unrolls loops of a constant length.
+    """
+    return (0, 0, 0) if classes.shape[-2:] == (3, 3) else ()
+
+
 @compiled
 def _scatter(
     block: NDArray,
@@ -189,57 +196,29 @@ def _scatter(
     left: int,
     right: int,
     classes: NDArray,
+    side: tuple[int, ...],
 ) -> None:
     height, width = block.shape
-    for row in range(len(row_slots)):
-        row_columns = columns[row_starts[row] : row_starts[row + 1]]
-        first = row_starts[row] + np.searchsorted(row_columns, left)
-        last = row_starts[row] + np.searchsorted(row_columns, right)
-        for i in range(row_slots.shape[1]):
-            if not 0 <= row_slots[row, i] < height:
-                continue
-            line = block[row_slots[row, i]]
-            for j in range(column_slots.shape[1]):
-                # Unsigned indices spare numba its test for negative ones.
-                for cell in range(np.uint64(first), np.uint64(last)):
-                    pixel = np.uint64(column_slots[columns[cell], j] - first_pixel)
-                    if pixel < np.uint64(width):
-                        classes[cell, i, j] = line[pixel]
-
-
-@compiled
-def _scatter_nine(
-    block: NDArray,
-    row_slots: NDArray,
-    column_slots: NDArray,
-    row_starts: NDArray,
-    columns: NDArray,
-    first_pixel: int,
-    left: int,
-    right: int,
-    classes: NDArray,
-) -> None:
-    """The same for 3 x 3 pixels a cell, as ESA CCI has. The compiler unrolls constant counts."""
-    height, width = block.shape
+    down, across = len(side) or classes.shape[1], len(side) or classes.shape[2]
+    # Unsigned indices spare numba its test for negative ones.
     source, target, u = block.reshape(-1), classes.reshape(-1), np.uint64
     for row in range(len(row_slots)):
-        a, b, c = row_slots[row, 0], row_slots[row, 1], row_slots[row, 2]
-        has_rows = min(a, b, c) >= 0 and max(a, b, c) < height
-        start, stop = row_starts[row], row_starts[row + 1]
+        lines, start, stop = row_slots[row], row_starts[row], row_starts[row + 1]
+        has_rows = lines.min() >= 0 and lines.max() < height
         for cell in range(start + np.searchsorted(columns[start:stop], left), stop):
             column = columns[u(cell)]
             if column >= right:
                 break
             west = column_slots[column, 0] - first_pixel
-            in_order = column_slots[column, 2] - first_pixel == west + 2
-            if has_rows and in_order and 0 <= west < width - 2:
-                for j in range(3):
-                    target[u(9 * cell + j)] = source[u(a * width + west + j)]
-                    target[u(9 * cell + 3 + j)] = source[u(b * width + west + j)]
-                    target[u(9 * cell + 6 + j)] = source[u(c * width + west + j)]
+            in_order = column_slots[column, across - 1] - first_pixel == west + across - 1
+            if has_rows and in_order and 0 <= west <= width - across:
+                for i in range(down):
+                    first, place = lines[i] * width + west, (cell * down + i) * across
+                    for j in range(across):
+                        target[u(place + j)] = source[u(first + j)]
                 continue
-            for i in range(3):
-                for j in range(3):
-                    line, pixel = row_slots[row, i], column_slots[column, j] - first_pixel
-                    if 0 <= line < height and 0 <= pixel < width:
-                        classes[cell, i, j] = block[line, pixel]
+            for i in range(down):
+                for j in range(across if 0 <= lines[i] < height else 0):
+                    pixel = u(column_slots[column, j] - first_pixel)
+                    if pixel < u(width):
+                        classes[cell, i, j] = block[lines[i], pixel]

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from agflux._compiled import compiled
 from agflux._geo.cells import Cells
+from agflux._geo.rasters.classes import unrolled
 
 NOT_GRAZED, GRAZED, UNKNOWN = 0, 1, 2
 _GRAZING_STATES, _CLIMATES = 4, 256
@@ -86,7 +87,7 @@ def sum_by_class(
     lane = np.arange(down * across, dtype=np.uint32) % lanes
     pixels = classes.reshape(len(classes), -1)
     if np.ptp(row_weights) < _SAME_WEIGHT and np.ptp(column_weights) < _SAME_WEIGHT:
-        _add_evenly(area_ha, stratum, pixels, lane, sums)
+        _add_evenly(area_ha, stratum, pixels, lane, sums, unrolled(classes))
     else:
         weights = np.repeat(row_weights, across, axis=1), np.tile(column_weights, down)
         _add(cells.row_starts, cells.columns, *weights, area_ha, stratum, pixels, lane, sums)
@@ -97,18 +98,12 @@ def sum_by_class(
 
 @compiled
 def _add_evenly(
-    area_ha: NDArray, stratum: NDArray, pixels: NDArray, lane: NDArray, sums: NDArray
+    area_ha: NDArray, stratum: NDArray, pixels: NDArray, lane: NDArray, sums: NDArray, side: tuple
 ) -> None:
-    if sums.shape[1] == len(lane) == 9:
-        # The same for a 10" map, such as ESA CCI. A constant count lets the compiler unroll.
-        for cell in range(len(area_ha)):
-            area, number = area_ha[cell] / 9, stratum[cell]
-            for pixel in range(9):
-                sums[number, pixel, pixels[cell, pixel]] += area
-        return
+    count = len(side) ** 2 or len(lane)
     for cell in range(len(area_ha)):
-        area, number = area_ha[cell] / len(lane), stratum[cell]
-        for pixel in range(len(lane)):
+        area, number = area_ha[cell] / count, stratum[cell]
+        for pixel in range(count):
             sums[number, lane[pixel], pixels[cell, pixel]] += area
 
 
