@@ -1,5 +1,7 @@
 """Maps below the cell, against plain NumPy and GEOS."""
 
+from unittest import mock
+
 import numpy as np
 import pytest
 import shapely
@@ -11,7 +13,7 @@ from agflux._geo import patchwork
 from agflux._geo.grid import COLUMNS, Window, latitude, longitude, patches
 from agflux._geo.rasters.axis import Axis
 from agflux._geo.rasters.raster import Raster, Warp
-from agflux._geo.scan import distance, pixels, rings
+from agflux._geo.scan import degrees, distance, pixels, rings
 from agflux._geo.scan.arrays import pack, unpack
 from agflux._geo.scan.crosstab import crosstab
 from agflux._geo.scan.runs import (
@@ -249,3 +251,24 @@ def test_a_mask_changes_nothing_where_it_is_needed(random, is_projected):
     needed = at_points(scanlines, soil) == 1
     masked = scanned(raster, values, scanlines.masked(soil.ends, soil.values == 1))
     assert (masked == scanned(raster, values, scanlines))[needed].all()
+
+
+@given(seeds, st.sampled_from(["uint8", "int16", "float32", "float64"]))
+def test_a_fine_map_has_one_run_for_each_change_along_a_row(random, dtype):
+    """Up to 200 pixels across a cell, which are compared 64 at a time."""
+    across = int(random.choice([63, 64, 65, 66, 100, 128, 129, 200]))
+    scanlines = Scanlines(np.full(3, TOP), np.arange(3) + LEFT, 3)
+    changed = random.random((4, 3 * across)) < random.choice([0.05, 0.5, 1])
+    values = (changed.cumsum(axis=1) % 3 + 3 * np.arange(4)[:, None]).astype(dtype)
+    axes = Axis(TOP, 1 / 4, 4, 4, False), Axis(LEFT, 1 / across, 3 * across, 48, True)
+    raster = Raster("t", "t", "", "gdal", *axes, dtype, ())
+    # Too short a first guess at the number of runs must do no harm.
+    with mock.patch.object(degrees, "_USUAL_MOST_RUNS", 50):
+        (runs,) = pixels.scan(
+            raster, lambda _, *window: values[None, *window], lambda v: v, np.float64(-1), scanlines
+        )
+    lines = values.reshape(4, 3, across).swapaxes(0, 1).reshape(-1, across)
+    line, last = np.nonzero(np.diff(lines, append=-1))
+    assert runs.values.tolist() == lines[line, last].tolist()
+    assert (runs.ends >> 16).tolist() == ((line % 4 + 1) * STEPS // 4).tolist()
+    assert (runs.ends & EAST) == pytest.approx((last + 1) * STEPS / across, abs=0.51)

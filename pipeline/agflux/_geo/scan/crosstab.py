@@ -56,10 +56,14 @@ def _add_runs(
         bottom, i, j, west = min(bottom_of(ours[a]), bottom_of(theirs[b])), a, b, 0
         band_ha = (bottom - top) * step_ha[cell]
         while west != STEPS:
-            run, other = np.uint64(i), np.uint64(j)
-            x, y = right_of(ours[run]), right_of(theirs[other])
-            sums[groups[run], slots[other]] += (min(x, y) - west) * weights[run] * band_ha
-            west, i, j = min(x, y), i + (x <= y), j + (y <= x)
+            run = np.uint64(i)
+            east, group, weight = right_of(ours[run]), groups[run], weights[run] * band_ha
+            edge = right_of(theirs[np.uint64(j)])
+            while edge < east:
+                sums[group, slots[np.uint64(j)]] += (edge - west) * weight
+                west, j, edge = edge, j + 1, right_of(theirs[np.uint64(j + 1)])
+            sums[group, slots[np.uint64(j)]] += (east - west) * weight
+            west, i, j = east, i + 1, j + (edge == east)
         a, b = i if bottom_of(ours[a]) == bottom else a, j if bottom_of(theirs[b]) == bottom else b
         top, cell = (0, cell + 1) if bottom == STEPS else (bottom, cell)
 

@@ -13,7 +13,8 @@ from agflux._geo.rasters import ranged
 from agflux._geo.rasters.axis import OUTSIDE, Axis, Footprint, overlaps, overlaps_in
 from agflux._geo.rasters.classes import MOST_PIXELS_ACROSS, WIDE_MISSING
 from agflux._geo.rasters.raster import Raster, Read
-from agflux._geo.scan.arrays import bits
+from agflux._geo.scan.arrays import bits, filled
+from agflux._geo.scan.changes import AT_ONCE, changes, lowest_bit
 from agflux._geo.scan.runs import CELL_END, STEPS, Runs, Scanlines, span_of
 
 # By a pixel's size in bytes, a type that holds both its bits and OUTSIDE.
@@ -22,6 +23,8 @@ WIDER = {1: np.int16, 2: np.int32, 4: np.int64, 8: np.int64}
 _SQUARE = (32, 1), (2048, 4096)
 # So few that they are still in the processor's cache when they are gathered.
 _PIXELS_AT_ONCE = 1 << 20
+# Arrays of this length reuse freed memory. Much longer ones get new pages, which must be cleared.
+_USUAL_MOST_RUNS = 1 << 22
 
 
 class Edges(NamedTuple):
@@ -116,16 +119,14 @@ def reads_whole_blocks(raster: Raster) -> bool:
 
 
 def _encoded(values: NDArray, down: Edges, across: Edges, spans: NDArray[np.uint16]) -> Runs:
-    # Only the pages that are written to take up memory.
-    most = values.size + 1
-    runs = Runs(np.empty(most, np.uint32), np.empty(most, WIDER[values.itemsize]))
     has_width = np.diff(across.ends, axis=1, prepend=0) > 0
     outside = (across.pixels == OUTSIDE) & has_width
     # The pixels from `first` up to `stop` have width; if `plain`, all are on the map.
     first, stop = has_width.argmax(axis=1), (across.ends == STEPS).argmax(axis=1) + 1
     plain = ~outside.any(axis=1) & (has_width.sum(axis=1) == stop - first)
-    count = _encode(bits(values), *down, *across, first, stop, plain, spans, *runs)
-    return Runs(runs.ends[:count], runs.values[:count])
+    arguments = bits(values), *down, *across, first, stop, plain, spans
+    guess = min(values.size + 1, _USUAL_MOST_RUNS)
+    return Runs(*filled(_encode, arguments, guess, [np.uint32, WIDER[values.itemsize]]))
 
 
 def _reads(
@@ -180,21 +181,32 @@ def _gather(
         own = columns[row_starts[row] : row_starts[row + 1]]
         first = np.uint64(row_starts[row] + np.searchsorted(own, west))
         last = np.uint64(row_starts[row] + np.searchsorted(own, east))
-        for i in range(row_slots.shape[1]):
-            if not 0 <= row_slots[row, i] < height:
-                continue
-            line = block[row_slots[row, i]]
-            for cell in range(first, last):
-                start = column_index[columns[cell], 0] - first_pixel
-                stop = column_index[columns[cell], across - 1] - first_pixel + 1
-                if start >= 0 and stop <= width and stop - start == across:
-                    for j in range(across):
-                        values[cell, i, j] = line[np.uint64(start + j)]
+        for cell in range(first, last):
+            index = column_index[columns[cell]]
+            # The cell's pixels from `a` up to `b` lie side by side in the block.
+            b = 0
+            while b < across:
+                a, start, b = b, index[b] - first_pixel, b + 1
+                if not 0 <= start < width:
                     continue
-                for j in range(across):
-                    pixel = np.uint64(column_index[columns[cell], j] - first_pixel)
-                    if pixel < np.uint64(width):
-                        values[cell, i, j] = line[pixel]
+                while b < min(across, a + width - start) and index[b] == index[b - 1] + 1:
+                    b += 1
+                for i in range(row_slots.shape[1]):
+                    if 0 <= row_slots[row, i] < height:
+                        line = np.uint64(row_slots[row, i])
+                        for j in range(np.uint64(b - a)):
+                            values[cell, i, np.uint64(a) + j] = block[line, np.uint64(start) + j]
+
+
+@compiled
+def _pixel_at(edges: NDArray, step: int) -> int:
+    """The first pixel that ends after the step. As pixels are evenly spaced, a guess is close."""
+    pixel = step * len(edges) // STEPS
+    while pixel and edges[pixel - 1] > step:
+        pixel -= 1
+    while edges[pixel] <= step:
+        pixel += 1
+    return pixel
 
 
 @compiled
@@ -213,11 +225,13 @@ def _encode(
     ends: NDArray,
     values: NDArray,
 ) -> int:
-    one, count = np.uint64(1), np.uint64(0)
+    one, count, size = np.uint64(1), np.uint64(0), pixels.shape[1] * pixels.shape[2]
     for cell in range(len(pixels)):
+        if count + size >= len(ends):
+            return -1
         row, column, before = rows[cell], columns[cell], count
         edges, top, band = column_ends[column], 0, count
-        first, last, span = np.uint64(firsts[column]), np.uint64(stops[column] - 1), (0, STEPS)
+        first, last, span = firsts[column], stops[column] - 1, (0, STEPS)
         for i in range(pixels.shape[1]):
             bottom: Any = np.int64(row_ends[row, i])
             if bottom == top:
@@ -227,19 +241,20 @@ def _encode(
             # A band that is not needed is left to the next one.
             if west >= east:
                 continue
-            start = count
+            start, line = count, cell * size + i * pixels.shape[2]
             if row_index[row, i] == OUTSIDE:
                 values[count] = OUTSIDE
-            elif plain[column]:
+            elif plain[column] and line + len(edges) + AT_ONCE < pixels.size:
                 if (west, east) != span:
-                    first = np.uint64(np.searchsorted(edges, west + 1))
-                    last, span = np.uint64(np.searchsorted(edges, east)), (west, east)
-                # Without a branch, which a fine map's pixels would often mispredict.
-                pixel = pixels[cell, i, first]
-                for j in range(first, last):
-                    ends[count], values[count] = bottom << 16 | edges[j], pixel
-                    following = pixels[cell, i, j + one]
-                    count, pixel = count + np.uint64(pixel != following), following
+                    first = _pixel_at(edges, west)
+                    last, span = _pixel_at(edges, east - 1), (west, east)
+                for at in range(first, last, AT_ONCE):
+                    beyond = np.uint64(max(at + AT_ONCE - last, 0))
+                    found = changes(pixels, line + at) << beyond >> beyond
+                    while found:
+                        j = np.uint64(at + lowest_bit(found))
+                        ends[count], values[count] = bottom << 16 | edges[j], pixels[cell, i, j]
+                        count, found = count + one, found & found - one
                 values[count] = pixels[cell, i, last]
             else:
                 west = 0

@@ -48,7 +48,7 @@ class Piece:
 
 @dataclass(frozen=True)
 class Plan:
-    # The largest first.
+    # Belt by belt, since a worker keeps the cells of its last belts; and the largest first in each.
     pieces: list[Piece]
     lines: int
 
@@ -98,7 +98,8 @@ def plan_for(
         return (shares * inside * cell_area_ha()[cells.belt.window.rows][cells.rows]).sum()
 
     def of_belt(name: str) -> list[Piece]:
-        return pieces_of(contents.read_cells(soil[name], organic[name]), work)
+        found = pieces_of(contents.read_cells(soil[name], organic[name]), work)
+        return sorted(found, key=lambda piece: (-piece.work, piece.name))
 
     organic_ha = sum(soil[name].facts["area_ha"] for name in organic)
     if survey.area and organic_ha >= SMALL_RUN_HA:
@@ -106,7 +107,7 @@ def plan_for(
     lines = FINE_LINES if organic_ha < SMALL_RUN_HA else USUAL_LINES
     work = work_map(scanned_maps(survey), lines)
     pieces = [piece for found in together(of_belt, organic, most=_BELTS_AT_ONCE) for piece in found]
-    return Plan(sorted(pieces, key=lambda piece: (-piece.work, piece.name)), lines)
+    return Plan(pieces, lines)
 
 
 def name_of(window: Window) -> str:
