@@ -228,6 +228,7 @@ def reads(monkeypatch):
 def cli(inline, capsys, monkeypatch):
     """The command line in this process."""
     monkeypatch.setattr(signal, "signal", lambda *_: None)
+    monkeypatch.setattr("agflux._cluster.forkserver.start", lambda _: None)
 
     def call(*arguments):
         monkeypatch.setattr(sys, "argv", ["agflux", *map(str, arguments)])

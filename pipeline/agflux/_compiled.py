@@ -27,6 +27,15 @@ def compiled(function: F) -> F:
         return cast(F, numba.njit(function, nogil=True))
 
 
+def start_numba() -> None:
+    """Do now what delays the first call of any compiled loop, even of one that is cached."""
+    compiled(_nothing)()
+
+
+def _nothing() -> None:
+    pass
+
+
 @cache
 def _copy_precompiled() -> None:
     """numba reads no cache that it cannot write to, so NUMBA_CACHE_DIR starts as a copy."""

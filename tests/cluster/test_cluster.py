@@ -31,6 +31,18 @@ def scheduler():
         yield cluster
 
 
+def test_the_command_s_workers_import_nothing_from_the_working_folder(tmp_path):
+    world = World.random()
+    (tmp_path / "numba.py").write_text("raise SystemExit('A script of the user was run.')")
+    # As for the installed command, the working folder is not on the path.
+    script = "import sys; sys.path.remove(''); from agflux._cli import main; main()"
+    command = [sys.executable, "-c", script, "run", world.write(tmp_path), "--out", "out"]
+    done = subprocess.run([*command, "--workers", "1"], cwd=tmp_path, capture_output=True)
+    assert done.returncode == 0, done.stderr
+    release = agflux.open_release(tmp_path / "out")
+    assert hectares(release.activity) == pytest.approx(world.activity(), rel=1e-9)
+
+
 @pytest.mark.parametrize("stop", ["sigterm", "ctrl-c", "kill"])
 def test_a_stopped_run_leaves_no_worker_and_is_resumed(tmp_path, run, inline, stop):
     world = World.random(years=range(2000, 2012))

@@ -8,6 +8,7 @@ from typer import Argument, Option
 from agflux._builtin import CATALOGS
 from agflux._cli.app import Catalog, app, option
 from agflux._cli.terminal import showing_progress
+from agflux._cluster import forkserver
 from agflux._errors import InputError, suggest
 from agflux._io.files import urls
 
@@ -105,6 +106,8 @@ def run(
     gwp: Annotated[str | None, option("SAR|AR4|AR5|AR6", "Warming potentials.")] = None,
 ) -> None:
     """Run a catalog and publish a release."""
+    if workers:
+        forkserver.start("agflux._cli.preload")
     from agflux._api import execute
 
     with showing_progress():

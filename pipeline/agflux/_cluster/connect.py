@@ -10,6 +10,8 @@ from contextlib import contextmanager, nullcontext, suppress
 from importlib.machinery import ModuleSpec
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
+from agflux._cluster import forkserver
+from agflux._cluster.environment import OF_WORKERS
 from agflux._errors import InputError, RunError
 from agflux._io.files import urls
 from agflux._progress import log
@@ -30,10 +32,7 @@ _LOCAL_SETTINGS = {
     "distributed.admin.tick.interval": "500ms",
     "distributed.admin.system-monitor.interval": "5s",
     "distributed.scheduler.active-memory-manager.start": False,
-    # Dask's default makes glibc return every freed array to the system, only to ask for it again.
-    f"{_ENVIRONMENT}.MALLOC_TRIM_THRESHOLD_": 96 << 20,
-    f"{_ENVIRONMENT}.MALLOC_MMAP_THRESHOLD_": 32 << 20,
-    f"{_ENVIRONMENT}.MALLOC_ARENA_MAX": 1,
+    **{f"{_ENVIRONMENT}.{name}": value for name, value in OF_WORKERS.items()},
 }
 
 
@@ -52,7 +51,7 @@ def local(workers: int | None) -> Iterator["Client"]:
     count = workers or max(min(default_workers(), MEMORY_LIMIT >> 30), 1)
     log.info("Starting a local cluster of %d worker(s)", count)
     with (
-        dask.config.set(_LOCAL_SETTINGS),
+        dask.config.set(_LOCAL_SETTINGS | forkserver.settings()),
         _main_module_not_rerun(),
         LocalCluster(
             n_workers=count,

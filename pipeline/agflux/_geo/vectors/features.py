@@ -14,7 +14,7 @@ from agflux._catalog.schema import VectorFile
 from agflux._errors import InputError, some, suggest
 from agflux._geo.grid import Window
 from agflux._geo.polygons import Shapes
-from agflux._geo.vectors import formats, texts
+from agflux._geo.vectors import texts
 from agflux._geo.vectors.layer import Batch, NoPolygonsError, VectorLayer, require_within_limits
 from agflux._geo.vectors.shapes import Reprojection, ShapeStatus, filter_by_type
 from agflux._io.files import urls
@@ -87,6 +87,9 @@ def read_features(
     points are kept as well as polygons. A `selection` may span several files, so the caller asks
     it for its warnings, and it may keep nothing of this one.
     """
+    # pyogrio loads a second GDAL, which workers do not need.
+    from agflux._geo.vectors import formats
+
     name = urls.display(file.path)
     with warnings.catch_warnings(action="ignore"), formats.opened(file, key, lines) as layer:
         require_within_limits(name, features=layer.count)
