@@ -70,6 +70,24 @@ def test_a_picture_of_cells_adds_up_to_the_tables(tmp_path, run, monkeypatch, we
         assert sorted(picture.of_year.pixels) == np.flatnonzero(world.soil).tolist()
 
 
+@pytest.mark.parametrize("overlay", ["cells", "exact"])
+def test_pieces_give_the_same_coarse_picture_as_belts(tmp_path, run, monkeypatch, overlay):
+    for name, value in {"MOST_ACROSS": 5, "_SITE_PIXELS": 1, "_REGION_PIXELS": 1}.items():
+        monkeypatch.setattr(sketch, name, value)
+    world = World.random(west=179.95)
+
+    def tonnes(out, **keys):
+        release = run(world.write(tmp_path, **keys), tmp_path / out, years="2001")
+        assert manifest_of(release).details.kernel == out
+        sums = assert_adds_up(release, 2001)[0].of_year
+        return np.bincount(sums.pixels, sums.values["t", ""])
+
+    expected = tonnes("belts")
+    monkeypatch.setattr("agflux._soils.overlay.belts.can_gather", lambda _: False)
+    assert np.count_nonzero(expected) > 5
+    assert tonnes("pieces", overlay=overlay) == pytest.approx(expected, rel=1e-5)
+
+
 @pytest.mark.slow
 def test_a_site_s_map_has_its_fields_its_canal_and_its_plan(once):
     release = estate_release(once)

@@ -151,7 +151,11 @@ class PixelReader:
     def _read_belt(self, index: int) -> tuple[NDArray, Any, list[Any]]:
         stored, belt = self.stored, Belt(index, self.stored.tile)
         strata = belts.read_strata(belt, stored.soil[str(index)], stored.stratified[str(index)])
-        return strata[0].rows, strata, [stored._pixels(cover, belt) for cover, _ in stored.covers]
+        return (
+            strata[0].rows,
+            strata,
+            [stored.cell_pixels(cover, belt) for cover, _ in stored.covers],
+        )
 
     def _place(self, window: Window, *columns: NDArray) -> _Placed:
         top, _, left, _, _, area_ha = columns

@@ -1,17 +1,18 @@
 """Many sums at once over the pixels of a picture, in one pass over a belt of the store."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
 from agflux._compiled import compiled
-from agflux._geo.grid import COLUMNS, Belt, Window, latitude, longitude
+from agflux._geo.grid import COLUMNS, ROWS, Belt, Window, latitude, longitude
 from agflux._io.files.together import together
 from agflux._soils.maps.stored import PIECES_AT_ONCE, StoredMap
 from agflux._soils.overlay import belts
-from agflux._soils.overlay.stored_pieces import piece_windows
+from agflux._soils.overlay.stored_pieces import by_block, by_square
 
 
 @dataclass(frozen=True)
@@ -59,12 +60,17 @@ def _from_pieces(
     stored: StoredMap, belt: Belt, grid: PixelGrid, rates: NDArray[np.float64]
 ) -> tuple[NDArray[np.int64], NDArray[np.float32]]:
     by_kind = rates.reshape(-1, rates.shape[2])
+    if grid.across > 1:
+        read = partial(by_square, across=grid.across)
+    else:
+        to_row, to_column = grid.rows(np.arange(ROWS)), grid.columns(np.arange(COLUMNS))
+        read = partial(by_block, rows=to_row, columns=to_column)
 
     def sums(name: str) -> tuple[NDArray[np.int64], NDArray[np.float32]]:
-        place, key, slot, area_ha = stored._piece(name, grid.across)
-        rows, columns = np.divmod(place, COLUMNS * grid.across)
-        flat = grid.rows(rows) * grid.shape[1] + grid.columns(columns)
-        pixels, pixel = np.unique(flat, return_inverse=True)
+        rows, columns, key, slot, area_ha = stored.piece(name, read)
+        if grid.across > 1:
+            rows, columns = grid.rows(rows), grid.columns(columns)
+        pixels, pixel = np.unique(rows * grid.shape[1] + columns, return_inverse=True)
         kind = key * rates.shape[1] + slot
         if grid.by_majority:
             area_ha = area_ha * by_kind[kind, 0]
@@ -78,10 +84,7 @@ def _from_pieces(
         has_soil = totals[:, 0] > 0
         return pixels[has_soil], totals[has_soil].astype(np.float32)
 
-    names = [
-        n for n, w in piece_windows(stored.stratified).items() if w.top // belt.tile == belt.index
-    ]
-    pixels, totals = zip(*together(sums, names, most=PIECES_AT_ONCE), strict=True)
+    pixels, totals = zip(*together(sums, stored.pieces(belt), most=PIECES_AT_ONCE), strict=True)
     return np.concatenate(pixels), np.concatenate(totals)
 
 
@@ -96,7 +99,7 @@ def _from_cells(
     columns = grid.columns(np.arange(COLUMNS)).clip(0, width - 1)
     totals = np.zeros((rows[-1] - rows[0] + 1, width, rates.shape[2]), np.float32)
     for cover, weight in stored.covers:
-        side = stored._pixels(cover, belt)
+        side = stored.cell_pixels(cover, belt)
         _add_cells(
             (cells.row_starts, cells.columns, area_ha, stratum),
             (side.pixels, side.slots, side.row_weights, side.column_weights),

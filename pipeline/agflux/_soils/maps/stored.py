@@ -20,7 +20,7 @@ from agflux._release.record import SoilsDetails
 from agflux._soils.method.years import timeline_of
 from agflux._soils.overlay import belts, contents, kernel
 from agflux._soils.overlay.building import facts_of
-from agflux._soils.overlay.stored_pieces import by_square, piece_windows
+from agflux._soils.overlay.stored_pieces import BySquare, by_square, piece_windows
 from agflux._soils.overlay.stratified import NO_CLASS
 from agflux._soils.overlay.tables import Names
 from agflux._store.layers import DamageError, Part, StoreLayer
@@ -111,9 +111,12 @@ class StoredMap:
         """`across` is the squares along a cell's side. It is at most `subcell_lines`."""
         if self.details.kernel == "belts":
             return self._gathered(belt)
-        windows = piece_windows(self.stratified)
-        names = [name for name in windows if windows[name].top // self.tile == belt.index]
-        entries = together(partial(self._piece, across=across), names, most=PIECES_AT_ONCE)
+
+        def entries_of(name: str) -> tuple[NDArray, ...]:
+            row, column, *rest = self.piece(name, partial(by_square, across=across))
+            return row * COLUMNS * across + column, *rest
+
+        entries = together(entries_of, self.pieces(belt), most=PIECES_AT_ONCE)
         place, key, slot, area_ha = map(np.concatenate, zip(*entries, strict=True))
         places, square = np.unique(place, return_inverse=True)
 
@@ -135,7 +138,7 @@ class StoredMap:
             belt, self.soil[name], self.stratified[name]
         )
         stratum = np.searchsorted(self.keys, keys).astype(np.uint32)[stratum]
-        sides = [(self._pixels(cover, belt), weight) for cover, weight in self.covers]
+        sides = [(self.cell_pixels(cover, belt), weight) for cover, weight in self.covers]
 
         def total(rates: NDArray[np.float64]) -> NDArray[np.float64]:
             if rates.shape[1] == 1:
@@ -147,7 +150,7 @@ class StoredMap:
 
         return Squares(cells.rows + np.uint16(belt.window.top), cells.columns, total)
 
-    def _pixels(self, cover: dict[str, Part], belt: Belt) -> kernel.CellPixels:
+    def cell_pixels(self, cover: dict[str, Part], belt: Belt) -> kernel.CellPixels:
         source = cover["head"].facts
         down, across = (
             overlaps(Axis(**source[axis]), MOST_PIXELS_ACROSS) for axis in ("rows", "columns")
@@ -159,17 +162,20 @@ class StoredMap:
         pixels = array.read_gathered(cover[str(belt.index)], belt)
         return kernel.CellPixels(pixels, slots, down.weight[belt.window.rows], across.weight)
 
-    def _piece(self, name: str, across: int) -> tuple[NDArray, ...]:
-        """One piece as columns: flat index of the square, key index, class slot, hectares."""
+    def pieces(self, belt: Belt) -> list[str]:
+        windows = piece_windows(self.stratified)
+        return [name for name in windows if windows[name].top // self.tile == belt.index]
+
+    def piece(self, name: str, read: Callable[[Part, dict[str, Part]], BySquare]) -> BySquare:
+        """One piece, with each key as its index in `keys`, and each class as that in `classes`."""
         with _reading_pieces:
             by_map = [
                 found._replace(area_ha=found.area_ha * weight)
                 for cover, weight in self.covers
-                for found in [by_square(self.stratified[name], cover, across)]
+                for found in [read(self.stratified[name], cover)]
             ]
         row, column, key, code, area_ha = map(np.concatenate, zip(*by_map, strict=True))
-        place = row * COLUMNS * across + column
-        return place, np.searchsorted(self.keys, key), self._slots(code), area_ha
+        return BySquare(row, column, np.searchsorted(self.keys, key), self._slots(code), area_ha)
 
 
 def stratified_layer(details: SoilsDetails, year: int = 0) -> str:

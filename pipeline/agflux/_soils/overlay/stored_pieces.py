@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from agflux._compiled import compiled
 from agflux._geo.grid import Window
+from agflux._geo.scan.arrays import factorize
 from agflux._geo.scan.runs import CELL_END, EAST, STEPS, Runs, cell_of, corners, fractions, overlaid
 from agflux._soils.overlay import scanline_parts
 from agflux._soils.overlay.piece_parts import Ground, LayerPieces, Values, as_runs, read_map
@@ -82,6 +83,22 @@ def rectangles(ground: Part, cover: Mapping[str, Part]) -> Rectangles:
 def by_square(ground: Part, cover: Mapping[str, Part], across: int) -> BySquare:
     """As `rectangles`, summed over squares. Only an exact overlay can have `across` above 1."""
     return _by_square(*_read(ground, cover), across)
+
+
+def by_block(ground: Part, cover: Mapping[str, Part], rows: NDArray, columns: NDArray) -> BySquare:
+    """As `by_square`, for blocks of whole cells.
+
+    `rows` and `columns` give that of the block for each of the grid's.
+    """
+    soil, classes = _read(ground, cover)
+    cells, (ends, kinds), count = soil.scanlines, soil.runs, len(soil.keys)
+    width = int(columns.max()) + 1
+    blocks, block = factorize((rows * width)[cells.rows] + columns[cells.columns])
+    pairs, groups = factorize(block[cell_of(ends)] * np.int64(count) + kinds)
+    grouped = soil._replace(runs=Runs(ends, groups), keys=pairs)
+    pair, values, area_ha = grouped.hectares(classes)
+    row, column = np.divmod(blocks[pair // count], width)
+    return BySquare(row, column, soil.keys[pair % count], class_codes(values), area_ha)
 
 
 def _read(ground: Part, cover: Mapping[str, Part]) -> tuple[Ground, Values]:
