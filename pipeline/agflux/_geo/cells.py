@@ -58,6 +58,14 @@ class Cells:
 
 
 @compiled
+def put(values: NDArray, members: NDArray, tile: NDArray, within: NDArray) -> None:
+    """`values[members] = tile.take(within)`, for a tile of `Cells.by_tile`."""
+    flat = tile.ravel()
+    for number in range(len(members)):
+        values[members[number]] = flat[within[number]]
+
+
+@compiled
 def _columns(index: NDArray) -> NDArray:
     columns = np.empty(len(index), np.uint16)
     for cell in range(len(index)):
@@ -82,7 +90,7 @@ def _tile_edges(row_starts: NDArray, columns: NDArray, tile: int) -> NDArray:
 def _listed(
     starts: NDArray, stops: NDArray, columns: NDArray, position: int, tile: int
 ) -> tuple[NDArray, NDArray]:
-    members = np.empty((stops - starts).sum(), np.int64)
+    members = np.empty((stops - starts).sum(), np.uint32)
     within, count = np.empty_like(members), 0
     for row in range(len(starts)):
         for cell in range(starts[row], stops[row]):

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from agflux._compiled import compiled
 from agflux._geo.grid import COLUMNS, Window
 from agflux._geo.rasters import means, ranged
 from agflux._geo.rasters.axis import OUTSIDE, overlaps, samples
@@ -29,9 +30,9 @@ def mean_if_any(
     """As `mean`, but None where it is quick to see that there are no data, as over the sea."""
     down, across = overlaps(raster.rows), overlaps(raster.columns)
     own_columns, result = window.columns, None
-    columns, column_weights = across.index[own_columns], across.weight[own_columns]
+    columns, column_weights = (of.take(own_columns, 0) for of in (across.index, across.weight))
     for slab, rows in _slabs(raster, window):
-        if under := _pixels(raster, read, decode, down.index[rows], columns):
+        if under := _pixels(raster, read, decode, down.index.take(rows, 0), columns):
             pixels, row_slots, column_slots = under
             weights = down.weight[rows], column_weights
             result = np.full(window.shape, np.nan) if result is None else result
@@ -61,8 +62,9 @@ def read_ahead(raster: Raster, windows: Iterable[Window]) -> None:
     def spans() -> Iterator[tuple[slice, slice]]:
         down, across = overlaps(raster.rows).index, overlaps(raster.columns).index
         for window in windows:
-            rows, runs = _own(raster, down[window.rows], across[window.columns])
-            yield from ((_span(rows), _span(run)) for run in runs)
+            rows, columns = _distinct(down[window.rows])[0], _distinct(across[window.columns])[0]
+            if rows.size and columns.size:
+                yield from ((_span(rows), _span(run)) for run in _runs(raster, columns))
 
     if not raster.warp:
         ranged.read_windows_ahead(raster, spans())
@@ -98,36 +100,47 @@ def _pixels(
     raster: Raster, read: Read, decode: Decode, rows: NDArray[np.int32], columns: NDArray[np.int32]
 ) -> tuple[NDArray, NDArray, NDArray] | None:
     """The pixels with these indices, and where each index is among them. None if none has data."""
-    own_rows, runs = _own(raster, rows, columns)
-    if not runs:
+    (own_rows, row_slots), (own_columns, column_slots) = _distinct(rows), _distinct(columns)
+    if not (own_rows.size and own_columns.size):
         return None
     pieces = [
-        _pick(read([raster.band], _span(own_rows), _span(run))[0], own_rows, run) for run in runs
+        _pick(read([raster.band], _span(own_rows), _span(run))[0], own_rows, run)
+        for run in _runs(raster, own_columns)
     ]
     pixels = np.hstack(pieces) if len(pieces) > 1 else pieces[0]
     if (pixels == pixels[0, 0]).all() and np.isnan(decode(pixels[:1, :1])).all():
         return None
-    return pixels, _slots(rows, own_rows), _slots(columns, np.concatenate(runs))
+    return pixels, row_slots, column_slots
 
 
-def _own(raster: Raster, rows: NDArray, columns: NDArray) -> tuple[NDArray, list[NDArray]]:
-    """The distinct rows that the file has of these, and its columns in runs, if it has any."""
-    own_rows, own_columns = _distinct(rows), _distinct(columns)
-    if not (own_rows.size and own_columns.size):
-        return own_rows, []
-    # Columns come in two runs where the window crosses the file's own east and west edges.
+def _runs(raster: Raster, columns: NDArray[np.int32]) -> list[NDArray[np.int32]]:
+    """Columns come in two runs where the window crosses the file's own east and west edges."""
+    if columns[-1] - columns[0] < len(columns):
+        return [columns]
     gap = 2 / raster.columns.step + 2
-    return own_rows, np.split(own_columns, np.flatnonzero(np.diff(own_columns) > gap) + 1)
+    return np.split(columns, np.flatnonzero(np.diff(columns) > gap) + 1)
 
 
-def _distinct(index: NDArray[np.int32]) -> NDArray[np.int32]:
-    """Sorted, and without OUTSIDE. `np.unique` takes several times as long."""
-    ordered = np.sort(index, axis=None)
-    return ordered[np.diff(ordered, prepend=OUTSIDE) > 0]
-
-
-def _slots(indices: NDArray[np.int32], among: NDArray[np.int32]) -> NDArray[np.int64]:
-    return np.where(indices == OUTSIDE, OUTSIDE, np.searchsorted(among, indices))
+@compiled
+def _distinct(index: NDArray) -> tuple[NDArray, NDArray]:
+    """The indices other than OUTSIDE, sorted; and the place of each among those, or OUTSIDE."""
+    first, last = np.iinfo(np.int32).max, OUTSIDE
+    for value in index.flat:
+        if value != OUTSIDE:
+            first, last = min(first, value), max(last, value)
+    place_of = np.zeros(max(last - first + 1, 0), np.int64)
+    for value in index.flat:
+        if value != OUTSIDE:
+            place_of[value - first] = 1
+    distinct, count = np.empty(len(place_of), np.int32), 0
+    for offset in range(len(place_of)):
+        if place_of[offset]:
+            distinct[count], place_of[offset] = first + offset, count
+            count += 1
+    slots = np.empty(index.shape, np.int64)
+    for position, value in enumerate(index.flat):
+        slots.flat[position] = OUTSIDE if value == OUTSIDE else place_of[value - first]
+    return distinct[:count], slots
 
 
 def _span(indices: NDArray[np.int32]) -> slice:

@@ -8,16 +8,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from agflux._compiled import compiled
 from agflux._geo.cells import Cells
 from agflux._geo.grid import Belt, Window, cell_area_ha
 from agflux._geo.mosaic import Mosaic
 from agflux._geo.rasters import abutting, classes
 from agflux._geo.rasters.raster import Raster
-from agflux._geo.scan.arrays import factorize
+from agflux._geo.scan.arrays import factorize, taken
 from agflux._soils.layers.fire import FireValues
 from agflux._soils.overlay import contents, kernel
 from agflux._soils.overlay.belt_pixels import CoarseCover, map_pixels
-from agflux._soils.overlay.conditions import Conditions, edge_facts
+from agflux._soils.overlay.conditions import Conditions, edge_facts, values_at
 from agflux._soils.overlay.history_state import Rule, advance_pixels
 from agflux._soils.overlay.stratified import (
     NO_CLASS,
@@ -164,19 +165,22 @@ def stratify_belt(layer: StoreLayer, belt: Belt, *, soil: Part, conditions: Cond
     cells = contents.read_cells(soil, belt)
     places = list(cells.by_tile())
     zone = conditions.zone(places)
-    key = conditions.keys(places, zone)
-    keys, stratum = factorize(key)
+    keys, stratum = factorize(conditions.keys(places, zone))
     order = np.argsort(keys)
-    keys, stratum = keys[order], np.argsort(order).astype(np.uint32)[stratum]
-    area_ha = np.repeat(cell_area_ha()[belt.window.rows], np.diff(cells.row_starts))
-    chunks = contents.HISTOSOL_SHARE.chunks(soil, belt)
-    for position, members, within in places:
-        shares = contents.HISTOSOL_SHARE.decode(chunks[position], belt)
-        kernel.scale(area_ha, members, shares.ravel(), within)
+    keys, stratum = keys[order], taken(np.argsort(order).astype(np.uint32), stratum)
+    area_ha = values_at(contents.HISTOSOL_SHARE, soil, belt, places)
+    _scale_rows(area_ha, cells.row_starts, cell_area_ha()[belt.window.rows])
     objects = contents.AREA_HA.gathered_shard(belt, area_ha)
     objects |= contents.STRATUM.gathered_shard(belt, stratum)
     edges = edge_facts(zone, conditions.nearest_zone(places), area_ha)
     return layer.write(str(belt.index), objects, {"cells": len(cells), "keys": keys} | edges)
+
+
+@compiled
+def _scale_rows(values: NDArray, row_starts: NDArray, factors: NDArray) -> None:
+    for row in range(len(factors)):
+        for cell in range(np.uint64(row_starts[row]), np.uint64(row_starts[row + 1])):
+            values[cell] *= factors[row]
 
 
 def read_strata(belt: Belt, soil: Part, strata: Part) -> tuple[Cells, NDArray, NDArray, NDArray]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from agflux._geo.cells import put
 from agflux._geo.grid import Belt
 from agflux._soils.layers.livestock import HA_PER_KM2
 from agflux._soils.method.grazing import Grazing
@@ -63,7 +64,7 @@ def values_at(array: Array, part: Part, belt: Belt, places: Places) -> NDArray:
     chunks = array.chunks(part, belt)
     for position, members, within in places:
         if position in chunks:
-            values[members] = array.decode(chunks[position], belt).take(within)
+            put(values, members, array.decode(chunks[position], belt), within)
     return values
 
 
@@ -74,7 +75,7 @@ def edge_facts(zone: NDArray, nearest: NDArray | None, area_ha: NDArray) -> dict
     """
     if nearest is None:
         return {}
-    facts, outside = {}, np.flatnonzero(nearest)
+    facts, outside = {}, np.flatnonzero(nearest > 0)
     for name, members in (
         ("moved_ha", outside[zone[outside] > 0]),
         ("near_ha", outside[zone[outside] == 0]),

@@ -54,13 +54,6 @@ def split_key(key: NDArray) -> tuple[NDArray, NDArray, NDArray]:
     return *np.divmod(rest, _CLIMATES), grazing
 
 
-@compiled
-def scale(values: NDArray, members: NDArray, factors: NDArray, places: NDArray) -> None:
-    """`values[members] *= factors[places]`, without its three copies."""
-    for number in range(len(members)):
-        values[np.uint64(members[number])] *= factors[np.uint64(places[number])]
-
-
 def sum_by_class(
     cells: Cells,
     area_ha: NDArray[np.float64],
