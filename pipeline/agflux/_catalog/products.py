@@ -129,7 +129,8 @@ def _is_address(value: object) -> bool:
 
 @cache
 def products() -> dict[str, Product]:
-    rows = yaml.safe_load((CATALOGS / "sources.yaml").read_text(encoding="utf-8"))
+    text = (CATALOGS / "sources.yaml").read_text(encoding="utf-8")
+    rows = yaml.load(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
     return {name: Product(name=name, **row) for name, row in rows.items()}
 
 
