@@ -1,11 +1,10 @@
 """Hectares by the values of two maps, without making their overlay."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
 from agflux._compiled import compiled
+from agflux._geo.rasters.classes import unrolled
 from agflux._geo.scan.arrays import factorize
 from agflux._geo.scan.degrees import Pixels
 from agflux._geo.scan.runs import CELL_END, STEPS, Runs, Scanlines, bottom_of, right_of
@@ -29,12 +28,15 @@ def crosstab(
     else:
         values, places = factorize(cover.values.ravel())
         slots = places.reshape(cover.values.shape)
-    sums = np.zeros((count, len(values)))
     if isinstance(cover, Pixels):
         rows, columns = cover.down, cover.across
-        _add_pixels(*ours, slots, rows.of_cell, rows.ends, columns.of_cell, columns.ends, sums)
-        values = cover.wide(values)
+        edges = rows.of_cell, rows.ends, columns.of_cell, columns.ends
+        # Neighbouring pixels are mostly of one class. With separate sums their additions overlap.
+        lanes = np.zeros((count, 4 if count <= _FEW_GROUPS else 1, len(values)))
+        _add_pixels(*ours, slots, *edges, lanes, unrolled(slots))
+        values, sums = cover.wide(values), lanes.sum(axis=1)
     else:
+        sums = np.zeros((count, len(values)))
         _add_runs(*ours, cover.ends, slots, sums)
     found = np.flatnonzero(sums != 0)
     group = found // len(values)
@@ -80,21 +82,24 @@ def _add_pixels(
     columns: NDArray,
     column_ends: NDArray,
     sums: NDArray,
+    side: tuple[int, ...],
 ) -> None:
+    down, across = len(side) or pixels.shape[1], len(side) or pixels.shape[2]
+    widths, last_lane = np.empty(across), sums.shape[1] - 1
     top, left, cell = 0, 0, np.uint64(0)
     for run in range(len(ends)):
         bottom, right = bottom_of(ends[run]), right_of(ends[run])
         if weights[run]:
-            weight, group, north = weights[run] * step_ha[cell], groups[run], top
-            row, column = rows[cell], columns[cell]
-            for i in range(pixels.shape[1]):
-                south: Any = min(np.int64(row_ends[row, i]), bottom)
+            weight, group, north, west = weights[run] * step_ha[cell], groups[run], top, left
+            for j in range(across):
+                east = max(min(int(np.int64(column_ends[columns[cell], j])), right), left)
+                widths[j], west = (east - west) * weight, east
+            for i in range(down):
+                south = min(int(np.int64(row_ends[rows[cell], i])), bottom)
                 if south > north:
-                    band_ha, west = (south - north) * weight, left
-                    for j in range(pixels.shape[2]):
-                        east: Any = max(min(np.int64(column_ends[column, j]), right), left)
-                        sums[group, pixels[cell, i, j]] += (east - west) * band_ha
-                        west = east
+                    for j in range(across):
+                        lane = np.uint64((i * across + j) & last_lane)
+                        sums[group, lane, pixels[cell, i, j]] += widths[j] * (south - north)
                     north = south
         left = right
         if right == STEPS:
