@@ -52,19 +52,25 @@ class Cluster(ExitStack):
         return self._workers or connect.default_workers() if self._scheduler is None else None
 
     def run(
-        self, label: str, tasks: Sequence[Callable[[], T]], *, seconds: float | None = None
+        self,
+        label: str,
+        tasks: Sequence[Callable[[], T]],
+        *,
+        seconds: float | None = None,
+        work: Sequence[int] = (),
     ) -> Iterator[tuple[int, T]]:
         """Each task's number and result as it finishes. Earlier tasks start first.
 
         `seconds` is a guess at the CPU time of all the tasks. None means a large job.
+        `work` is in proportion to each task's time, if they differ. It gives the time left.
         """
         if not tasks:
             return
         results = self._results(tasks, seconds)
-        with closing(results), progress(label, len(tasks)) as advance:
-            for result in results:
-                advance(1)
-                yield result
+        with closing(results), progress(label, sum(work) or len(tasks)) as advance:
+            for number, result in results:
+                advance(work[number] if work else 1)
+                yield number, result
 
     def __exit__(self, *details: Any) -> Any:
         self._client = None

@@ -52,7 +52,7 @@ def test_tasks_for_31_maps(tmp_path, run, inline, monkeypatch):
     monkeypatch.setattr(Cluster, "run", count_the_last_step)
     with pytest.raises(InterruptedError):
         run(write_planet(tmp_path, 31))
-    assert inline.count("Overlaying them") == BELTS
+    assert inline.count("Overlaying soil, zones and climate") == BELTS
     assert len(inline) <= 352
 
 

@@ -34,6 +34,9 @@ from agflux._soils.survey.sources import Source
 from agflux._store import arrays
 from agflux._store.layers import Part, StoreLayer
 
+# Decoding a map's blocks in a tile takes as long as all else does for this many cells.
+_TILE_WORK = 75_000
+
 
 class _StoredBelt(NamedTuple):
     """One belt of a stored map, and the classes that the whole map has on organic soil."""
@@ -67,8 +70,9 @@ class StratifiedBelts:
     strata: dict[str, Part]
 
     @property
-    def unit_count(self) -> int:
-        return len(self.belts)
+    def unit_sizes(self) -> list[int]:
+        facts = (self.soil[name].facts for name in self.belts)
+        return [of_belt["cells"] + of_belt["tiles"] * _TILE_WORK for of_belt in facts]
 
     def cover(self, source: Source, *, fire: FireValues | None = None) -> Cover:
         return Cover(source, self._coarse(source).layer)

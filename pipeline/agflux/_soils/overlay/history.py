@@ -127,6 +127,7 @@ def follow_ground(
             f"Following the ground through {len(steps)} map(s)",
             first.stratified.history_tasks(before, steps, after),
             seconds=first.stratified.seconds([step.stored.cover for step in steps]) / 2,
+            work=first.stratified.unit_sizes,
         )
         by_unit = [result for _, result in sorted(done, key=lambda result: result[0])]
         before = first.stratified.finish_history(after, steps[-1], [part for part, _ in by_unit])

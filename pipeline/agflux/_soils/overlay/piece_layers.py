@@ -84,7 +84,8 @@ def stratify_pieces(
     layer = StoreLayer.keyed(static.store, "ground_runs", *made_from, strata, exact, plan.lines)
     seconds = plan.seconds * (1 + len(strata))
     recipes = {ground: Recipe(layer, task, facts=facts)}
-    static.layers.update(build("Overlaying them", recipes, plan.by_name, cluster, seconds=seconds))
+    label = "Overlaying soil, zones and climate" + (f" with the strata of {dated}" if dated else "")
+    static.layers.update(build(label, recipes, plan.by_name, cluster, seconds=seconds))
     return StratifiedPieces(
         store=static.store,
         key=layer.key,

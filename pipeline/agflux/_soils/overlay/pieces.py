@@ -40,8 +40,8 @@ class StratifiedPieces:
     _stored: dict[StoreLayer, dict[str, Part] | None] = field(default_factory=dict)
 
     @property
-    def unit_count(self) -> int:
-        return len(self.plan.pieces)
+    def unit_sizes(self) -> list[int]:
+        return [round(piece.work) for piece in self.plan.pieces]
 
     @cached_property
     def ground(self) -> LayerPieces:

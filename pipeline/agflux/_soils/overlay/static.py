@@ -24,8 +24,6 @@ from agflux._store import arrays
 from agflux._store.arrays import Array
 from agflux._store.layers import Part, StoreLayer
 
-_LABEL = "Overlaying them"
-
 
 @dataclass(frozen=True, kw_only=True)
 class Static:
@@ -204,7 +202,8 @@ def _stratify_belts(
         {"tile": static.tile},
     )
     seconds = 0.005 * sum(static.facts("soil", "tiles"))
-    static.layers.update(build(_LABEL, {"strata": recipe}, static.belts, cluster, seconds=seconds))
+    label = "Overlaying soil, zones and climate"
+    static.layers.update(build(label, {"strata": recipe}, static.belts, cluster, seconds=seconds))
     return belts.StratifiedBelts(
         store=static.store,
         key=recipe.layer.key,

@@ -71,7 +71,8 @@ class StratifiedSoil(Protocol):
         """Cache key of the stratified areas."""
 
     @property
-    def unit_count(self) -> int: ...
+    def unit_sizes(self) -> list[int]:
+        """Numbers in proportion to each unit's work."""
 
     def cover(self, source: Source, *, fire: FireValues | None = None) -> Cover:
         """The map with the layer in which this kernel stores it."""

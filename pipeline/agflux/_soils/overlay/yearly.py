@@ -109,7 +109,7 @@ class Summing:
     def _batch_size(self, maps: int) -> int:
         workers = self.cluster.size
         tasks = min(TASKS_PER_WORKER * workers, FEWEST_TASKS) if workers else FEWEST_TASKS
-        return min(max(maps * self.stratified.unit_count // tasks, 1), MOST_MAPS_PER_TASK)
+        return min(max(maps * len(self.stratified.unit_sizes) // tasks, 1), MOST_MAPS_PER_TASK)
 
     def _stored_map(self, cover: Cover) -> Summed | None:
         layer = self._layer("activity", cover)
@@ -135,15 +135,16 @@ class Summing:
         seconds: float,
     ) -> Iterator[list[tuple[T, list[R]]]]:
         """Run the items in batches of `size`. Yields finished items, with a result per unit."""
-        units = self.stratified.unit_count
-        if not units:
+        sizes = self.stratified.unit_sizes
+        if not (units := len(sizes)):
             yield [(item, []) for item in items]
             return
         batches = [items[start : start + size] for start in range(0, len(items), size)]
         tasks = [task for of_batch in together(tasks_of, batches) for task in of_batch]
         results: dict[int, dict[int, list[R]]] = defaultdict(dict)
         ready: list[tuple[T, list[R]]] = []
-        for number, result in self.cluster.run(label, tasks, seconds=seconds):
+        work = [len(batch) * size for batch in batches for size in sizes]
+        for number, result in self.cluster.run(label, tasks, seconds=seconds, work=work):
             batch, unit = divmod(number, units)
             results[batch][unit] = result
             if len(results[batch]) == units:
