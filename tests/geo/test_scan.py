@@ -15,6 +15,7 @@ from agflux._geo.rasters.axis import Axis
 from agflux._geo.rasters.raster import Raster, Warp
 from agflux._geo.scan import degrees, distance, pixels, rings
 from agflux._geo.scan.arrays import pack, unpack
+from agflux._geo.scan.compact import compacted, expanded
 from agflux._geo.scan.crosstab import crosstab
 from agflux._geo.scan.runs import (
     EAST,
@@ -229,6 +230,7 @@ def test_runs_are_overlaid_summed_joined_and_packed(random):
     ends, values = coalesced(*overlaid([ours, theirs]))
     for runs, column in zip((ours, theirs), values, strict=True):
         assert (on_lattice(Runs(*unpack(pack(ends, column)))) == on_lattice(runs)).all()
+    assert expanded(*unpack(pack(*compacted(ends)))).tolist() == ends.tolist()
     assert len(coalesced(ends, [np.ones(len(ends))])[0]) == scanlines.cell_count
 
     halves = np.array_split(random.permutation(scanlines.cell_count), 2)

@@ -16,6 +16,7 @@ from scipy import sparse
 from agflux._geo.grid import COLUMNS, Window
 from agflux._geo.rasters.axis import Axis
 from agflux._geo.scan.arrays import factorize, pack, unpack
+from agflux._geo.scan.compact import compacted, expanded
 from agflux._geo.scan.crosstab import crosstab
 from agflux._geo.scan.degrees import Pixels
 from agflux._geo.scan.runs import Ends, Runs, Scanlines, cell_of, fractions, of_cells, overlaid
@@ -75,7 +76,7 @@ class Ground(NamedTuple):
     def write(self, layer: StoreLayer, name: str, facts: dict[str, Any]) -> Part:
         """The keys must be in order."""
         own = {"keys": self.keys, "lines": self.scanlines.lines, "exact": self.exact}
-        return write(layer, name, self.scanlines, [*self.runs, self.shares], facts | own)
+        return _write(layer, name, self.scanlines, [*self.runs, self.shares], facts | own)
 
     def only(self, cells: NDArray[np.intp]) -> "Ground":
         ends, (numbers, shares) = of_cells(self.runs.ends, [self.runs.values, self.shares], cells)
@@ -108,16 +109,18 @@ class Ground(NamedTuple):
         return self.keys[number], values, area_ha
 
 
-def write(
+def write_map(
     layer: StoreLayer,
     name: str,
     cells: Scanlines,
-    arrays: Iterable[NDArray],
+    values: Values,
     facts: dict[str, Any],
+    disputed: Runs | None = None,
 ) -> Part:
-    """The object holds the step from each cell's index to the next, and then the arrays."""
-    data = pack(np.diff(cells.index, prepend=np.int32(0)), *arrays)
-    return layer.write(name, {f"pieces/{name}": data}, facts)
+    """What `read_map` reads. `disputed` must have the same ends as the values."""
+    arrays = [*compacted(values.ends)] if isinstance(values, Runs) else []
+    arrays += [values.values, disputed.values] if disputed else [values.values]
+    return _write(layer, name, cells, arrays, facts)
 
 
 def read_map(parts: Sequence[Part], cells: Scanlines, window: Window) -> tuple[Values, Runs | None]:
@@ -132,6 +135,8 @@ def read_map(parts: Sequence[Part], cells: Scanlines, window: Window) -> tuple[V
             if is_same:
                 return pixels, None
             arrays = list(pixels.runs())
+        else:
+            arrays[:3] = [expanded(*arrays[:3])]
         stored.append((index, arrays[0], arrays[1:]))
     if is_disputed := any(len(values) > 1 for _, _, values in stored):
         stored = [(i, e, [*v, np.zeros(len(e), bool)][:2]) for i, e, v in stored]
@@ -148,6 +153,18 @@ def in_cells(values: Values, cells: NDArray[np.intp]) -> Runs:
         return values.only(cells).runs()
     ends, (taken,) = of_cells(values.ends, [values.values], cells)
     return Runs(ends, taken)
+
+
+def _write(
+    layer: StoreLayer,
+    name: str,
+    cells: Scanlines,
+    arrays: Iterable[NDArray],
+    facts: dict[str, Any],
+) -> Part:
+    """The object holds the step from each cell's index to the next, and then the arrays."""
+    data = pack(np.diff(cells.index, prepend=np.int32(0)), *arrays)
+    return layer.write(name, {f"pieces/{name}": data}, facts)
 
 
 def _unpacked(part: Part) -> list[NDArray]:

@@ -21,7 +21,7 @@ from agflux._geo.scan.runs import Runs, Scanlines, cell_of, coalesced, overlaid
 from agflux._soils.overlay import lines
 from agflux._soils.overlay.burns import burns
 from agflux._soils.overlay.history_state import Rule
-from agflux._soils.overlay.piece_parts import Ground, Values, as_runs, in_cells, read_map, write
+from agflux._soils.overlay.piece_parts import Ground, Values, as_runs, in_cells, read_map, write_map
 from agflux._soils.overlay.plan import Piece
 from agflux._soils.overlay.stratified import NO_CLASS, Cover, Sums
 from agflux._store.layers import DamageError, Part, StoreLayer
@@ -69,9 +69,7 @@ def sum_piece(
             scanned = [scan(reader, cover) for cover in group]
         # Only now, since closing a file checks that it has not changed.
         for cover, (values, disputed, facts) in zip(group, scanned, strict=True):
-            arrays = [values.values] if isinstance(values, Pixels) else list(values)
-            arrays += [disputed.values] if disputed else []
-            part = write(cover.layer, piece.name, cells, arrays, facts)
+            part = write_map(cover.layer, piece.name, cells, values, facts, disputed)
             results[cover.layer] = part, sums(cover, values, disputed)
     return [results[cover.layer] for cover, _ in covers]
 
@@ -222,7 +220,7 @@ def follow_piece(
             results.append((keys, codes[pair % len(codes)], pair // len(codes), area_ha))
         ends, (numbers,) = coalesced(ends, [numbers])
         history = Runs(ends, numbers)
-    return write(after, piece.name, cells, history, {}), results
+    return write_map(after, piece.name, cells, history, {}), results
 
 
 def _numbered(cover: Values) -> tuple[NDArray[np.int64], Runs]:

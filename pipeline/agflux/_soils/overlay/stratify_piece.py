@@ -18,7 +18,7 @@ from agflux._geo.scan.runs import CELL_END, Runs, Scanlines, cell_of, coalesced,
 from agflux._soils.overlay import contents, kernel, lines
 from agflux._soils.overlay.conditions import Conditions, Places, by_zone, edge_facts, values_at
 from agflux._soils.overlay.organic import SoilMap
-from agflux._soils.overlay.piece_parts import Ground, as_runs, read_map, write
+from agflux._soils.overlay.piece_parts import Ground, as_runs, read_map, write_map
 from agflux._soils.overlay.plan import Piece, cells_in
 from agflux._soils.survey import outlines
 from agflux._soils.survey.survey import StratumMap
@@ -39,7 +39,7 @@ def soil_piece(
         shares = np.where((np.bincount(cell, shares >= 0) > 0)[cell], shares, filled[cell])
     ends, (shares,) = coalesced(ends, [np.maximum(shares, 0, out=shares)])
     area_ha = (cells.mean(Runs(ends, shares)) * cells.cell_ha).sum()
-    return write(layer, piece.name, cells, [ends, shares], {"area_ha": area_ha})
+    return write_map(layer, piece.name, cells, Runs(ends, shares), {"area_ha": area_ha})
 
 
 def stratify_piece(
