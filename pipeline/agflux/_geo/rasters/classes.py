@@ -104,10 +104,10 @@ def _runs(
 
 
 def cache_bytes(raster: Raster) -> int:
-    """Room for decoded blocks while `gather` reads.
+    """Room for decoded blocks, for a reader that wants no block twice.
 
-    It wants no block twice, and GDAL is faster if the few that it keeps stay in the processor's
-    cache. Only a plain GeoTIFF is sure to need no others: a VRT has its sources' blocks too.
+    GDAL is faster if the few blocks that it keeps stay in the processor's cache.
+    Only a plain GeoTIFF is sure to need no others: a VRT has its sources' blocks too.
     """
     is_tiff = raster.format == "gdal" and urls.suffix(raster.url) in (".tif", ".tiff")
     if not is_tiff or raster.bands > 1 or raster.masked:

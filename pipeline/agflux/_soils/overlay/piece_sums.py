@@ -28,7 +28,6 @@ from agflux._store.layers import DamageError, Part, StoreLayer
 
 # Added to a class where the map's tiles disagree, so that one cross-tabulation gives both sums.
 _DISPUTED = np.uint32(1 << 16)
-_SMALL_CACHE_BYTES = 16 << 20
 
 # The parts of a layer that hold a piece's cells.
 Near = Sequence[Part]
@@ -77,8 +76,9 @@ def sum_piece(
 def _readers(cover: Cover) -> AbstractContextManager[Reader]:
     """Where no block is read twice, a large cache would only cost page faults."""
     tiles = cover.source.tiles if isinstance(cover.source, Mosaic) else ()
-    is_once = not cover.is_stack and all(map(reads_whole_blocks, tiles))
-    return readers(_SMALL_CACHE_BYTES) if is_once else readers()
+    if tiles and not cover.is_stack and all(map(reads_whole_blocks, tiles)):
+        return readers(max(map(classes.cache_bytes, tiles)))
+    return readers()
 
 
 def _left_over(layer: StoreLayer, piece: Piece) -> Near | None:
