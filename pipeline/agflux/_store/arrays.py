@@ -9,7 +9,7 @@ import math
 import sys
 import threading
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -110,6 +110,13 @@ class Array:
         for position, chunk in chunks.items():
             _CODEC.decode(chunk, values[position])
         return values.reshape(-1, *self.pixels)[: part.facts["cells"]]
+
+    def read_in_chunks(self, part: Part, belt: Belt) -> Iterator[tuple[slice, NDArray]]:
+        """As `read_gathered`, with little memory: each chunk's positions and values."""
+        for position, chunk in self.chunks(part, belt).items():
+            start = position * CELLS_PER_CHUNK
+            values = self.decode(chunk, belt)[: part.facts["cells"] - start]
+            yield slice(start, start + len(values)), values
 
 
 def metadata(arrays: Sequence[Array], tile: int, attributes: dict[str, Any]) -> dict[str, bytes]:

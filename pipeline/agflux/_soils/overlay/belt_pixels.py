@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from agflux._geo.cells import Cells
+from agflux._geo.grid import Belt
 from agflux._geo.rasters import abutting, classes, formats, ranged
 from agflux._geo.rasters.classes import Encoding
 from agflux._geo.rasters.raster import Raster
@@ -35,6 +36,11 @@ class CoarseCover:
     def array(self) -> Array:
         pixels = tuple(along.index.shape[1] for along in classes.footprints(self.raster))
         return contents.classes(self.coding.dtype, pixels)
+
+    def weights(self, belt: Belt) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """Each pixel's share of its cell, by row of the belt and by column of the grid."""
+        down, across = classes.footprints(self.raster)
+        return down.weight[belt.window.rows], across.weight
 
     def class_codes(self, values: NDArray) -> NDArray:
         return np.where(values == self.coding.missing, NO_CLASS, values)

@@ -45,14 +45,17 @@ class _StoredBelt(NamedTuple):
     part: Part
     classes: list[int]
 
-    def cell_pixels(self, belt: Belt, pixels: NDArray) -> kernel.CellPixels:
-        """The pixels, with each class's position in `classes` as its slot."""
+    @property
+    def slots(self) -> NDArray[np.uint16]:
+        """For each stored value, the position of its class in `classes`."""
         coding = self.cover.coding
         slots = np.zeros(np.iinfo(coding.dtype).max + 1, np.uint16)
         codes = [coding.missing if value == NO_CLASS else value for value in self.classes]
         slots[np.array(codes)] = range(len(codes))
-        down, across = classes.footprints(self.cover.raster)
-        return kernel.CellPixels(pixels, slots, down.weight[belt.window.rows], across.weight)
+        return slots
+
+    def cell_pixels(self, belt: Belt, pixels: NDArray) -> kernel.CellPixels:
+        return kernel.CellPixels(pixels, self.slots, *self.cover.weights(belt))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -206,8 +209,7 @@ def _sum_belt(
     cells, area_ha, stratum, keys = read_strata(belt, soil, strata)
     results = {}
     for cover, part, pixels in map_pixels(cells, covers):
-        down, across = classes.footprints(cover.raster)
-        weights = down.weight[belt.window.rows], across.weight
+        weights = cover.weights(belt)
         numbers, values, sums = kernel.sum_by_class(cells, area_ha, stratum, pixels, *weights)
         results[cover.layer] = part, (keys[numbers], cover.class_codes(values), sums)
         # Otherwise two maps would be in memory while the next is read.
@@ -256,11 +258,17 @@ def _follow_belt(
     shape = len(cells), *array.pixels
     history = array.read_gathered(before, belt) if before else np.zeros(shape, array.dtype)
     for stored, rule, wanted in steps:
-        side = stored.cell_pixels(belt, stored.cover.array.read_gathered(stored.part, belt))
         number, slot, *rest = advance_pixels(
-            cells, area_ha, stratum, side, rule=rule, classes=stored.classes, history=history
+            cells,
+            area_ha,
+            stratum,
+            stored.cover.array.read_in_chunks(stored.part, belt),
+            slots=stored.slots,
+            axis_weights=stored.cover.weights(belt),
+            rule=rule,
+            classes=stored.classes,
+            history=history,
         )
         results += [(keys[number], np.array(stored.classes, np.int32)[slot], *rest)] * wanted
-        del side
     objects = array.gathered_shard(belt, history)
     return after.write(str(belt.index), objects, {"cells": len(cells)}), results

@@ -5,7 +5,7 @@ whether it has ever changed back (1), and the number of the map that showed that
 Categories count from 1, and 0 is none. The map's number is 0 once the change is too old to matter.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -14,7 +14,6 @@ from numpy.typing import NDArray
 
 from agflux._compiled import compiled
 from agflux._geo.cells import Cells
-from agflux._soils.overlay.kernel import CellPixels
 
 _ORIGIN, _BACK, _CHANGE = 3, 6, 7
 _CATEGORY_MASK = 7
@@ -76,18 +75,21 @@ def advance_pixels(
     cells: Cells,
     area_ha: NDArray[np.float64],
     stratum: NDArray[np.uint32],
-    side: CellPixels,
+    chunks: Iterable[tuple[slice, NDArray]],
     *,
+    slots: NDArray[np.uint16],
+    axis_weights: tuple[NDArray, NDArray],
     rule: Rule,
     classes: Sequence[int],
     history: NDArray[np.uint16],
 ) -> tuple[NDArray, NDArray, NDArray, NDArray[np.float64]]:
     """Apply a map to each pixel's `history`, in place.
 
-    Gives columns of stratum number, class slot, history and hectares.
+    `chunks` has the map's pixels, for one slice of the cells after another. `slots` and the weights
+    are those of `CellPixels`. Gives columns of stratum number, class slot, history and hectares.
     """
-    table, (down, across) = rule.table(classes), side.pixels.shape[1:]
-    weights = np.repeat(side.row_weights, across, axis=1), np.tile(side.column_weights, down)
+    table, (down, across) = rule.table(classes), history.shape[1:]
+    weights = np.repeat(axis_weights[0], across, axis=1), np.tile(axis_weights[1], down)
     # Few of the possible pairs of history and class occur, so each gets its row of sums when it is
     # first met. Only the pages that are written to take up memory.
     row_of = np.zeros(table.shape, np.uint32)
@@ -96,13 +98,16 @@ def advance_pixels(
     most += (len(classes) - with_data) * rule.most_histories
     sums = np.zeros((int(stratum.max()) + 1, min(most, history.size) + 1))
     is_even = all(np.ptp(along) < _SAME_WEIGHT for along in weights)
-    by_cell = cells.row_starts, cells.columns, *weights, is_even, area_ha, stratum
-    by_pixel = side.pixels.reshape(-1), side.slots, history.reshape(-1, copy=False)
-    count = _advance(*by_cell, *by_pixel, table.reshape(-1), row_of.reshape(-1), len(classes), sums)
-    histories, slots = np.nonzero(row_of)
-    order = np.argsort(row_of[histories, slots])
+    count, tables = 0, (table.reshape(-1), row_of.reshape(-1), len(classes), sums)
+    for some, pixels in chunks:
+        starts = cells.row_starts.clip(some.start, some.stop) - some.start
+        by_cell = starts, cells.columns[some], *weights, is_even, area_ha[some], stratum[some]
+        by_pixel = pixels.reshape(-1), slots, history[some].reshape(-1, copy=False)
+        count = _advance(*by_cell, *by_pixel, *tables, count)
+    histories, met = np.nonzero(row_of)
+    order = np.argsort(row_of[histories, met])
     number, row = np.nonzero(sums[:, 1 : count + 1])
-    return number, slots[order][row], histories[order][row], sums[number, row + 1]
+    return number, met[order][row], histories[order][row], sums[number, row + 1]
 
 
 @compiled
@@ -121,9 +126,10 @@ def _advance(
     row_of: NDArray,
     slot_count: int,
     sums: NDArray,
+    count: int,
 ) -> int:
     # Flat arrays and unsigned indices spare the loop a third of its time.
-    count, per_cell, width = 0, np.uint64(row_weights.shape[1]), np.uint64(slot_count)
+    per_cell, width = np.uint64(row_weights.shape[1]), np.uint64(slot_count)
     for row in range(len(row_starts) - 1):
         for cell in range(np.uint64(row_starts[row]), np.uint64(row_starts[row + 1])):
             area, own, first = area_ha[cell] / per_cell, sums[stratum[cell]], cell * per_cell
