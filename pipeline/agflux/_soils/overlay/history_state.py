@@ -98,12 +98,12 @@ def advance_pixels(
     most += (len(classes) - with_data) * rule.most_histories
     sums = np.zeros((int(stratum.max()) + 1, min(most, history.size) + 1))
     is_even = all(np.ptp(along) < _SAME_WEIGHT for along in weights)
-    count, tables = 0, (table.reshape(-1), row_of.reshape(-1), len(classes), sums)
+    count, tables = 0, (table.reshape(-1), row_of.reshape(-1))
     for some, pixels in chunks:
         starts = cells.row_starts.clip(some.start, some.stop) - some.start
         by_cell = starts, cells.columns[some], *weights, is_even, area_ha[some], stratum[some]
         by_pixel = pixels.reshape(-1), slots, history[some].reshape(-1, copy=False)
-        count = _advance(*by_cell, *by_pixel, *tables, count)
+        count = _advance(*by_cell, *by_pixel, *tables, len(classes), sums, count)
     histories, met = np.nonzero(row_of)
     order = np.argsort(row_of[histories, met])
     number, row = np.nonzero(sums[:, 1 : count + 1])
