@@ -16,6 +16,7 @@ import shapely
 from rasterio.warp import transform_bounds
 
 import agflux
+from agflux._compiled import start_numba
 
 CELLS, CELL_DEGREES = 6, 1 / 120
 SIDE = CELLS * CELL_DEGREES
@@ -88,6 +89,7 @@ def command(*arguments: object) -> None:
 
 
 if __name__ == "__main__":
+    start_numba()
     with TemporaryDirectory() as scratch:
         for pixel_type in PIXEL_TYPES:
             (inputs := Path(scratch, pixel_type)).mkdir()

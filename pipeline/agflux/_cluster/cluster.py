@@ -7,6 +7,7 @@ from contextlib import ExitStack, closing
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from agflux._cluster import connect, dispatch, threads
+from agflux._cluster.environment import return_freed_memory
 from agflux._cluster.workers import Requirements, inspect
 from agflux._errors import InputError
 from agflux._io.files import urls
@@ -88,6 +89,8 @@ class Cluster(ExitStack):
                 return threads.results(tasks, count)
         with dispatch.failures_named():
             self._client = self._client or self._connect()
+        # This process now only waits, and the workers need the memory.
+        return_freed_memory()
         return dispatch.results(self._client, tasks, self._requirements)
 
     def _connect(self) -> "Client":

@@ -18,11 +18,21 @@ OF_WORKERS = {
 }
 
 
-def keep_freed_memory() -> None:
+def tune_allocators() -> None:
     """Give this process the workers' allocator settings, except those that the user has set."""
+    # Arrow's own allocator keeps what it frees, where nothing else can use it.
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
+    for name, number, value in _MALLOC:
+        if name not in os.environ:
+            _call_glibc("mallopt", number, value)
+
+
+def return_freed_memory() -> None:
+    _call_glibc("malloc_trim", 0)
+
+
+def _call_glibc(function: str, *arguments: int) -> None:
+    """Does nothing with a C library that lacks the function."""
     if sys.platform == "linux":
-        # Not every C library has mallopt.
         with suppress(AttributeError):
-            for name, number, value in _MALLOC:
-                if name not in os.environ:
-                    ctypes.CDLL(None).mallopt(number, value)
+            getattr(ctypes.CDLL(None), function)(*arguments)
