@@ -3,10 +3,11 @@
 from typing import Any
 
 from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
+from numba import extending, types
 
 AT_ONCE = 64
+# Untyped, since callers leave out an intrinsic's first argument.
+intrinsic: Any = extending.intrinsic
 
 
 @intrinsic
