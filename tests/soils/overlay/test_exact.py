@@ -12,8 +12,13 @@ from hypothesis import strategies as st
 import agflux
 from agflux._catalog.load import load_catalog
 from agflux._cluster.cluster import Cluster
+from agflux._geo.grid import Window
+from agflux._geo.scan.arrays import pack
+from agflux._geo.scan.runs import CELL_END, STEPS, Runs, Scanlines
 from agflux._soils.inventory import compute
-from agflux._soils.overlay import plan
+from agflux._soils.overlay import piece_parts, plan
+from agflux._soils.overlay.plan import name_of
+from agflux._store.layers import StoreLayer
 from sites import CLASSES, COLUMNS, ROWS, Site, assert_close, by
 from worlds import CELL, World, cell_area_ha, hectares, write_tif, write_zones
 
@@ -317,3 +322,14 @@ def test_a_damaged_piece_is_made_again(site, run, cli):
         record.unlink()
     assert run(site.catalog(), site.folder / "again", store=store).activity.equals(first)
     assert cli("verify", store).status == 0
+
+
+def test_a_maps_ends_read_the_same_whether_compacted_or_not(tmp_path):
+    cells, window = Scanlines(np.array([7]), np.array([9]), 0), Window(7, 8, 9, 10)
+    runs = Runs(np.array([STEPS << 16 | 100, CELL_END], np.uint32), np.array([3, 4], np.uint16))
+    compact, plain, name = StoreLayer(f"{tmp_path}/a"), StoreLayer(f"{tmp_path}/b"), name_of(window)
+    for part in (
+        piece_parts.write_map(compact, name, cells, runs, {}),
+        plain.write(name, {f"pieces/{name}": pack(cells.index, *runs)}, {}),
+    ):
+        np.testing.assert_array_equal(piece_parts.read_map([part], cells, window)[0], runs)

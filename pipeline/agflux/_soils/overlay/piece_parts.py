@@ -135,7 +135,8 @@ def read_map(parts: Sequence[Part], cells: Scanlines, window: Window) -> tuple[V
             if is_same:
                 return pixels, None
             arrays = list(pixels.runs())
-        else:
+        # A map's ends may also be stored as they are, in 32 bits.
+        elif arrays[0].dtype == np.uint16:
             arrays[:3] = [expanded(*arrays[:3])]
         stored.append((index, arrays[0], arrays[1:]))
     if is_disputed := any(len(values) > 1 for _, _, values in stored):
