@@ -30,7 +30,7 @@ def mean_if_any(
     """As `mean`, but None where it is quick to see that there are no data, as over the sea."""
     down, across = overlaps(raster.rows), overlaps(raster.columns)
     own_columns, result = window.columns, None
-    columns, column_weights = (of.take(own_columns, 0) for of in (across.index, across.weight))
+    columns, column_weights = across.index.take(own_columns, 0), across.weight.take(own_columns, 0)
     for slab, rows in _slabs(raster, window):
         if under := _pixels(raster, read, decode, down.index.take(rows, 0), columns):
             pixels, row_slots, column_slots = under

@@ -128,7 +128,7 @@ class StoredMap:
         rows, columns = np.divmod(places, COLUMNS * across)
         return Squares(rows, columns, total)
 
-    def _slots(self, values: NDArray) -> NDArray[np.uint16]:
+    def _slots(self, values: NDArray) -> NDArray:
         slots = np.minimum(np.searchsorted(self.classes, values), len(self.classes) - 1)
         return np.where(self.classes[slots] == values, slots, 0).astype(np.uint16)
 
