@@ -215,7 +215,7 @@ def test_check_and_a_run_say_which_overlay_applies_and_how_much_work(
         assert "Overlay: exact, because the soil's pixels are under half a cell wide" in text
         counts = re.search(r"(\d+) tasks and (\d+) stored objects; a minute or less", text)
         assert 0.5 < int(counts[1]) / len(inline) < 2
-        assert 0.5 < int(counts[2]) / objects < 2
+        assert 0.8 < int(counts[2]) / objects < 1.25
     assert f"about {ROWS * COLUMNS} cells with organic soil" in caplog.text
     assert "Overlay: cells, as the catalog says" in cli("check", site.catalog(overlay="cells")).out
 

@@ -17,7 +17,9 @@ from agflux._soils.survey.survey import Survey
 
 _ROWS_SAMPLED, _TILES_SAMPLED = 32, 4
 # A part is an object and its record. A layer has a record too, and some have Zarr's metadata.
-_OBJECTS_PER_PART, _OBJECTS_PER_LAYER = 2, 5
+_OBJECTS_PER_PART, _OBJECTS_PER_LAYER, _OBJECTS_PER_GRID_LAYER = 2, 3, 10
+# The zones' outlines, and a second array each for soil and zones.
+_MORE_OBJECTS_PER_BELT = 3
 # Processor time for an organic cell in a layer of zones, climate or livestock.
 _CELL_SECONDS = 1e-7
 
@@ -58,7 +60,8 @@ def work_line(
     tasks = patches + belt_count * aligned + units * (grounds + batches)
     stored = grounds + maps + fires + bool(catalog.land_history)
     objects = _OBJECTS_PER_PART * (patches + belt_count * aligned + units * stored)
-    objects += _OBJECTS_PER_LAYER * (aligned + stored + sum(derived))
+    objects += _OBJECTS_PER_GRID_LAYER * aligned + _OBJECTS_PER_LAYER * (stored + sum(derived))
+    objects += (_MORE_OBJECTS_PER_BELT + by_belt) * belt_count
     passes = grounds + len(survey.strata) + maps + fires + sum(derived) / 2
     seconds = soil_seconds(survey) + cells * aligned * _CELL_SECONDS
     seconds += passes * plan.seconds_for(units, work) / (2 if by_belt else 1)
