@@ -1,6 +1,6 @@
 # FAOSTAT's set-up of 2013, as in Tubiello et al. 2016: one GLC2000 map for all years.
 # Paths are relative to this file. A web address is downloaded once into a cache.
-# docs/world.md walks through it, and docs/inputs.md describes each product.
+# docs/world.md walks through it, and docs/sources.md describes each product.
 # These addresses have not been tried by the project.
 version: 1
 name: FAOSTAT 2013 set-up
