@@ -83,7 +83,7 @@ class Details(Record):
 
 
 class Manifest(Record):
-    """What the releases of every domain record. docs/manifest.md describes each key."""
+    """What the releases of every domain record. docs/results.md describes each key."""
 
     format: int
     release: str
