@@ -7,7 +7,7 @@ from pathlib import Path
 from agflux._release.columns import STRATA, declared_tables
 
 DOCS = Path(__file__).parents[1] / "docs"
-PAGES = {"organic-soils": DOCS / "results.md", "energy": DOCS / "energy-results.md"}
+PAGES = {"organic-soils": DOCS / "results.md", "energy": DOCS / "energy.md"}
 # A heading that names a table, any text below it, and the list of its columns.
 SECTION = re.compile(r"^(### `(\w+)`.*\n(?:[^|#\n].*\n|\n)*)(?:\|.*\n)+", re.M)
 
