@@ -104,8 +104,8 @@ def test_conflicting_rows_are_both_named(run):
     ("row", "message"),
     [
         ("KEN,2018,diesel,kt,-1", "line 2: -1 is negative"),
-        ("KEN,18,diesel,kt,1", "line 2: the year is '18'"),
-        ("KEN,,diesel,kt,1", "line 2: the year is ''"),
+        ("KEN,18,diesel,kt,1", "line 2: year '18' must be a year"),
+        ("KEN,,diesel,kt,1", "line 2: year '' must be a year"),
         ("KEN,2018,diesel,kt,185,9", "line 2: 6 fields"),
         ("KEN,2018,diesel,kt,1\nKenya,2018,diesel,kt,1", "line 3: .* of line 2. If the two"),
         ("KEN,2018,diesel,kt,", "no value"),

@@ -97,7 +97,7 @@ def test_an_own_grid_factor_replaces_the_series_only_where_it_applies(run):
         (HEADER + ",diesel,so2,1,t/TJ,\n", "line 2: quantity 'so2'"),
         (HEADER + "Atlantis,diesel,co2,74,t/TJ,\n", "line 2: country 'Atlantis'"),
         (HEADER + ",diesel,co2,74,t/TJ,\n,diesel,co2,2.7,kg/l,\n", "line 3: .* with line 2"),
-        (HEADER, "has 0 factors"),
+        (HEADER, "has no factors"),
         (
             "year,carrier,quantity,value,unit\n2018,diesel,co2,74,t/TJ\n",
             "column 'year' that is not",

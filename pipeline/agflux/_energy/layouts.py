@@ -60,7 +60,7 @@ def open_consumption(file: TableFile, area: Sequence[int]) -> Table:
         advice = columns_advice(Layout(_AMOUNT).missing(table.headers), file)
         raise InputError(
             f"{table.name} has the columns {some(table.headers)}. Beside the carrier and the unit "
-            f"it needs the columns year and value, or one column for each year. {advice}"
+            f"it needs the columns year and value, or one column for each year.{advice}"
         )
     if "label" in table.frame:
         return _split_labels(table)
@@ -99,7 +99,7 @@ def _with_units_from_names(table: Table) -> Table | None:
     known |= keys(name).isin(map(fold, labels()["outside_the_method"]))
     known |= name.isin([text for text in name.unique() if says_all(text)])
     # Messages quote an unknown carrier as the file has it, so that `where` and `labels` match.
-    return replace(table, frame=table.frame.assign(carrier=name.where(known, cells), unit=unit))
+    return table.with_columns(carrier=name.where(known, cells), unit=unit)
 
 
 def _codes_alone(table: Table) -> Table:
@@ -108,16 +108,15 @@ def _codes_alone(table: Table) -> Table:
         for column, cells in table.frame.items()
         if column in _CODED and cells.drop_duplicates().str.fullmatch(_CODE_AND_NAME).all()
     }
-    return replace(table, frame=table.frame.assign(**codes))
+    return table.with_columns(**codes)
 
 
 def _split_labels(table: Table) -> Table:
     """UNdata's rows without its footnotes, and with carrier and transaction apart."""
-    frame = table.frame
     # R writes the footnotes' empty cells as NA.
-    no_unit = frame["unit"].isin(["", "NA"])
-    frame = frame[~(frame["country"].str.fullmatch(r"(?i)fnSeqID|\d+") & no_unit)]
-    names = frame["label"].drop_duplicates()
+    no_unit = table.frame["unit"].isin(["", "NA"])
+    table = table.subset(~(table.frame["country"].str.fullmatch(r"(?i)fnSeqID|\d+") & no_unit))
+    names = table.frame["label"].drop_duplicates()
     parts = names.str.extract(r"(?s)^(.*?)(?:\s+[-\u2013]\s+(.*))?$").fillna("").set_axis(names)
-    carrier, transaction = (frame["label"].map(parts[n]).astype("str") for n in parts)
-    return replace(table, frame=frame.assign(carrier=carrier, transaction=transaction))
+    carrier, transaction = (table.frame["label"].map(parts[n]).astype("str") for n in parts)
+    return table.with_columns(carrier=carrier, transaction=transaction)

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
-from math import inf, isnan
+from math import inf, isnan, nan
 from typing import Any
 
 import pandas as pd
@@ -14,24 +14,17 @@ from agflux._energy.fuels import GASES, Factor, Fuel
 from agflux._energy.labels import carriers, coal_kinds, labels
 from agflux._energy.units import G_PER_KT, KWH_PER_TJ, parse_rate
 from agflux._errors import InputError, some, suggest
-from agflux._io.tables import Layout, Table, TableSource, UnknownWordError, read_table
+from agflux._io.tables import Layout, Table, TableSource, read_table, unknown_word
 from agflux._io.tables.choices import unread_advice
-from agflux._io.tables.layout import header_key
+from agflux._io.tables.factors import INTERVAL_COLUMNS, VALUE_COLUMNS, check_size
+from agflux._io.tables.layout import REMARK_COLUMNS
 from agflux._reference.areas import areas
 from agflux._reference.names import fold, locate
 from agflux._warnings import RunWarning, Severity
 
-MAX_ROWS = 25_000
-
 _LAYOUT = Layout(
-    {"carrier": ("fuel", "item"), "quantity": ("gas",), "value": ("factor",), "unit": ("units",)},
-    {
-        "country": rows.COUNTRY_HEADERS,
-        "low": ("lower",),
-        "high": ("upper",),
-        "source": ("reference",),
-        "note": ("notes", "comment", "comments", "remarks"),
-    },
+    {"carrier": ("fuel", "item"), **VALUE_COLUMNS},
+    {"country": rows.COUNTRY_HEADERS, **INTERVAL_COLUMNS, **REMARK_COLUMNS},
 )
 # For each quantity's unit: the numerator, the allowed denominators, and examples.
 _UNITS = {
@@ -68,16 +61,18 @@ class OwnTable:
 
 def read_own_factors(source: TableSource, defaults: Mapping[str, Fuel]) -> OwnTable:
     table = read_table(source, _LAYOUT)
-    _check_shape(table)
+    _refuse_unread_columns(table)
+    check_size(table)
+
+    def checked_factor(cells: Mapping[str, Any]) -> tuple[Factor, str | None]:
+        factor = _factor(cells, defaults, table.name)
+        return factor, _implausibility(factor, defaults[factor.carrier])
+
     firsts: dict[tuple[object, ...], tuple[int, Factor]] = {}
     suspects = []
-    for line, cells in _cells(table).items():
-        try:
-            factor = _factor(cells, defaults, table.name)
-            if reason := _implausibility(factor, defaults[factor.carrier]):
-                suspects.append(f"{reason} (line {line})")
-        except InputError as error:
-            raise table.error(line, error) from None
+    for line, (factor, doubt) in table.mapped_rows(checked_factor, **_parsed_columns(table)):
+        if doubt:
+            suspects.append(f"{doubt} (line {line})")
         # A calorific value may be given both by mass and by volume.
         per = factor.per if factor.quantity == "calorific_value" else None
         key = (factor.area_code, factor.carrier, factor.quantity, per)
@@ -98,46 +93,37 @@ def read_own_factors(source: TableSource, defaults: Mapping[str, Fuel]) -> OwnTa
     return OwnTable(table.name, table.sha256, dict(factors), warnings)
 
 
-def _check_shape(table: Table) -> None:
+def _refuse_unread_columns(table: Table) -> None:
     # Under a column of years or of regions that is not read, a row would apply to all of them.
-    read = set(_LAYOUT.positions(table.headers, table.name).values())
-    if unread := [h for n, h in enumerate(table.headers) if header_key(h) and n not in read]:
+    if unread := table.unread_headers:
         raise InputError(
             f"{table.name} has a column {unread[0]!r:.60} that is not read. Its columns may be "
-            f"{', '.join([*_LAYOUT.required, *_LAYOUT.optional])}, and a row holds for all years."
+            f"{', '.join(_LAYOUT.columns)}, and a row holds for all years."
             + unread_advice(unread[0], table.file)
         )
-    if not 0 < len(table.frame) <= MAX_ROWS:
-        raise InputError(
-            f"{table.name} has {len(table.frame):,} factors, and may have 1 to {MAX_ROWS:,}. "
-            "Give a row for each default that you replace, such as diesel,density,0.835,kg/l."
-        )
 
 
-def _cells(table: Table) -> dict[Any, dict[Any, Any]]:
-    frame = table.frame.reindex(columns=[*_LAYOUT.required, *_LAYOUT.optional], fill_value="")
-    for column in ("value", "low", "high"):
-        frame[column] = rows.amounts(table, column) if column in table.frame else float("nan")
+def _parsed_columns(table: Table) -> dict[str, pd.Series | float]:
+    """value, low and high as numbers, our name for the carrier as `fuel`, and the area_code."""
+    frame = table.frame.reindex(columns=["carrier", "country"], fill_value="")
+    numbers = {
+        column: rows.amounts(table, column) if column in table.frame else nan
+        for column in ("value", "low", "high")
+    }
     fuel = carriers(frame["carrier"]).mask(coal_kinds(frame["carrier"]).notna()).fillna("")
-    return frame.assign(fuel=fuel, area_code=locate(frame["country"])).to_dict("index")
+    return {**numbers, "fuel": fuel, "area_code": locate(frame["country"])}
 
 
 def _factor(cells: Mapping[str, Any], defaults: Mapping[str, Fuel], path: str) -> Factor:
     everywhere = pd.isna(cells["area_code"])
     if everywhere and fold(cells["country"]) not in ("", "all"):
-        name = cells["country"]
-        raise UnknownWordError(f"country {name!r:.60} is not known. Give its ISO3 code.", name)
+        raise unknown_word("country", cells["country"], "Give its ISO3 code.")
     if not cells["fuel"]:
-        name = cells["carrier"]
-        raise UnknownWordError(
-            f"carrier {name!r:.60} is not known. {suggest(name, defaults)}", name
-        )
+        raise unknown_word("carrier", cells["carrier"], suggest(cells["carrier"], defaults))
     known = labels()["quantities"]
     names = {fold(name): ours for ours in known for name in (ours, *known[ours]["names"])}
     if not (quantity := names.get(fold(cells["quantity"]))):
-        name = cells["quantity"]
-        message = f"quantity {name!r:.60} is not known. Use one of: {', '.join(known)}."
-        raise UnknownWordError(message, name)
+        raise unknown_word("quantity", cells["quantity"], f"Use one of: {', '.join(known)}.")
     value, low, high = cells["value"], cells["low"], cells["high"]
     if isnan(value) or (value == 0 and quantity not in GASES):
         raise InputError("value is empty or zero. Give one, or remove the row to keep the default.")

@@ -12,7 +12,13 @@ from agflux._energy.labels import carriers, coal_kinds, keys, labels, named, tal
 from agflux._energy.layouts import unread_columns
 from agflux._errors import some
 from agflux._io.tables import Table
-from agflux._io.tables.amounts import UNREAD_YEARS, multipliers, with_notation_keys, year_columns
+from agflux._io.tables.amounts import (
+    UNREAD_YEARS,
+    multipliers,
+    row_years,
+    with_notation_keys,
+    year_columns,
+)
 from agflux._reference.names import fold, locate
 from agflux._warnings import RunWarning, Severity
 
@@ -62,7 +68,7 @@ def read_records(
     ) -> Table:
         template = RunWarning(kind, f"left out {what}: {{}}.", severity)
         remarks.add(table.name, template, table.frame.loc[unwanted, column].value_counts())
-        return rows.subset(table, ~unwanted)
+        return table.subset(~unwanted)
 
     if "transaction" in table.frame:
         ours = labels()["transactions"][catalog_key]
@@ -84,7 +90,7 @@ def read_records(
     unknown_energy = left_out.unknown_energy(table)
     lacking = table.frame.index.isin(unknown_energy["line"])
     remarks.add(table.name, _UNKNOWN_CARRIERS, table.frame.loc[lacking, "carrier"].value_counts())
-    table = rows.subset(table, pd.Series(~lacking, table.frame.index))
+    table = table.subset(pd.Series(~lacking, table.frame.index))
     outside = ~carriers(table.frame["carrier"]).isin(wanted)
     what = f"carriers other than {', '.join(wanted)}"
     table = without(outside, "carrier", "other-carriers", what, Severity.ORDINARY)
@@ -114,7 +120,8 @@ def read_records(
     }
     described = pd.DataFrame(columns)
     if "value" in frame:
-        records = _with_amounts(described, table, "value").assign(year=rows.years(table))
+        records = _with_amounts(described, table, "value")
+        records["year"] = row_years(table, FIRST_YEAR, LAST_YEAR)
     else:
         records = _from_year_columns(described, table, remarks)
     records = _without_biofuels(records.reset_index())

@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from agflux._catalog.years import FIRST_YEAR, LAST_YEAR
 from agflux._errors import InputError
 from agflux._io.tables import Layout, Table
 from agflux._io.tables.choices import columns_advice
@@ -39,29 +38,14 @@ def with_country(table: Table, area: Sequence[int]) -> Table:
     """With Eurostat's codes as ISO3. A table with no country column is about the one `area`."""
     if "country" in table.frame:
         codes = table.frame["country"].map(read_yaml("areas/names.yaml")["two_letters"])
-        country = codes.astype("str").fillna(table.frame["country"])
-        return replace(table, frame=table.frame.assign(country=country))
+        return table.with_columns(country=codes.astype("str").fillna(table.frame["country"]))
     if len(area) != 1:
-        advice = f" {columns_advice(['country'], table.file)}" if table.file else ""
+        advice = columns_advice(["country"], table.file)
         raise InputError(
             f"{table.name} has no column 'country'. Add one or, if the whole table is about one "
             f"country, name that alone in the catalog, as in `area: Kenya`.{advice}"
         )
-    return replace(table, frame=table.frame.assign(country=areas().at[area[0], "name"]))
-
-
-def subset(table: Table, wanted: pd.Series) -> Table:
-    return replace(table, frame=table.frame[wanted])
-
-
-def years(table: Table) -> pd.Series:
-    values = table.integers("year")
-    wrong = ~values.between(FIRST_YEAR, LAST_YEAR).fillna(False)
-    if wrong.any():
-        line = wrong.idxmax()
-        cell = table.frame.at[line, "year"]
-        raise table.error(line, f"the year is {cell!r}. Write it with four digits, such as 2018.")
-    return values.astype("int64")
+    return table.with_columns(country=areas().at[area[0], "name"])
 
 
 def amounts(table: Table, column: str) -> pd.Series:

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from agflux._catalog.years import FIRST_YEAR, LAST_YEAR
 from agflux._energy import places, rows
 from agflux._energy.labels import keys, labels, tally, units
 from agflux._errors import InputError, some
 from agflux._io.tables import Layout, Table, TableSource, read_table
-from agflux._io.tables.amounts import MULTIPLIER_COLUMNS, multipliers, unit_sizes
+from agflux._io.tables.amounts import MULTIPLIER_COLUMNS, multipliers, row_years, unit_sizes
 from agflux._io.tables.choices import columns_advice, labels_advice
 from agflux._io.tables.layout import YEAR_COLUMN, column_year
 from agflux._reference.names import fold, locate
@@ -50,11 +51,10 @@ def read_series(source: TableSource, catalog_key: str, area: Sequence[int] = ())
     columns = [c for c in table.frame if c in (first, "value") or column_year(c)]
     if not columns:
         missing = Layout({"year": rows.YEAR_HEADERS, first: others}).missing(table.headers)
-        advice = f" {columns_advice(missing, table.file)}" if table.file else ""
         raise InputError(
             f"{table.name} has the columns {some(table.headers)}. For `{catalog_key}` it needs "
             f"country, year and {first}; or country, year, unit and value; or one column a year."
-            + advice
+            + columns_advice(missing, table.file)
         )
     table, item = _wanted_rows(table, spec["items"], spec.get("elements", ()))
     table, codes, warnings = _with_area_codes(table)
@@ -102,7 +102,7 @@ def _first_present(table: Table, column: str, names: list[str]) -> tuple[Table, 
     cells = keys(table.frame[column])
     for name in names:
         if (wanted := cells == fold(name)).any():
-            return rows.subset(table, wanted), name
+            return table.subset(wanted), name
     held = some(f"{cell!r:.80}" for cell in table.frame[column].unique() if cell) or "nothing"
     advice = labels_advice(["<its word for that>"], table.file, names[0])
     raise InputError(
@@ -129,7 +129,7 @@ def _with_area_codes(table: Table) -> tuple[Table, pd.Series, list[RunWarning]]:
         )
         warnings.append(RunWarning("unknown-area", text, file=table.name))
     known = codes.notna() & ~sums
-    return rows.subset(table, known), codes[known].astype("int64"), warnings
+    return table.subset(known), codes[known].astype("int64"), warnings
 
 
 def _unit_sizes(table: Table, unit: str, catalog_key: str, has_unit: bool) -> pd.Series | float:
@@ -147,11 +147,11 @@ def _unit_sizes(table: Table, unit: str, catalog_key: str, has_unit: bool) -> pd
 
 def _column(table: Table, column: str, codes: pd.Series, sizes: pd.Series | float) -> pd.DataFrame:
     values = rows.amounts(table, column) * sizes
-    table = rows.subset(table, values.notna())
+    table = table.subset(values.notna())
     given = table.frame[[column]].set_axis(["given"], axis="columns")
     return given.assign(
         area_code=codes[given.index],
-        year=column_year(column) or rows.years(table),
+        year=column_year(column) or row_years(table, FIRST_YEAR, LAST_YEAR),
         value=values[given.index],
         file=table.name,
     )

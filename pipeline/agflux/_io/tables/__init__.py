@@ -2,7 +2,15 @@
 
 from agflux._io.tables.layout import Layout
 from agflux._io.tables.reader import TableSource, read_table
-from agflux._io.tables.source import TableFile, UnknownWordError
+from agflux._io.tables.source import TableFile, UnknownWordError, unknown_word
 from agflux._io.tables.table import Table
 
-__all__ = ["Layout", "Table", "TableFile", "TableSource", "UnknownWordError", "read_table"]
+__all__ = [
+    "Layout",
+    "Table",
+    "TableFile",
+    "TableSource",
+    "UnknownWordError",
+    "read_table",
+    "unknown_word",
+]

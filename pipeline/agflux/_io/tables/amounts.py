@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import pandas as pd
@@ -31,6 +31,14 @@ _LIKE_A_YEAR = re.compile(r"(?!Y\d{4}[FN]$).*\d{4}")
 _MULTIPLE_IN_UNIT = r"(?i)thousand|million|billion|(?<![a-z])(?:ths|mio|mln)(?![a-z])|000|10\^"
 
 
+def row_years(table: Table, first: int, last: int) -> pd.Series:
+    """The column `year`, which every row must fill in."""
+    years = table.integers("year")
+    rule = f"must be a year from {first} to {last}. Give each row its own, with four digits."
+    table.refuse(~years.fillna(0).between(first, last), rule, quoting="year")
+    return years.astype("int64")
+
+
 def year_columns(table: Table, first: int, last: int) -> tuple[dict[str, int], list[str]]:
     """The year of each column that is headed by one, and the other headers that hold a year."""
     years = {column: year for column in table.frame if (year := column_year(column))}
@@ -43,11 +51,17 @@ def year_columns(table: Table, first: int, last: int) -> tuple[dict[str, int], l
     return years, [cell for cell in table.headers if cell not in years and _LIKE_A_YEAR.match(cell)]
 
 
+def unread_years_warnings(table: Table, unread: Sequence[str]) -> list[RunWarning]:
+    """For the headers that `year_columns` does not read."""
+    text = UNREAD_YEARS.text.format(some(f"{header!r:.60}" for header in unread))
+    return [replace(UNREAD_YEARS, text=text, file=table.name)] if unread else []
+
+
 def with_notation_keys(table: Table, column: str) -> tuple[pd.Series, pd.Series]:
     """The numbers, of which NO is 0 and the other keys are NaN; and each cell's key, or null."""
     cells = table.frame[column]
     keys = cells.map({cell: notation_key(cell) for cell in cells.unique()})
-    numbers = replace(table, frame=table.frame.assign(**{column: cells.mask(keys.notna(), "")}))
+    numbers = table.with_columns(**{column: cells.mask(keys.notna(), "")})
     return numbers.numbers(column).mask(keys == NOT_OCCURRING, 0.0), keys
 
 

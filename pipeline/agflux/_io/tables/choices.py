@@ -116,10 +116,11 @@ def unread_advice(header: str, file: TableFile | None) -> str:
     return f" {file.advice(purpose, 'columns', {header: '<our name>'})}" if file else ""
 
 
-def columns_advice(missing: Sequence[str], file: TableFile) -> str:
-    """The catalog's lines that would give these columns of ours their headers."""
+def columns_advice(missing: Sequence[str], file: TableFile | None) -> str:
+    """A sentence to append: the catalog's lines that would give these columns their headers."""
+    purpose = "If the table has its own name for a column"
     entries = {f"<its header for {column}>": column for column in missing}
-    return file.advice("If the table has its own name for a column", "columns", entries)
+    return f" {file.advice(purpose, 'columns', entries)}" if file else ""
 
 
 def _words(

@@ -74,7 +74,7 @@ def _no_header(
     if file:
         choices.require_headers(header.cells, file)
     wanted = [" or ".join(map(repr, (c, *layout.required.get(c, ())[:3]))) for c in missing]
-    advice = f" {choices.columns_advice(missing, file)}" if file else ""
+    advice = choices.columns_advice(missing, file)
     return NoHeaderError(
         f"{name} has no column {'; nor '.join(wanted)}. The row most like a header reads: "
         f"{some((f'{cell!r:.40}' for cell in header.cells if cell), 12)}. Check that this is the "

@@ -10,6 +10,8 @@ from agflux._errors import InputError
 YEAR_HEADER = r"Y?\s*(\d{4})(?: \[YR\d{4}\])?"
 # R puts an X before a header that starts with a digit.
 YEAR_COLUMN = rf"X?(?:{YEAR_HEADER})"
+# Columns of free text, which change no number.
+REMARK_COLUMNS = {"source": ("reference",), "note": ("notes", "comment", "comments", "remarks")}
 _IGNORED = re.compile(r"[\s_\ufeff\u200b-]+")
 
 
@@ -43,10 +45,15 @@ class Layout:
     def columns(self) -> dict[str, Sequence[str]]:
         return {**self.required, **self.optional}
 
+    def column_of(self, header: str) -> str | None:
+        """The required or optional column of which a header is one of the names."""
+        for column, others in self.columns.items():
+            if header_key(header) in map(header_key, (column, *others)):
+                return column
+        return None
+
     def knows(self, header: str) -> bool:
-        """Whether a header is one of the names of a required or optional column."""
-        names = (name for column, others in self.columns.items() for name in (column, *others))
-        return header_key(header) in map(header_key, names)
+        return self.column_of(header) is not None
 
     def missing(self, headers: Sequence[str]) -> list[str]:
         """The required columns that these headers lack."""

@@ -53,6 +53,11 @@ class UnknownWordError(InputError):
         self.word = word
 
 
+def unknown_word(column: str, cell: str, remedy: str) -> UnknownWordError:
+    fault = f"{cell!r:.60} is not known" if cell else "is empty"
+    return UnknownWordError(f"{column} {fault}. {remedy}", cell)
+
+
 def _flow(block: Mapping[str, Any]) -> str:
     """As YAML on one line."""
     dump = partial(

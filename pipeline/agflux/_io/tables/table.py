@@ -1,20 +1,23 @@
 """A table as read: text cells indexed by line number, with methods that parse them."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from agflux._errors import InputError
 from agflux._io.tables import choices, numerals
-from agflux._io.tables.layout import Layout, column_year
+from agflux._io.tables.layout import Layout, column_year, header_key
 from agflux._io.tables.source import TableFile, UnknownWordError
 from agflux._io.tables.text import code_page_warning
 from agflux._io.tables.words import says_all
 from agflux._warnings import RunWarning
+
+T = TypeVar("T")
 
 _LARGEST_EXACT_INTEGER = 2**53
 _THOUSANDS = "thousands-separator-inferred"
@@ -39,6 +42,18 @@ class Table:
     warnings: list[RunWarning] = field(default_factory=list)
     title: str = ""  # the text above the header
     selected: Collection[str] = ()  # the columns of `frame` that `where` names
+
+    def subset(self, wanted: pd.Series) -> "Table":
+        return replace(self, frame=self.frame[wanted])
+
+    def with_columns(self, **columns: pd.Series | str) -> "Table":
+        return replace(self, frame=self.frame.assign(**columns))
+
+    @property
+    def unread_headers(self) -> list[str]:
+        """The headers that the layout lacks, and those of a column that another header gives."""
+        read = set(self.layout.positions(self.headers, self.name).values())
+        return [cell for n, cell in enumerate(self.headers) if header_key(cell) and n not in read]
 
     def error(self, line: int, message: str | InputError) -> InputError:
         """An error that names the file and the line, and for an unknown word shows `labels`."""
@@ -80,6 +95,20 @@ class Table:
             advice = self.labels_advice([error.word for _, error in unknown])
             raise self.error(unknown[0][0], f"{unknown[0][1]}{advice}")
         return cells.astype(object).map(values)
+
+    def mapped_rows(
+        self, parse: Callable[[Mapping[str, Any]], T], **parsed: pd.Series | str | float
+    ) -> Iterator[tuple[int, T]]:
+        """Each line, and what `parse` makes of its cells. A column that is absent has empty ones.
+
+        The columns in `parsed` take the place of the text.
+        """
+        frame = self.frame.reindex(columns=list(self.layout.columns), fill_value="")
+        for line, cells in frame.assign(**parsed).to_dict("index").items():
+            try:
+                yield line, parse(cells)
+            except InputError as error:
+                raise self.error(line, error) from None
 
     @property
     def notes(self) -> list[RunWarning]:

@@ -76,15 +76,14 @@ def is_year(table: Table, column: str) -> bool:
 
 def read_areas(table: Table, zones: pd.Series) -> tuple[pd.DataFrame, list[RunWarning]]:
     """line, land_cover_year and area_ha of each cell that gives an area."""
-    warnings = []
+    warnings: list[RunWarning] = []
     years: Mapping[str, int | pd.Series]
     if table.layout.by_year:
         years, unread = amounts.year_columns(table, FIRST_YEAR, LAST_YEAR)
-        if unread:
-            text = amounts.UNREAD_YEARS.text.format(some(f"{cell!r:.60}" for cell in unread))
-            warnings.append(replace(amounts.UNREAD_YEARS, text=text, file=table.name))
+        warnings += amounts.unread_years_warnings(table, unread)
     else:
-        years = {next(c for c in table.layout.required if c in (*_AREAS, "value")): _years(table)}
+        area = next(column for column in table.layout.required if column in (*_AREAS, "value"))
+        years = {area: amounts.row_years(table, FIRST_YEAR, LAST_YEAR)}
     ha_per_unit = _ha_per_unit(table, next(iter(years)), warnings) * amounts.multipliers(table)
     cells = pd.concat(
         _cells(table, column, ha_per_unit, zones).assign(land_cover_year=year)
@@ -97,13 +96,6 @@ def read_areas(table: Table, zones: pd.Series) -> tuple[pd.DataFrame, list[RunWa
     if cells.empty:
         raise InputError(f"{table.name} has no hectares: every area is empty, NE, IE or C.")
     return cells[["line", "land_cover_year", "area_ha"]], warnings
-
-
-def _years(table: Table) -> pd.Series:
-    years = table.integers("year")
-    rule = f"must be a year from {FIRST_YEAR} to {LAST_YEAR}. Give each row its own."
-    table.refuse(~years.fillna(0).between(FIRST_YEAR, LAST_YEAR), rule, quoting="year")
-    return years.astype("int64")
 
 
 def _ha_per_unit(table: Table, column: str, warnings: list[RunWarning]) -> pd.Series | float:

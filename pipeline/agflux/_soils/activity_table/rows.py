@@ -7,9 +7,9 @@ import pandas as pd
 
 from agflux._catalog.soils import ActivityCatalog
 from agflux._errors import InputError, some, suggest
-from agflux._io.tables import Table, UnknownWordError, read_table
+from agflux._io.tables import Layout, Table, UnknownWordError, read_table, unknown_word
 from agflux._io.tables.choices import columns_advice, without_advice
-from agflux._io.tables.layout import header_key
+from agflux._io.tables.layout import REMARK_COLUMNS, header_key
 from agflux._reference.areas import UNASSIGNED
 from agflux._reference.names import fold, iso3_of
 from agflux._soils.activity_table import areas, ipcc_names
@@ -33,7 +33,7 @@ _OPTIONAL = {
     DRAINAGE: (),
     NUTRIENTS: (),
 }
-_REMARKS = ("note", "notes", "comment", "comments", "remarks", "source", "reference")
+_REMARKS = Layout(REMARK_COLUMNS)
 _CLIMATES = {fold(word): word for word in CLIMATE_WORDS if word != "all"}
 _TRUTHS = dict.fromkeys(("true", "yes", "1"), True) | dict.fromkeys(("false", "no", "0"), False)
 _SUMS = ("total", "grandtotal", "sum", "all", "world")
@@ -100,7 +100,7 @@ def _depths(
         if not block.in_activity:
             continue
         if column not in table.frame:
-            advice = f" {columns_advice([column], table.file)}" if table.file else ""
+            advice = columns_advice([column], table.file)
             raise InputError(
                 f"{table.name} has no column {column}, which `{key}: activity` needs. Add it, in "
                 f"centimetres below the ground.{advice}"
@@ -113,8 +113,7 @@ def _depths(
 def _climate(cell: str) -> str:
     word = fold(ipcc_names.word("climate", cell))
     if word not in _CLIMATES:
-        hint = suggest(cell, _CLIMATES.values())
-        raise UnknownWordError(f"climate {cell!r:.60} is not known. {hint}", cell)
+        raise unknown_word("climate", cell, suggest(cell, _CLIMATES.values()))
     return _CLIMATES[word]
 
 
@@ -140,7 +139,7 @@ def _stratum(name: str, cell: str) -> str:
 
 def _places(table: Table) -> dict[str, pd.Series]:
     if not {"country", "zone"} & set(table.frame):
-        advice = f" {columns_advice(['zone'], table.file)}" if table.file else ""
+        advice = columns_advice(["zone"], table.file)
         raise InputError(f"{table.name} does not say where. Add a column country or zone.{advice}")
     iso3 = table.mapped("country", _country).astype("str")
     # Spellings that differ in case alone are one zone.
@@ -167,15 +166,12 @@ def _refuse_zones_named_as_sums(table: Table, zone: pd.Series) -> None:
 
 def _strata_columns(table: Table) -> dict[str, str]:
     """The header of each stratum. They are all the columns that have no other meaning."""
-    remarks = set(map(header_key, _REMARKS))
     columns = {
         name.lower(): name
         for name in table.frame
         # Beside a column land_use, the IPCC's header for it is a stratum like any other.
         if header_key(name) in (DRAINAGE, NUTRIENTS, header_key(_CATEGORY))
-        or not (
-            table.layout.knows(name) or header_key(name) in remarks or areas.is_year(table, name)
-        )
+        or not (table.layout.knows(name) or _REMARKS.knows(name) or areas.is_year(table, name))
     }
     if len(columns) > MAX_STRATA:
         raise InputError(
@@ -193,7 +189,7 @@ def _strata_columns(table: Table) -> dict[str, str]:
 def _grazed(table: Table, drainage: pd.Series | None, catalog: ActivityCatalog) -> pd.Series:
     def truth(cell: str) -> bool:
         if (word := cell.casefold().removesuffix(".0")) not in _TRUTHS:
-            raise UnknownWordError(f"grazed {cell!r:.60} is not known. Write true or false.", cell)
+            raise unknown_word("grazed", cell, "Write true or false.")
         return _TRUTHS[word]
 
     if "grazed" in table.frame and catalog.livestock:

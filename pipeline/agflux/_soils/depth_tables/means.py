@@ -72,10 +72,10 @@ class ZoneDepths:
     def _only_zone(self, zones: pd.DataFrame) -> str:
         names = [str(zone) for zone in zones["zone"] if zone != UNASSIGNED]
         if len(names) != 1:
-            advice = columns_advice(["zone"], self.table.file) if self.table.file else ""
+            advice = columns_advice(["zone"], self.table.file)
             raise InputError(
                 f"{self.table.name} has no column 'zone', but this run has several: {some(names)}. "
-                f"Add one that gives the zone of each depth. {advice}"
+                f"Add one that gives the zone of each depth.{advice}"
             )
         return names[0]
 

@@ -11,7 +11,7 @@ from agflux._catalog.depths import Depth
 from agflux._catalog.years import FIRST_YEAR, LAST_YEAR
 from agflux._errors import InputError, some
 from agflux._io.tables import Layout, Table, TableFile, read_table
-from agflux._io.tables.amounts import UNREAD_YEARS, year_columns
+from agflux._io.tables.amounts import unread_years_warnings, year_columns
 from agflux._io.tables.dates import header_months, month_number, months_of
 from agflux._io.tables.headers import NoHeaderError
 from agflux._io.tables.layout import column_year, header_key
@@ -112,9 +112,7 @@ class _Reader:
             return self._one_in_each_row(table)
         years, unread = year_columns(table, FIRST_YEAR, LAST_YEAR)
         rows = pd.concat(self._under(table, h).assign(year=year) for h, year in years.items())
-        text = UNREAD_YEARS.text.format(some(f"{header!r:.60}" for header in unread))
-        warnings = [replace(UNREAD_YEARS, text=text, file=table.name)] * bool(unread)
-        return Readings(table, rows, warnings)
+        return Readings(table, rows, unread_years_warnings(table, unread))
 
     def without_zones(self) -> Readings:
         return self._one_in_each_row(read_table(self.file, Layout(self._depth, self._optional)))

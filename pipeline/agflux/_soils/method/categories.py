@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from agflux._errors import suggest
-from agflux._io.tables import UnknownWordError
+from agflux._io.tables import unknown_word
 from agflux._reference.files import read_yaml
 from agflux._reference.names import fold
 from agflux._soils.method.land_uses import OTHER, known_land_uses
@@ -24,7 +24,7 @@ def parse_category(text: str) -> str:
     for name, code in _CODES.items():
         if fold(text) in map(fold, (name, f"{name} land", name.removesuffix("s"), code)):
             return name
-    raise UnknownWordError(f"category {text!r:.60} is not known. {suggest(text, CATEGORIES)}", text)
+    raise unknown_word("category", text, suggest(text, CATEGORIES))
 
 
 def crt_code(category: str, from_category: str, *, extraction: bool = False) -> str:

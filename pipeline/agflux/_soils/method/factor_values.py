@@ -1,19 +1,19 @@
 """The value and interval of an own factor, brought to its quantity's unit."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from math import isnan
 from typing import Any
 
 import pandas as pd
 
 from agflux._errors import InputError
-from agflux._io.tables import Table, UnknownWordError
+from agflux._io.tables import Table, UnknownWordError, unknown_word
 from agflux._reference.files import read_yaml
 from agflux._soils.method.factor_units import conversion, parse_quantity
 from agflux._soils.method.factors import UNITS
 
 _PERCENT = "uncertainty_percent"
+PERCENT_COLUMN = {_PERCENT: ("uncertainty", "uncertainty (%)", "uncertainty %", "percent")}
 _PLUS_MINUS = "^(\u00b1|\\+/?[-\u2212])\\s*"
 
 
@@ -21,7 +21,7 @@ def value_columns(table: Table) -> dict[str, pd.Series]:
     """value, low and high as numbers, with any percentage turned into the interval's ends."""
     frame = table.frame.reindex(columns=["value", "low", "high", _PERCENT], fill_value="")
     frame[_PERCENT] = frame[_PERCENT].astype("str").str.replace(_PLUS_MINUS, "", regex=True)
-    table = replace(table, frame=table.frame.assign(**frame.astype("str")))
+    table = table.with_columns(**frame.astype("str"))
 
     table.refuse(table.is_percentage("value"), "value is a percentage. Give it in the row's unit.")
     value, percent = table.numbers("value"), table.percents(_PERCENT)
@@ -57,8 +57,7 @@ def factor_fields(cells: Mapping[str, Any]) -> dict[str, Any]:
     name, unit = cells["quantity"], cells["unit"]
     quantity = parse_quantity(name)
     if quantity is None:
-        message = f"quantity {name!r:.60} is not known. Use one of: {', '.join(UNITS)}."
-        raise UnknownWordError(message, name)
+        raise unknown_word("quantity", name, f"Use one of: {', '.join(UNITS)}.")
     scale = conversion(name, unit)
     if scale is None:
         raise UnknownWordError(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from agflux._errors import suggest
-from agflux._io.tables import UnknownWordError
+from agflux._io.tables import unknown_word
 from agflux._reference.files import read_csv, read_yaml
 from agflux._reference.names import fold
 from agflux._release.record import SoilsManifest
@@ -45,8 +45,7 @@ def land_uses_of(manifest: SoilsManifest) -> LandUses:
 def parse_land_use(text: str) -> str:
     """The land use, or OTHER, that a name or a label stands for."""
     if fold(text) not in land_use_words():
-        hint = suggest(text, [*known_land_uses(), OTHER])
-        raise UnknownWordError(f"land_use {text!r:.60} is not known. {hint}", text)
+        raise unknown_word("land_use", text, suggest(text, [*known_land_uses(), OTHER]))
     return land_use_words()[fold(text)]
 
 

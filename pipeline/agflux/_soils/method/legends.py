@@ -191,7 +191,7 @@ def _class_numbers(table: Table) -> tuple[pd.Series, dict[str, int]]:
     """Each row's class, and the numbers that were given to those that are not whole numbers."""
     texts = table.frame["class"].map(comparable)
     is_word = ~texts.map(lambda text: bool(re.fullmatch(_WHOLE, text))).astype(bool)
-    codes = replace(table, frame=table.frame[~is_word]).integers("class")
+    codes = table.subset(~is_word).integers("class")
     words = _word_numbers(texts[is_word], set(codes.dropna()), table.name)
     return texts.map(words).astype("Int64").fillna(codes), words
 

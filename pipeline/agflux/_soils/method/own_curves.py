@@ -1,8 +1,9 @@
 """A user's own water-table curves: a table of factors, each at a depth."""
 
-from collections.abc import Iterator
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import combinations
+from typing import Any
 
 import pandas as pd
 
@@ -14,15 +15,12 @@ from agflux._soils.method.depths import WATER_TABLE, depth_settings, limits_cm
 from agflux._soils.method.factor_table import FactorRecord
 from agflux._soils.method.factor_values import factor_fields, value_columns
 from agflux._soils.method.factors import FactorSet
-from agflux._soils.method.own_factors import LAYOUT, check_shape, land_fields
+from agflux._soils.method.own_factors import OPTIONAL, REQUIRED, check_shape, land_fields
 from agflux._soils.method.uncertainty import load_assumptions
 from agflux._warnings import RunWarning, Severity
 
 _CURVE = ["climate", "land_use", "quantity"]
-_LAYOUT = Layout(
-    {**LAYOUT.required, WATER_TABLE: ("depth_cm", "depth (cm)", "depth")},
-    {key: LAYOUT.optional[key] for key in ("low", "high", "uncertainty_percent", "source", "note")},
-)
+_LAYOUT = Layout({**REQUIRED, WATER_TABLE: ("depth_cm", "depth (cm)", "depth")}, OPTIONAL)
 
 
 @dataclass(frozen=True)
@@ -54,20 +52,17 @@ def read_own_curves(source: TableFile, factors: FactorSet) -> OwnCurves:
     return OwnCurves(table.name, table.sha256, records, warnings)
 
 
-def _points(table: Table, factors: FactorSet) -> Iterator[FactorRecord]:
+def _points(table: Table, factors: FactorSet) -> list[FactorRecord]:
     depth_cm, (least, most) = table.numbers(WATER_TABLE), limits_cm(WATER_TABLE)
     rule = f"must be a depth from {least:,} to {most:,} cm, positive below the ground."
     table.refuse(~depth_cm.between(least, most), rule, quoting=WATER_TABLE)
-    frame = table.frame.reindex(columns=[*_LAYOUT.required, *_LAYOUT.optional], fill_value="")
-    for line, cells in frame.assign(**value_columns(table)).to_dict("index").items():
-        try:
-            yield {
-                **land_fields(cells, factors),
-                WATER_TABLE: depth_cm[line],
-                **factor_fields(cells),
-            }
-        except InputError as error:
-            raise table.error(line, error) from None
+
+    def point(cells: Mapping[str, Any]) -> FactorRecord:
+        depth = {WATER_TABLE: cells[WATER_TABLE]}
+        return {**land_fields(cells, factors), **depth, **factor_fields(cells)}
+
+    rows = table.mapped_rows(point, **value_columns(table), **{WATER_TABLE: depth_cm})
+    return [row for _, row in rows]
 
 
 def _check_points(table: Table, points: pd.DataFrame) -> None:

@@ -1,49 +1,36 @@
 """A user's own (Tier 2) factors."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from agflux._errors import InputError, some, suggest
-from agflux._io.tables import Layout, Table, TableSource, UnknownWordError, read_table
+from agflux._io.tables import Layout, Table, TableSource, UnknownWordError, read_table, unknown_word
 from agflux._io.tables.choices import unread_advice
-from agflux._io.tables.layout import header_key
+from agflux._io.tables.factors import INTERVAL_COLUMNS, VALUE_COLUMNS, check_size
+from agflux._io.tables.layout import REMARK_COLUMNS, header_key
 from agflux._io.where import comparable
 from agflux._reference.names import fold, iso3_of
 from agflux._soils.method.climates import CLIMATE_WORDS
 from agflux._soils.method.factor_table import FactorRecord, FactorTable, factor_table_of, years_of
-from agflux._soils.method.factor_values import factor_fields, value_columns
+from agflux._soils.method.factor_values import PERCENT_COLUMN, factor_fields, value_columns
 from agflux._soils.method.factors import FactorSet, places
 from agflux._soils.method.land_uses import OTHER, land_use_words
 from agflux._soils.method.strata import NUTRIENTS, value_problem
 
-# Enough for every country, climate zone and quantity on farmland.
-MAX_ROWS = 25_000
-
 _CLIMATES = {fold(word): word for word in CLIMATE_WORDS}
-LAYOUT = Layout(
-    required={
-        "climate": ("climate zone",),
-        "land_use": ("land-use",),
-        "quantity": ("gas",),
-        "value": ("factor",),
-        "unit": ("units",),
-    },
-    optional={
-        "country": ("iso3",),
-        "zone": (),
-        "year": ("years", "period"),
-        "land_cover_class": ("class",),
-        "low": ("lower",),
-        "high": ("upper",),
-        "uncertainty_percent": ("uncertainty", "uncertainty (%)", "uncertainty %", "percent"),
-        "source": ("reference",),
-        "note": ("notes", "comment", "comments", "remarks"),
-    },
-)
+# The columns that a table of curves has too.
+REQUIRED = {"climate": ("climate zone",), "land_use": ("land-use",), **VALUE_COLUMNS}
+OPTIONAL = {**INTERVAL_COLUMNS, **PERCENT_COLUMN, **REMARK_COLUMNS}
+_CONDITIONS = {
+    "country": ("iso3",),
+    "zone": (),
+    "year": ("years", "period"),
+    "land_cover_class": ("class",),
+}
 
 
 def override(
@@ -63,7 +50,7 @@ def override(
     if class_words and "land_cover_class" in table.frame:
         cells = table.frame["land_cover_class"]
         numbers = cells.map(lambda cell: str(class_words.get(comparable(cell), cell)))
-        table = replace(table, frame=table.frame.assign(land_cover_class=numbers))
+        table = table.with_columns(land_cover_class=numbers)
     name = re.split(r"[/\\]", table.name)[-1]
     # In the manifest, only this title tells one table's rows from the next one's.
     is_taken = name in (other.name for other in (factors.builtin, *factors.own))
@@ -92,7 +79,7 @@ def _layout(strata: Collection[str]) -> Layout:
             column: [name for name in names if header_key(name) not in taken]
             for column, names in part
         }
-        for part in (LAYOUT.required.items(), LAYOUT.optional.items())
+        for part in (REQUIRED.items(), {**_CONDITIONS, **OPTIONAL}.items())
     )
     return Layout(required, optional | {name: [] for name in strata})
 
@@ -105,36 +92,25 @@ def check_shape(table: Table, remark: str = "") -> None:
                 f"{table.name} has an unknown column {header!r:.60}{remark}. Rename or remove "
                 f"it. {suggest(header, table.layout.columns)}{unread_advice(header, table.file)}"
             )
-    if table.frame.empty:
-        raise InputError(f"{table.name} has no factors. Add a row for each that you replace.")
-    if len(table.frame) > MAX_ROWS:
-        raise InputError(
-            f"{table.name} is past the limit of {MAX_ROWS:,} factors. Remove repeated rows."
-        )
+    check_size(table)
 
 
-def _records(table: Table, factors: FactorSet, strata: Collection[str]) -> Iterator[FactorRecord]:
-    columns = [*table.layout.required, *table.layout.optional]
-    frame = table.frame.reindex(columns=columns, fill_value="").assign(**value_columns(table))
-    frame["land_cover_class"] = _classes(table)
-    countries = _countries(frame["country"])
-    for line, cells in frame.to_dict("index").items():
-        try:
-            if cells["country"] not in countries:
-                raise UnknownWordError(
-                    f"country {cells['country']!r:.60} is not known. "
-                    "Give its ISO3 code, such as IDN.",
-                    cells["country"],
-                )
-            yield {
-                "country": countries[cells["country"]] or "all",
-                **land_fields(cells, factors),
-                **_conditions(cells, strata),
-                **_year(cells["year"]),
-                **factor_fields(cells),
-            }
-        except InputError as error:
-            raise table.error(line, error) from None
+def _records(table: Table, factors: FactorSet, strata: Collection[str]) -> list[FactorRecord]:
+    countries = _countries(table)
+
+    def record(cells: Mapping[str, Any]) -> FactorRecord:
+        if cells["country"] not in countries:
+            raise unknown_word("country", cells["country"], "Give its ISO3 code, such as IDN.")
+        return {
+            "country": countries[cells["country"]] or "all",
+            **land_fields(cells, factors),
+            **_conditions(cells, strata),
+            **_year(cells["year"]),
+            **factor_fields(cells),
+        }
+
+    rows = table.mapped_rows(record, **value_columns(table), land_cover_class=_classes(table))
+    return [row for _, row in rows]
 
 
 def land_fields(cells: Mapping[str, Any], factors: FactorSet) -> dict[str, str]:
@@ -146,8 +122,8 @@ def _classes(table: Table) -> pd.Series | str:
     """Each row's class as text, which is empty for any class."""
     if "land_cover_class" not in table.frame:
         return ""
-    named = table.frame[~table.frame["land_cover_class"].map(_is_any).astype(bool)]
-    codes = replace(table, frame=named).integers("land_cover_class").dropna()
+    named = table.subset(~table.frame["land_cover_class"].map(_is_any).astype(bool))
+    codes = named.integers("land_cover_class").dropna()
     return codes.astype("str").reindex(table.frame.index, fill_value="")
 
 
@@ -189,9 +165,9 @@ def _land_use(cells: Mapping[str, Any], factors: FactorSet) -> str:
     return _word(cells, "land_use", words)
 
 
-def _countries(cells: pd.Series) -> dict[str, str | None]:
+def _countries(table: Table) -> dict[str, str | None]:
     """The ISO3 of each cell that names a country of today, and None for every country."""
-    names = cells.unique()
+    names = table.frame["country"].unique() if "country" in table.frame else [""]
     pairs = zip(names, iso3_of(names), strict=True)
     return {name: iso3 for name, iso3 in pairs if iso3 or fold(name) in ("", "all")}
 
@@ -201,8 +177,7 @@ def _word(cells: Mapping[str, Any], column: str, words: Mapping[str, str]) -> st
     cell = cells[column]
     if word := words.get(fold(cell)):
         return word
-    fault = f"{cell!r:.60} is not known" if cell else "is empty"
-    raise UnknownWordError(f"{column} {fault}. {suggest(cell, words.values())}", cell)
+    raise unknown_word(column, cell, suggest(cell, words.values()))
 
 
 def _check_no_gaps(factors: FactorSet, own_table: FactorTable) -> None:
