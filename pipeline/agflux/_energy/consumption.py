@@ -13,7 +13,7 @@ from agflux._energy.fuels import Factor
 from agflux._energy.labels import labels, tally
 from agflux._energy.layouts import open_consumption
 from agflux._energy.records import Remarks, read_records
-from agflux._energy.rows import ROW
+from agflux._energy.rows import ROW, USE
 from agflux._energy.sectors import with_parts_added
 from agflux._energy.truncation import Export, export_coverage
 from agflux._energy.units import parse_unit
@@ -22,7 +22,6 @@ from agflux._io.tables import TableFile
 from agflux._reference.measures import sum_by
 from agflux._warnings import RunWarning, Severity
 
-_USE = ["area_code", "year", "carrier"]
 _FISHING_FUELS = ["diesel", "fuel_oil"]
 
 
@@ -119,7 +118,7 @@ def _without_double_counted_coal(
 ) -> tuple[pd.DataFrame, list[RunWarning]]:
     """Hard coal where it has an amount, and else the sum of its kinds."""
     is_part = records["kind"] != records["carrier"]
-    same = [records[column] for column in _USE]
+    same = [records[column] for column in USE]
     has_whole = (~is_part & records["energy_tj"].notna()).groupby(same).transform("any")
     by_parts = is_part.groupby(same).transform("any") & ~has_whole
     cases = [
@@ -133,7 +132,7 @@ def _without_double_counted_coal(
     ]
     used = records[is_part == by_parts]
     used = used.assign(cut=False)
-    return sum_by(used, _USE, rows.ENERGIES, rows.FLAGS).reset_index(), warnings
+    return sum_by(used, USE, rows.ENERGIES, rows.FLAGS).reset_index(), warnings
 
 
 def _jumps(use: pd.DataFrame, catalog_key: str) -> list[RunWarning]:

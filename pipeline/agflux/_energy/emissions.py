@@ -5,7 +5,7 @@ import pandas as pd
 from agflux._energy.factors import Method
 from agflux._energy.fuels import GASES
 from agflux._energy.labels import labels
-from agflux._energy.rows import FLAGS
+from agflux._energy.rows import AREA_YEAR, FLAGS
 from agflux._energy.series import forward_filled
 from agflux._energy.units import G_PER_KT, KWH_PER_TJ
 from agflux._reference.groups import memberships
@@ -20,7 +20,6 @@ AGGREGATES = {
 _KG_PER_KT = KG_PER_T * T_PER_KT
 # tj_with_co2 is the energy whose CO2 is known: the base of the implied factor.
 _AMOUNTS = [*ENERGY_MEASURES, "tj_with_co2"]
-_AREA_YEAR = ["area_code", "year"]
 
 
 def emit(use: pd.DataFrame, method: Method, g_co2_per_kwh: pd.DataFrame | None) -> pd.DataFrame:
@@ -51,21 +50,21 @@ def aggregates(carriers: pd.DataFrame, parts: pd.DataFrame) -> pd.DataFrame:
     fisheries = parts[parts["item"].isin(AGGREGATES["fisheries"])]
     return pd.concat(
         [
-            _sum(carriers, _AREA_YEAR).assign(item="total"),
+            _sum(carriers, AREA_YEAR).assign(item="total"),
             _transport_fuel(carriers, parts).assign(item="transport_fuel"),
-            _sum(fisheries, _AREA_YEAR).assign(item="fisheries"),
+            _sum(fisheries, AREA_YEAR).assign(item="fisheries"),
         ]
     )
 
 
 def excess(parts: pd.DataFrame, part: str, carriers: pd.DataFrame, whole: str) -> pd.DataFrame:
     """area_code, year and whole_tj where a part has more energy than its whole, or has no whole."""
-    wholes = carriers.loc[carriers["item"] == whole, [*_AREA_YEAR, "energy_tj"]]
+    wholes = carriers.loc[carriers["item"] == whole, [*AREA_YEAR, "energy_tj"]]
     both = parts[parts["item"] == part].merge(
         wholes.rename(columns={"energy_tj": "whole_tj"}), how="left"
     )
     beyond_rounding = both["energy_tj"] > both["whole_tj"].fillna(0) * (1 + 1e-9)
-    return both.loc[beyond_rounding, [*_AREA_YEAR, "whole_tj"]]
+    return both.loc[beyond_rounding, [*AREA_YEAR, "whole_tj"]]
 
 
 def group_sums(items: pd.DataFrame) -> pd.DataFrame:
@@ -87,14 +86,14 @@ def _sum(items: pd.DataFrame, by: list[str]) -> pd.DataFrame:
 
 
 def _transport_fuel(carriers: pd.DataFrame, parts: pd.DataFrame) -> pd.DataFrame:
-    fuels = _sum(carriers[carriers["item"].isin(AGGREGATES["transport_fuel"])], _AREA_YEAR)
-    fuels = fuels.set_index(_AREA_YEAR)
-    fishing = parts[parts["item"] == "fisheries_diesel"].set_index(_AREA_YEAR)
+    fuels = _sum(carriers[carriers["item"].isin(AGGREGATES["transport_fuel"])], AREA_YEAR)
+    fuels = fuels.set_index(AREA_YEAR)
+    fishing = parts[parts["item"] == "fisheries_diesel"].set_index(AREA_YEAR)
     in_fishing = fishing[_AMOUNTS].reindex(fuels.index, fill_value=0)
     fuels[_AMOUNTS] = (fuels[_AMOUNTS] - in_fishing).clip(lower=0)
     fuels[FLAGS] |= fishing[FLAGS].reindex(fuels.index, fill_value=False)
     # Where the two sources contradict each other, the difference means nothing.
-    contradicted = excess(parts, "fisheries_diesel", carriers, "diesel").set_index(_AREA_YEAR)
+    contradicted = excess(parts, "fisheries_diesel", carriers, "diesel").set_index(AREA_YEAR)
     unknown = fuels.index.isin(contradicted.index)
     fuels.loc[unknown, _AMOUNTS] = float("nan")
     return fuels.assign(incomplete=fuels["incomplete"] | unknown).reset_index()

@@ -6,6 +6,7 @@ import pandas as pd
 
 from agflux._energy.factors import irrigation_kwh_per_ha
 from agflux._energy.places import name_areas
+from agflux._energy.rows import AREA_YEAR
 from agflux._energy.series import forward_filled
 from agflux._energy.units import KWH_PER_TJ
 from agflux._reference.areas import areas
@@ -17,7 +18,7 @@ def irrigation_use(
 ) -> tuple[pd.DataFrame, list[RunWarning]]:
     """area_code, year, carrier and energy_tj, from hectares by area_code and year."""
     last_given = equipped.groupby("area_code")["year"].max()
-    use = pd.MultiIndex.from_product([last_given.index, years], names=["area_code", "year"])
+    use = pd.MultiIndex.from_product([last_given.index, years], names=AREA_YEAR)
     use = use.to_frame(index=False)
     # A former state is not carried past its end, where its successors would repeat it.
     ended = use["year"] > use["area_code"].map(areas()["last_year"])

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 import pandas as pd
 
 from agflux._energy.labels import carriers, keys, labels, named
+from agflux._energy.places import areas_within
+from agflux._energy.rows import AREA_YEAR, is_among
 from agflux._io.tables import Table
 from agflux._io.tables.layout import column_year
 from agflux._io.tables.sums import MOST_ROUNDING
@@ -13,7 +15,6 @@ from agflux._reference.areas import successors
 from agflux._reference.groups import memberships
 from agflux._reference.names import fold, locate
 
-AREA_YEAR = ["area_code", "year"]
 # The sum that each catalog key's unknown carriers are missing from.
 _ITEMS = {"consumption": "total", "fisheries": "fisheries"}
 
@@ -83,22 +84,15 @@ def marked(
     if unknown.empty:
         return parts, groups
     # A former state's energy may have gone to the areas within it.
-    within = {code: _within(code) for code in unknown["area_code"].unique()}
+    states = successors()
+    within = {code: [code, *areas_within(code, states)] for code in unknown["area_code"].unique()}
     places = unknown.assign(area_code=unknown["area_code"].map(within)).explode("area_code")
     places = places.astype("int64")
     places = places[places["area_code"].isin(area)] if area else places
 
     def flagged(sums: pd.DataFrame, lacking: pd.DataFrame, by: list[str]) -> pd.DataFrame:
-        lacks = pd.MultiIndex.from_frame(sums[by]).isin(pd.MultiIndex.from_frame(lacking[by]))
-        lacks &= (sums["item"] == _ITEMS[catalog_key]).to_numpy()
+        lacks = is_among(sums, lacking, by) & (sums["item"] == _ITEMS[catalog_key])
         return sums.assign(incomplete=sums["incomplete"] | lacks)
 
     in_groups = places.merge(memberships())
     return flagged(parts, places, AREA_YEAR), flagged(groups, in_groups, ["group_code", "year"])
-
-
-def _within(code: int) -> list[int]:
-    states = successors()
-    members = set(states.get(code, ()))
-    inner = [other for other, theirs in states.items() if set(theirs) < members]
-    return [code, *members, *inner]

@@ -1,6 +1,5 @@
 """A user's own emission factors, calorific values and densities."""
 
-import re
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -14,6 +13,7 @@ from agflux._energy.fuels import GASES, Factor, Fuel
 from agflux._energy.labels import carriers, coal_kinds, labels
 from agflux._energy.units import G_PER_KT, KWH_PER_TJ, parse_rate
 from agflux._errors import InputError, some, suggest
+from agflux._io.files import urls
 from agflux._io.tables import Layout, Table, TableSource, read_table, unknown_word
 from agflux._io.tables.choices import unread_advice
 from agflux._io.tables.factors import INTERVAL_COLUMNS, VALUE_COLUMNS, check_size
@@ -43,7 +43,7 @@ class OwnTable:
 
     @property
     def name(self) -> str:
-        return re.split(r"[/\\]", self.path)[-1]
+        return urls.basename(self.path)
 
     def all_factors(self) -> list[Factor]:
         return [factor for factors in self.factors.values() for factor in factors]

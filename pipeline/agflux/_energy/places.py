@@ -1,7 +1,7 @@
 """Selecting the areas of a run, recognising regional aggregates, and naming areas in messages."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 import pandas as pd
 
@@ -33,6 +33,12 @@ def with_relatives(codes: Sequence[int]) -> set[int]:
     states = [state for state, members in successors_of.items() if today & set(members)]
     today |= {member for state in states for member in successors_of[state]}
     return today | {state for state, members in successors_of.items() if today & set(members)}
+
+
+def areas_within(code: int, successors_of: Mapping[int, Collection[int]]) -> set[int]:
+    """The areas of any time that lie inside a former state. An area of today has none."""
+    members = set(successors_of.get(code, ()))
+    return members | {other for other, theirs in successors_of.items() if set(theirs) < members}
 
 
 def is_aggregate(names: pd.Series) -> pd.Series:

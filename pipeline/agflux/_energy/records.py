@@ -10,6 +10,7 @@ from agflux._catalog.years import FIRST_YEAR, LAST_YEAR
 from agflux._energy import left_out, places, rows, sectors
 from agflux._energy.labels import carriers, coal_kinds, keys, labels, named, tally
 from agflux._energy.layouts import unread_columns
+from agflux._energy.rows import AREA_YEAR
 from agflux._errors import some
 from agflux._io.tables import Table
 from agflux._io.tables.amounts import (
@@ -128,7 +129,7 @@ def read_records(
     if "transaction" not in frame:
         sectors.refuse_repeats(table, records[records["amount"].notna()])
         table.warnings.extend(sectors.sector_warnings(table, records))
-    return records, unknown_energy[left_out.AREA_YEAR].drop_duplicates()
+    return records, unknown_energy[AREA_YEAR].drop_duplicates()
 
 
 def _without_biofuels(records: pd.DataFrame) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""Checks that the rows of every energy input go through."""
+"""The keys of energy's rows, and the checks that the rows of every input go through."""
 
 import re
 from collections.abc import Sequence
@@ -13,7 +13,9 @@ from agflux._io.tables.choices import columns_advice
 from agflux._reference.areas import areas
 from agflux._reference.files import read_yaml
 
-ROW = ["area_code", "year", "kind"]  # the kind is the carrier, or a part of hard coal
+AREA_YEAR = ["area_code", "year"]
+USE = [*AREA_YEAR, "carrier"]  # the keys of a table of energy use
+ROW = [*AREA_YEAR, "kind"]  # the kind is the carrier, or a part of hard coal
 # The energy, and the parts of it that were converted from a mass and from a volume.
 ENERGIES = ["energy_tj", "tj_from_kt", "tj_from_m3"]
 FLAGS = ["incomplete", "cut"]
@@ -60,6 +62,12 @@ def in_range(table: Table, values: pd.Series) -> pd.Series:
         fault = "negative" if values[line] < 0 else "too large"
         raise table.error(line, f"{values[line]:g} is {fault}. Correct it, or leave it empty.")
     return values
+
+
+def is_among(rows: pd.DataFrame, others: pd.DataFrame, by: list[str]) -> pd.Series:
+    """Whether each row has the same values of `by` as one of the `others`."""
+    held = pd.MultiIndex.from_frame(rows[by]).isin(pd.MultiIndex.from_frame(others[by]))
+    return pd.Series(held, rows.index, dtype=bool)
 
 
 def distinct(rows: pd.DataFrame, by: Sequence[str], value: str) -> pd.DataFrame:

@@ -8,6 +8,7 @@ import pandas as pd
 from agflux._catalog.years import FIRST_YEAR, LAST_YEAR
 from agflux._energy import places, rows
 from agflux._energy.labels import keys, labels, tally, units
+from agflux._energy.rows import AREA_YEAR
 from agflux._errors import InputError, some
 from agflux._io.tables import Layout, Table, TableSource, read_table
 from agflux._io.tables.amounts import MULTIPLIER_COLUMNS, multipliers, row_years, unit_sizes
@@ -66,7 +67,7 @@ def read_series(source: TableSource, catalog_key: str, area: Sequence[int] = ())
             f"{table.name} has no value for a known country. Add some, or remove "
             f"`{catalog_key}` from the catalog. {' '.join(map(str, warnings))}".strip()
         )
-    records = rows.distinct(records.reset_index(), ["area_code", "year"], "value")
+    records = rows.distinct(records.reset_index(), AREA_YEAR, "value")
     if catalog_key == "electricity_factors":
         warnings += _check_factors(table, records, has_unit)
     return Series(
@@ -79,9 +80,8 @@ def forward_filled(values: pd.DataFrame, wanted: pd.DataFrame, *, backward: bool
 
     With `backward`, years before an area's first value take that one.
     """
-    by = ["area_code", "year"]
-    left = wanted[by].astype("int64").reset_index(drop=True).sort_values("year")
-    right = values.astype(dict.fromkeys(by, "int64")).sort_values("year")
+    left = wanted[AREA_YEAR].astype("int64").reset_index(drop=True).sort_values("year")
+    right = values.astype(dict.fromkeys(AREA_YEAR, "int64")).sort_values("year")
     records = (
         pd.merge_asof(left, right, on="year", by="area_code").set_axis(left.index).sort_index()
     )

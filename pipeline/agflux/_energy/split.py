@@ -6,8 +6,8 @@ import pandas as pd
 
 from agflux._catalog.years import spans
 from agflux._energy.labels import labels
-from agflux._energy.places import name_areas
-from agflux._energy.rows import ENERGIES, FLAGS
+from agflux._energy.places import areas_within, name_areas
+from agflux._energy.rows import ENERGIES, FLAGS, USE, is_among
 from agflux._energy.series import Series, forward_filled
 from agflux._errors import InputError
 from agflux._reference.areas import area_codes, areas, successors
@@ -15,7 +15,6 @@ from agflux._reference.measures import sum_by
 from agflux._warnings import RunWarning
 
 _BY_TRACTORS = ("diesel", "gasoline")
-_KEYS = ["area_code", "year", "carrier"]
 
 
 @dataclass(frozen=True)
@@ -58,7 +57,7 @@ def to_faostat_areas(
     pieces, warnings = [use[~use["area_code"].isin(successors_of)]], []
     for code, state_rows in use[use["area_code"].isin(successors_of)].groupby("area_code"):
         subject = f"`{catalog_key}`: {known.at[code, 'name']}"
-        others = use[use["area_code"].isin(_within(code, successors_of))]
+        others = use[use["area_code"].isin(areas_within(code, successors_of))]
         warnings += _overlaps(state_rows, others, successors_of[code], subject)
         if len(successors_of[code]) == 1:  # the two Germanys and the two Yemens
             pieces.append(state_rows.assign(area_code=min(successors_of[code])))
@@ -71,14 +70,7 @@ def to_faostat_areas(
             )
             pieces += shared
             warnings += split_warnings
-    return sum_by(pd.concat(pieces), _KEYS, ENERGIES, FLAGS).reset_index(), warnings
-
-
-def _within(code: int, successors_of: dict[int, set[int]]) -> set[int]:
-    """The areas of any time that lie inside a former state."""
-    return successors_of[code] | {
-        other for other in successors_of if successors_of[other] < successors_of[code]
-    }
+    return sum_by(pd.concat(pieces), USE, ENERGIES, FLAGS).reset_index(), warnings
 
 
 def _overlaps(
@@ -121,8 +113,7 @@ def _split(
     )
     shares = state_rows.drop(columns="area_code").merge(parts)
     # An area that reports for itself is taken to be outside the former state's figure.
-    reported = pd.MultiIndex.from_frame(others.loc[others["energy_tj"] > 0, _KEYS])
-    shares = shares[~pd.MultiIndex.from_frame(shares[_KEYS]).isin(reported)]
+    shares = shares[~is_among(shares, others[others["energy_tj"] > 0], USE)]
     by = shares["carrier"].isin(_BY_TRACTORS).map({True: "tractors", False: "arable_land"})
     pieces, warnings = [], []
     done = pd.Series(False, index=pd.MultiIndex.from_frame(state_rows[["year", "carrier"]]))
@@ -148,7 +139,7 @@ def _areas_of_the_year(
 ) -> list[int]:
     """A former state's successors in a year: in 1995, Serbia and Montenegro are still one area."""
     parts = set(successors_of[code])
-    for inner in _within(code, successors_of) - successors_of[code]:
+    for inner in areas_within(code, successors_of) - successors_of[code]:
         if year <= known.at[inner, "last_year"]:
             parts = parts - successors_of[inner] | {inner}
     return sorted(parts)

@@ -11,6 +11,7 @@ import pandas as pd
 
 from agflux._energy.emissions import AGGREGATES
 from agflux._energy.labels import carriers, coal_kinds, keys
+from agflux._energy.rows import AREA_YEAR, USE, is_among
 from agflux._errors import some
 from agflux._io.tables import Table
 from agflux._io.tables.layout import column_year
@@ -23,7 +24,6 @@ UNDATA_EXPORT_ROWS = 100_000
 _CHANCE_OF_A_FALSE_ALARM = 1e-3
 # An export with this many countries past another's truncation is taken to hold all of them.
 _COUNTRIES_OF_A_FULL_EXPORT = 5
-_USE = ["area_code", "year", "carrier"]
 
 
 @dataclass(frozen=True)
@@ -101,7 +101,7 @@ def missing_rows(exports: Sequence[Export], use: pd.DataFrame) -> pd.DataFrame:
     """Each area_code, year and carrier that was truncated and no file gives, with its `cause`."""
     truncations = find_truncations(exports)
     if not truncations:
-        return use[_USE].iloc[:0].assign(cause=None)
+        return use[USE].iloc[:0].assign(cause=None)
     coverage = pd.concat([export.coverage for export in exports], ignore_index=True)
     # UNdata's own name says where an area sorts: Taiwan is its "Other Asia".
     seen = coverage["order"].groupby(locate(coverage["country"])).first()
@@ -112,7 +112,7 @@ def missing_rows(exports: Sequence[Export], use: pd.DataFrame) -> pd.DataFrame:
         years = sorted(
             set(truncation.years) - _years_covered_elsewhere(truncation, truncations, coverage)
         )
-        past = pd.MultiIndex.from_product([order.index[order >= stop], years], names=_USE[:2])
+        past = pd.MultiIndex.from_product([order.index[order >= stop], years], names=AREA_YEAR)
         rest = (
             past.to_frame(index=False)
             .astype("int64")
@@ -121,16 +121,16 @@ def missing_rows(exports: Sequence[Export], use: pd.DataFrame) -> pd.DataFrame:
         pieces.append(
             rest[(rest["area_code"].map(order) > stop) | (rest["year"] < truncation.reached_year)]
         )
-    missing = pd.concat(pieces, ignore_index=True).drop_duplicates(_USE)
+    missing = pd.concat(pieces, ignore_index=True).drop_duplicates(USE)
     # An area with no rows at all still leaves its groups short, if it was a country that year.
     known = areas().loc[missing["area_code"]].set_axis(missing.index)
     exists = known["iso3"].notna() & (known["first_year"].fillna(0) <= missing["year"])
-    return missing[~_within(missing, use, _USE) & (exists | _within(missing, use, _USE[:2]))]
+    return missing[~is_among(missing, use, USE) & (exists | is_among(missing, use, AREA_YEAR))]
 
 
 def with_empty_rows(use: pd.DataFrame, missing: pd.DataFrame) -> pd.DataFrame:
     """`use` with a null row for each carrier that one of its areas and years lacks."""
-    empty = missing.loc[_within(missing, use, _USE[:2]), _USE].assign(incomplete=True, cut=True)
+    empty = missing.loc[is_among(missing, use, AREA_YEAR), USE].assign(incomplete=True, cut=True)
     return pd.concat([use, empty], ignore_index=True)
 
 
@@ -141,13 +141,13 @@ def with_groups_marked(groups: pd.DataFrame, missing: pd.DataFrame) -> pd.DataFr
     sums = [
         short[short["item"].isin(parts)].assign(item=sum_) for sum_, parts in AGGREGATES.items()
     ]
-    flagged = groups["cut"] | _within(groups, pd.concat([short, *sums]), by)
+    flagged = groups["cut"] | is_among(groups, pd.concat([short, *sums]), by)
     return groups.assign(cut=flagged, incomplete=groups["incomplete"] | flagged)
 
 
 def describe(missing: pd.DataFrame, use: pd.DataFrame) -> list[dict[str, Any]]:
     """The manifest's `details.cut`: each truncation that loses data, and the areas flagged."""
-    names = missing["area_code"].map(areas()["name"]).where(_within(missing, use, _USE[:2]))
+    names = missing["area_code"].map(areas()["name"]).where(is_among(missing, use, AREA_YEAR))
     return [
         {
             "file": truncation.file,
@@ -169,7 +169,7 @@ def warnings(missing: pd.DataFrame, use: pd.DataFrame) -> list[RunWarning]:
         stop = f"{truncation.name!r:.80} stops at {truncation.last_country!r:.80}"
         stops.setdefault(truncation.file, []).append(stop)
     files = some((f"{', '.join(texts)} in {file}" for file, texts in stops.items()), 14)
-    marked = missing.loc[_within(missing, use, _USE[:2]), "area_code"]
+    marked = missing.loc[is_among(missing, use, AREA_YEAR), "area_code"]
     largest = use[use["area_code"].isin(marked)].groupby("area_code")["energy_tj"].sum()
     names = areas().loc[largest.sort_values(ascending=False).index, "name"]
     verb = "are" if all(truncation.at_limit for truncation in truncations) else "look"
@@ -227,8 +227,3 @@ def _years_covered_elsewhere(
         if full and not partial:
             years.update(range(int(export["first"].min()), int(export["last"].max()) + 1))
     return years
-
-
-def _within(rows: pd.DataFrame, others: pd.DataFrame, by: list[str]) -> pd.Series:
-    held = pd.MultiIndex.from_frame(rows[by]).isin(pd.MultiIndex.from_frame(others[by]))
-    return pd.Series(held, rows.index, dtype=bool)

@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from agflux._catalog.soils import ActivityCatalog, MethodKeys, SoilsCatalog
@@ -147,7 +146,7 @@ def _draft(
     )
     # They start from the strata and the own factors of the run's last year.
     land = timeline.activity_in(activity, [max(years)]).assign(land_cover_year=base_year)
-    latest = replace(method, factors=replace(method.factors, year=max(years)))
+    latest = method.with_factors_of(max(years))
     rewetting = estimate_scenarios(
         catalog.scenarios, land, zones, legend, latest, base_year=base_year, years=years
     )

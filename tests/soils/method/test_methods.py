@@ -1,10 +1,11 @@
 import json
+from itertools import product
 
 import pandas as pd
 import pytest
 
 from agflux._errors import InputError
-from agflux._soils.method.factors import places
+from agflux._soils.method.climates import CLIMATE_ZONES
 from agflux._soils.method.grazing import head_weights, load_grazing
 from agflux._soils.method.histosols import histosol_legends
 from agflux._soils.method.legends import load_legend
@@ -31,12 +32,9 @@ def test_presets(preset, factors, gwp, grazing, uncertainty):
     for row in described["factor_table"]:
         assert row["low"] <= row["value"] <= row["high"]
         assert row["source"].startswith("IPCC")
-    for quantity in ("co2", "n2o", "doc", "ch4"):
-        has = {
-            method.factors.rate(quantity, at) is not None
-            for at in places(None, ["all"], "all", method.land_uses)
-        }
-        assert has == {quantity in ("co2", "n2o") or preset == "ipcc-2013"}
+    quantities = {"co2", "n2o", "doc", "ch4"} if preset == "ipcc-2013" else {"co2", "n2o"}
+    for zone, land_use in product(CLIMATE_ZONES, method.land_uses):
+        assert method.factors.rates(zone, land_use, {}).keys() == quantities
 
 
 def test_parts_override_the_preset_and_the_default_range_follows_the_factors():

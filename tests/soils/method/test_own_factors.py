@@ -5,6 +5,7 @@ import pytest
 
 from agflux._errors import InputError
 from agflux._soils.method.factor_units import conversion
+from agflux._soils.method.factors import central
 from agflux._soils.method.legends import load_legend
 from agflux._soils.method.methods import load_method
 
@@ -20,8 +21,9 @@ def save(tmp_path):
     return save
 
 
-def rate(method, quantity, *place):
-    return sum(weight * factor.value for weight, factor in method.factors.rate(quantity, place))
+def rate(method, quantity, iso3, climate, land_use):
+    conditions = {"iso3": iso3.lower()} if iso3 else {}
+    return central(method.factors.rates(climate, land_use, conditions)[quantity])
 
 
 def test_the_narrowest_row_wins_and_the_rest_keep_their_default(save):

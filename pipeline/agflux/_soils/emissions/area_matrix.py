@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from agflux._soils.emissions.drained import SoilSplit, split_soil
+from agflux._soils.emissions.drained import SoilSplit, split_soil, undecided
 from agflux._soils.emissions.rates import distinct
 from agflux._soils.method.land_uses import OTHER
 from agflux._soils.method.legends import Legend
@@ -76,7 +76,7 @@ def drainage_table(matrix: AreaMatrix, method: Method) -> pd.DataFrame:
         name: {
             "rewetted_ha" if name == method.factors.rewetted else "drained_ha": shares["area_ha"],
             "undrained_ha": shares["undrained_ha"],
-            "unknown_ha": shares["area_no_livestock_ha"] + shares["area_no_drainage_ha"],
+            "unknown_ha": undecided(shares),
         }
         for name, shares in split.uses.items()
     }

@@ -1,7 +1,7 @@
 """Each zone's totals over its land uses, with their ranges, which no published table has."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -34,8 +34,7 @@ class Baseline:
 
     @cached_property
     def method(self) -> Method:
-        method = method_of_release(self.manifest)
-        return replace(method, factors=replace(method.factors, year=max(self.manifest.years)))
+        return method_of_release(self.manifest).with_factors_of(max(self.manifest.years))
 
     def scenario(self, name: str) -> tuple[Scenario, pd.DataFrame]:
         """A scenario and its eligible land."""
@@ -53,10 +52,8 @@ class Baseline:
 
 def zone_totals(manifest: SoilsManifest, tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     """By year and zone: organic_soil_ha, and each measure with its range."""
-    method, published = (
-        method_of_release(manifest),
-        sum_by(tables["emissions"], KEYS, SOIL_MEASURES),
-    )
+    method = method_of_release(manifest)
+    published = sum_by(tables["emissions"], KEYS, SOIL_MEASURES)
     rows = timeline_of(manifest.details).activity_in(tables["activity"], manifest.years)
     matrix = area_matrix_of(rows, KEYS, legend_of_release(manifest), method)
     by_use, places = totals_of(matrix, method), pd.MultiIndex.from_frame(matrix.places)

@@ -27,10 +27,7 @@ from agflux._soils.method.methods import Method
 from agflux._warnings import RunWarning, Severity
 
 
-def depth_warnings(
-    matrix: AreaMatrix, period: pd.Series, method: Method, *, from_table: bool
-) -> list[RunWarning]:
-    """`period` tells which of the matrix's places describe the same time, such as one map's."""
+def depth_warnings(matrix: AreaMatrix, method: Method, *, from_table: bool) -> list[RunWarning]:
     measured = measured_depths(matrix.combinations)
     warnings = [
         _plain_stratum_warning(stratum, name, from_table)
@@ -44,10 +41,11 @@ def depth_warnings(
     if not measured:
         return warnings
     in_use = matrix.drained_or_rewetted()
-    # Of the periods that give a warning, the latest of the gravest is reported.
+    # Of the years that give a warning, the latest of the gravest is reported.
     found: dict[tuple[str, str], RunWarning] = {}
-    for value in sorted(period.unique()):
-        soil_ha = matrix.soil_ha[(period == value).to_numpy()].sum(axis=0)
+    years = matrix.places["year"]
+    for year in sorted(years.unique()):
+        soil_ha = matrix.soil_ha[(years == year).to_numpy()].sum(axis=0)
         land = in_use.assign(area_ha=soil_ha[in_use.index] * in_use["share"])
         land = land[land["area_ha"] > 0]
         for name in measured:

@@ -27,6 +27,11 @@ class SoilSplit:
     no_land_cover: np.ndarray
 
 
+def undecided(areas: pd.DataFrame) -> pd.Series:
+    """Of an entry of `SoilSplit.uses`, or of sums of those: what may or may not be drained."""
+    return areas["area_no_livestock_ha"] + areas["area_no_drainage_ha"]
+
+
 def split_soil(rows: pd.DataFrame, legend: Legend, method: Method) -> SoilSplit:
     """`rows` have grazed, any strata, and a land_cover_class or, from a table, a land_use."""
     shares = _land_use_shares(rows, legend)

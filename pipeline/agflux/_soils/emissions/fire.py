@@ -10,10 +10,10 @@ from agflux._reference.measures import G_PER_KG, T_PER_KT
 from agflux._soils.emissions import monte_carlo
 from agflux._soils.emissions.area_matrix import AreaMatrix, area_matrix_of
 from agflux._soils.emissions.area_warnings import format_ha, is_notable
-from agflux._soils.emissions.drained import drained_by_map
-from agflux._soils.emissions.ranges import range_columns
+from agflux._soils.emissions.drained import drained_by_map, undecided
+from agflux._soils.emissions.ranges import area_range, range_columns
 from agflux._soils.emissions.totals import aggregation_matrix, sparse_sums
-from agflux._soils.method.climates import CLIMATE_WORDS
+from agflux._soils.method.climates import zones_of
 from agflux._soils.method.factor_table import Factor, FactorRecord, factor_of
 from agflux._soils.method.factors import CO2_PER_C, read_records
 from agflux._soils.method.legends import Legend
@@ -77,7 +77,7 @@ def _factors_by_zone_and_state() -> dict[tuple[str, str], _FireFactors]:
     """The fire factors of each climate zone and drainage state that has a default fuel."""
     factor_sets: dict[tuple[str, str], _FireFactors] = {}
     for record in fire_factors():
-        zones = [zone for word in record["climate"].split(", ") for zone in CLIMATE_WORDS[word]]
+        zones = zones_of(record["climate"])
         for state in ("drained", "undrained"):
             for zone in zones if record["drainage"] in (state, "all") else ():
                 factor_sets.setdefault((zone, state), {})[record["quantity"]] = factor_of(record)
@@ -98,7 +98,7 @@ def _state_shares(matrix: AreaMatrix, method: Method) -> dict[str, np.ndarray]:
         is_wet = name == method.factors.rewetted
         drained = drained + shares["area_ha"] * (not is_wet)
         undrained = undrained + shares["area_ha"] * is_wet + shares["undrained_ha"]
-        unknown = unknown + shares["area_no_livestock_ha"] + shares["area_no_drainage_ha"]
+        unknown = unknown + undecided(shares)
     return dict(zip(_STATES, map(np.asarray, (drained, undrained, unknown)), strict=True))
 
 
@@ -112,8 +112,8 @@ def _values(
     draws = _kt_per_ha(factor_sets, method, lambda factor: monte_carlo.draw_factor(factor, assumed))
     gases = {gas: np.where(no_gases, np.nan, estimated_ha @ kt) for gas, kt in central.items()}
 
-    margin, area_error = assumed.area_percent / 100, monte_carlo.draw_area(assumed)
-    ends = {"area_ha": np.outer(area_ha, [1 - margin, 1 + margin])}
+    area_error = monte_carlo.draw_area(assumed)
+    ends = {"area_ha": area_range(area_ha, method)}
     for gas, kt in gases.items():
         ends[gas] = monte_carlo.known_intervals(kt, estimated_ha, draws[gas] * area_error)
     areas = {"area_ha": area_ha, "area_not_estimated_ha": burned_ha[:, -1:].sum(axis=1)}

@@ -12,8 +12,9 @@ from agflux._reference.measures import SOIL_MEASURES
 from agflux._release.record import SoilsManifest
 from agflux._soils.emissions.area_matrix import area_matrix_of
 from agflux._soils.emissions.by_zone import Baseline
-from agflux._soils.emissions.drained import SoilSplit, split_soil
+from agflux._soils.emissions.drained import SoilSplit, split_soil, undecided
 from agflux._soils.emissions.monte_carlo import draw_profiles
+from agflux._soils.emissions.ranges import area_range
 from agflux._soils.emissions.rates import find_curves, per_hectare
 from agflux._soils.emissions.scenarios import rewetting_by_row
 from agflux._soils.emissions.totals import (
@@ -48,8 +49,7 @@ def rates_by_use(
     method, split = method_of_release(manifest), split or split_of(rows, manifest)
     frames = {}
     for name, shares in split.uses.items():
-        unknown = shares["area_no_livestock_ha"] + shares["area_no_drainage_ha"]
-        share = shares["area_ha"].mask(unknown + split.no_land_cover > 0).to_numpy()
+        share = shares["area_ha"].mask(undecided(shares) + split.no_land_cover > 0).to_numpy()
         frames[name] = per_hectare(method, rows, name).drop(columns=["c_t", "doc_t"])
         frames[name].insert(0, "share", share)
         if method.factors.curves:
@@ -69,7 +69,7 @@ def drainage_shares(split: SoilSplit, manifest: SoilsManifest) -> dict[str, np.n
     method = method_of_release(manifest)
     uses = pd.concat(split.uses).groupby(level=1).sum()
     wet = sum(s["area_ha"] for use, s in split.uses.items() if use == method.factors.rewetted)
-    unknown = uses["area_no_livestock_ha"] + uses["area_no_drainage_ha"] + split.no_land_cover
+    unknown = undecided(uses) + split.no_land_cover
     shares = {
         "drained": uses["area_ha"] - wet,
         "undrained": uses["undrained_ha"] + split.other - split.other_drained,
@@ -165,8 +165,7 @@ def _changes(before: Totals, after: Totals, method: Method) -> dict[str, np.ndar
         if measure in draws.kt:
             ends = draws.intervals(measure, change, gained_ha)
         else:
-            margin = method.assumptions.area_percent / 100
-            ends = np.sort(np.outer(change, [1 - margin, 1 + margin]))
+            ends = area_range(change, method)
         columns |= {
             f"{measure}_from": old[measure].to_numpy(),
             f"{measure}_to": new[measure].to_numpy(),

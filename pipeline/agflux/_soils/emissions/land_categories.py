@@ -10,6 +10,7 @@ from agflux._reference.measures import T_PER_KT
 from agflux._release.record import LandHistoryRecord
 from agflux._soils.emissions.area_matrix import AreaMatrix, area_matrix_of
 from agflux._soils.emissions.area_warnings import format_ha
+from agflux._soils.emissions.drained import undecided
 from agflux._soils.emissions.rates import per_hectare
 from agflux._soils.hectares import KEPT_CATEGORY, ORIGIN, WITHIN_YEARS
 from agflux._soils.method.categories import (
@@ -186,7 +187,7 @@ def _values_by_cover(
         elif use in split.uses:
             states, kt = split.uses[use], kt_per_ha(use)
             drained = states["area_ha"].to_numpy()
-            lacking = (states["area_no_livestock_ha"] + states["area_no_drainage_ha"]).to_numpy()
+            lacking = undecided(states).to_numpy()
         columns = [share, drained, wet, lacking, (drained + wet) * no_climate, wet * no_climate]
         columns += [drained * kt[gas] + wet * wet_kt[gas] for gas in _GASES]
         columns += [wet * wet_kt[gas] for gas in _OF_REWETTED]

@@ -22,10 +22,10 @@ def ranges(
     values: pd.DataFrame, totals: Totals, draws: Draws | None, method: Method
 ) -> pd.DataFrame:
     """The _low and _high columns for the central `values` of `totals`."""
-    assumed = method.assumptions
-    area, factor = assumed.area_percent / 100, assumed.factor_percent / 100
-    ends = {"area_ha": np.outer(values["area_ha"], [1 - area, 1 + area])}
+    ends = {"area_ha": area_range(values["area_ha"].to_numpy(), method)}
     if draws is None:
+        assumed = method.assumptions
+        area, factor = assumed.area_percent / 100, assumed.factor_percent / 100
         # Tubiello et al. 2016, equation 2. Sorting mirrors the range of an uptake.
         below, above = factor + area - factor * area, factor + area + factor * area
         for gas in GASES:
@@ -34,6 +34,12 @@ def ranges(
         for gas in GASES:
             ends[gas] = draws.intervals(gas, values[gas].to_numpy(), totals.emitting_ha)
     return pd.DataFrame(range_columns(ends))
+
+
+def area_range(area_ha: np.ndarray, method: Method) -> np.ndarray:
+    """The low and high end of each area, or of each change in area, which may be negative."""
+    margin = method.assumptions.area_percent / 100
+    return np.sort(np.outer(area_ha, [1 - margin, 1 + margin]))
 
 
 def range_columns(ends: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:

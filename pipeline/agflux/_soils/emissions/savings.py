@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from agflux._catalog.scenarios import Scenario
 from agflux._reference.gwp import Gwp, load_gwp20
 from agflux._soils.emissions.monte_carlo import Draws, draw_profiles
 from agflux._soils.emissions.rates import central_tonnes, distinct, find_profiles
@@ -45,12 +46,10 @@ def with_water_raised(
     return factors, unmeasured.assign(land_use=factors.rewetted, **{DRAINAGE: "rewetted"})
 
 
-def savings_of(
-    drained: pd.DataFrame, method: Method, *, exact_area: bool, water_table_cm: int | None
-) -> Savings:
+def savings_of(scenario: Scenario, drained: pd.DataFrame, method: Method) -> Savings:
     """`drained` has area_ha, land_use, last_year and every other key of the factors."""
     dry, dry_profiles = find_profiles(method.factors, drained)
-    wet, wet_profiles = find_profiles(*with_water_raised(drained, method, water_table_cm))
+    wet, wet_profiles = find_profiles(*with_water_raised(drained, method, scenario.water_table_cm))
     # A quantity that the drained factors lack, such as dissolved carbon, is left out when wet too.
     counts = [method.factors.estimates(quantity) for quantity in UNITS]
     profiles = dry_profiles + [
@@ -68,6 +67,8 @@ def savings_of(
     by_gas = saved(method.gwp)
     t_per_ha = {gas: by_gas[gas] for gas in ("co2", "ch4", "n2o", "co2eq")}
     t_per_ha["co2eq_gwp20"] = saved(load_gwp20())["co2eq"]
+    # A target in hectares does not share the error of the mapped area.
+    exact_area = scenario.rewet_ha is not None
     # One draw of the area and of each factor serves both sides.
     draws = draw_profiles(profiles, method, exact_area=exact_area, gases=["co2eq_kt"])
     keys = ["zone", "iso3", "climate_zone", "land_use", "pair", "last_year"]

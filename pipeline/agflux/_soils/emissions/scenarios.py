@@ -86,12 +86,7 @@ def _estimate(
     base_year: int,
     years: Sequence[int],
 ) -> tuple[dict[str, pd.DataFrame], ScenarioRecord]:
-    savings = savings_of(
-        land,
-        method,
-        exact_area=scenario.rewet_ha is not None,
-        water_table_cm=scenario.water_table_cm,
-    )
+    savings = savings_of(scenario, land, method)
     eligible_ha, target_year = land["area_ha"].sum(), max(scenario.targets)
     calendar = range(base_year + 1, max(*years, target_year) + 1)
     targets_ha = _targets_ha(name, scenario, eligible_ha, base_year, calendar)
@@ -133,7 +128,7 @@ def rewetting_by_row(
     name: str, scenario: Scenario, land: pd.DataFrame, method: Method, base_year: int, year: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """For each row of the eligible `land` in a year: hectares rewetted, and t CO2eq avoided."""
-    savings = savings_of(land, method, exact_area=False, water_table_cm=scenario.water_table_cm)
+    savings = savings_of(scenario, land, method)
     targets_ha = _targets_ha(name, scenario, land["area_ha"].sum(), base_year, [year])
     (state,) = _each_year(savings, targets_ha, scenario.first)
     avoided_t = np.where(state.rewetted_ha > 0, state.saving_ha * savings.of_rows("co2eq"), 0)
@@ -150,10 +145,8 @@ def savings_by_zone(
     years: Collection[int],
 ) -> pd.DataFrame:
     """Like the table `scenarios`, with each zone's land uses together."""
-    exact_area, calendar = scenario.rewet_ha is not None, range(base_year + 1, max(years) + 1)
-    savings = savings_of(
-        land, method, exact_area=exact_area, water_table_cm=scenario.water_table_cm
-    )
+    savings = savings_of(scenario, land, method)
+    calendar = range(base_year + 1, max(years) + 1)
     targets_ha = _targets_ha(name, scenario, land["area_ha"].sum(), base_year, calendar)
     row, zones = distinct(savings.land, ["zone"])
     return pd.concat(

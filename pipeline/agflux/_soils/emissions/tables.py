@@ -115,8 +115,7 @@ def estimate(
     }
     warnings = area_warnings(matrix, legend, method) + zone_warnings(organic_soils, countries)
     warnings += dated_factor_warnings(method.factors, years)
-    period = matrix.places["year"]
-    warnings += depth_warnings(matrix, period, method, from_table=legend.for_activity_table)
+    warnings += depth_warnings(matrix, method, from_table=legend.for_activity_table)
     return tables, warnings + factor_warnings(method, zones, matrix, rewetting=rewetting)
 
 

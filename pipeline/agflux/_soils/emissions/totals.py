@@ -9,6 +9,7 @@ from scipy import sparse
 
 from agflux._reference.measures import KG_PER_T, T_PER_KT
 from agflux._soils.emissions.area_matrix import AreaMatrix
+from agflux._soils.emissions.drained import undecided
 from agflux._soils.emissions.rates import (
     Profile,
     central_tonnes,
@@ -117,8 +118,7 @@ def central_values(totals: Totals, method: Method) -> pd.DataFrame:
     areas = totals.areas
     no_land_cover = (areas["soil_ha"] > 0) & (areas["mapped_ha"] == 0)
     decided_ha = areas["area_ha"] + areas["undrained_ha"]
-    undecided_ha = areas["area_no_livestock_ha"] + areas["area_no_drainage_ha"]
-    no_area = no_land_cover | ((undecided_ha > 0) & (decided_ha == 0))
+    no_area = no_land_cover | ((undecided(areas) > 0) & (decided_ha == 0))
     emitting_ha = pd.Series(totals.emitting_ha.sum(axis=1))
     no_gases = no_area | ((areas["area_ha"] > 0) & (emitting_ha == 0))
 

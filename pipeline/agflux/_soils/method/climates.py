@@ -15,3 +15,8 @@ CLIMATE_WORDS = {
     **_FAMILIES,
     **{zone: (zone,) for zone in CLIMATE_ZONES},
 }
+
+
+def zones_of(climate: str) -> list[str]:
+    """The zones of a factor's `climate`, which may list several words: "boreal, polar"."""
+    return [zone for word in climate.split(", ") for zone in CLIMATE_WORDS[word]]

@@ -7,13 +7,11 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
-from agflux._soils.method.climates import CLIMATE_WORDS
+from agflux._soils.method.climates import zones_of
 from agflux._soils.method.curves import Curve
 from agflux._soils.method.depths import WATER_TABLE, depth_settings, limits_cm
 from agflux._soils.method.factor_table import FactorRecord
 from agflux._soils.method.factor_units import conversion
-
-_PERCENT = 100
 
 
 def builtin_curves() -> list[FactorRecord]:
@@ -28,8 +26,8 @@ def curves_of(records: Sequence[FactorRecord], land_uses: Iterable[str]) -> tupl
         groups[of_curve].append(record)
     curves = []
     for (name, quantity, climate, land_use), rows in groups.items():
-        zones = [zone for word in climate.split(", ") for zone in CLIMATE_WORDS[word]]
-        lands = frozenset(product(zones, land_uses if land_use == "all" else [land_use]))
+        uses = land_uses if land_use == "all" else [land_use]
+        lands = frozenset(product(zones_of(climate), uses))
         is_own = WATER_TABLE in rows[0]
         points = _own_points(rows) if is_own else _points_of_formula(rows[0])
         sources = "; ".join(dict.fromkeys(row["source"] for row in rows if row["source"]))
@@ -54,10 +52,8 @@ def _points_of_formula(record: FactorRecord) -> NDArray[np.float64]:
     else:
         decay = record["halving"]
         value = size = decay["value"] * 0.5 ** ((depth + decay["offset_cm"]) / decay["halving_cm"])
-    scale, margin = (
-        conversion(record["quantity"], record["unit"]),
-        size * record["percent"] / _PERCENT,
-    )
+    margin = size * record["percent"] / 100
+    scale = conversion(record["quantity"], record["unit"])
     assert scale is not None
     return np.column_stack(
         [depth, value * scale, (value - margin) * scale, (value + margin) * scale]

@@ -9,7 +9,7 @@ from typing import Any
 
 from agflux._catalog.years import FIRST_YEAR, LAST_YEAR, parse_years, spans
 from agflux._errors import InputError
-from agflux._soils.method.climates import CLIMATE_WORDS
+from agflux._soils.method.climates import zones_of
 from agflux._soils.method.land_uses import known_land_uses
 from agflux._soils.method.strata import canonical
 from agflux._warnings import RunWarning
@@ -178,9 +178,8 @@ def factor_table_of(
     for line, record in zip(lines or range(1, len(records) + 1), records, strict=True):
         words = climate, land_use = record["climate"], record["land_use"]
         if words not in lands:
-            zones = [zone for word in climate.split(", ") for zone in CLIMATE_WORDS[word]]
             uses = drained if land_use == "all" else land_use.split(", ")
-            lands[words] = frozenset(product(zones, uses))
+            lands[words] = frozenset(product(zones_of(climate), uses))
         years = years_of(record.get("year"))
         rows.append(Row(line, factor_of(record), lands[words], _conditions(record), years))
     return FactorTable(name, tuple(records), tuple(rows), path, sha256)

@@ -21,7 +21,7 @@ from agflux._soils.method.factor_table import (
     factor_table_of,
 )
 from agflux._soils.method.land_uses import LandUses, known_land_uses
-from agflux._soils.method.strata import NUTRIENTS, canonical
+from agflux._soils.method.strata import NUTRIENTS
 
 T = TypeVar("T")
 
@@ -34,7 +34,6 @@ UNITS = {"co2": "t C/ha/yr", "doc": "t C/ha/yr", "n2o": "kg N2O-N/ha/yr", "ch4":
 
 # A rate per hectare is a weighted sum, as CH4 comes from land and from ditches.
 Rate = tuple[tuple[float, Factor], ...]
-Place = tuple[str | None, str, str]  # iso3 (None for any country), climate zone, land use
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,13 +76,7 @@ class FactorSet:
 
     def estimates(self, quantity: str) -> bool:
         """Whether the set has the quantity. It has it everywhere or nowhere, so test one place."""
-        return self.rate(quantity, (None, CLIMATE_ZONES[0], next(iter(self.land_uses)))) is not None
-
-    def rate(self, quantity: str, place: Place, **conditions: str) -> Rate | None:
-        """None where the set does not estimate the quantity."""
-        iso3, climate, land_use = place
-        country = {"iso3": canonical(iso3)} if iso3 else {}
-        return self.rates(climate, land_use, conditions | country).get(quantity)
+        return quantity in self.rates(CLIMATE_ZONES[0], next(iter(self.land_uses)), {})
 
     def rates(self, climate: str, land_use: str, conditions: Conditions) -> dict[str, Rate]:
         """Each quantity's rate. `climate` may be a family whose zones all have the same rates."""
@@ -162,14 +155,6 @@ def on_curve(rate: Rate, curve: Curve, depth_cm: float) -> Rate:
 def central(rate: Rate) -> float:
     """A rate at its factors' published values."""
     return sum(weight * factor.value for weight, factor in rate)
-
-
-def places(
-    iso3: str | None, climates: Iterable[str], land_use: str, every_use: Iterable[str]
-) -> list[Place]:
-    """Expand climate families, and the land use `all`, into single places."""
-    zones = [zone for word in climates for zone in CLIMATE_WORDS[word]]
-    return list(product([iso3], zones, every_use if land_use == "all" else [land_use]))
 
 
 @cache

@@ -62,6 +62,10 @@ class Method:
         factors = replace(self.factors, curves=curves_of(records, self.factors.land_uses))
         return replace(self, factors=factors, curve_records=records, own_curves=own_curves)
 
+    def with_factors_of(self, year: int) -> "Method":
+        """The method with one year's own factors for all land, as scenarios use it."""
+        return replace(self, factors=replace(self.factors, year=year))
+
     def with_land_uses_in(self, legend: Legend, activity: pd.DataFrame) -> "Method":
         """The method, keeping FAO's land uses and those that the legend or `activity` names."""
 

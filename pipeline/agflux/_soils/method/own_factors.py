@@ -3,21 +3,23 @@
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import pandas as pd
 
 from agflux._errors import InputError, some, suggest
+from agflux._io.files import urls
 from agflux._io.tables import Layout, Table, TableSource, UnknownWordError, read_table, unknown_word
 from agflux._io.tables.choices import unread_advice
 from agflux._io.tables.factors import INTERVAL_COLUMNS, VALUE_COLUMNS, check_size
 from agflux._io.tables.layout import REMARK_COLUMNS, header_key
 from agflux._io.where import comparable
 from agflux._reference.names import fold, iso3_of
-from agflux._soils.method.climates import CLIMATE_WORDS
+from agflux._soils.method.climates import CLIMATE_WORDS, CLIMATE_ZONES
 from agflux._soils.method.factor_table import FactorRecord, FactorTable, factor_table_of, years_of
 from agflux._soils.method.factor_values import PERCENT_COLUMN, factor_fields, value_columns
-from agflux._soils.method.factors import FactorSet, places
+from agflux._soils.method.factors import FactorSet
 from agflux._soils.method.land_uses import OTHER, land_use_words
 from agflux._soils.method.strata import NUTRIENTS, value_problem
 
@@ -51,7 +53,7 @@ def override(
         cells = table.frame["land_cover_class"]
         numbers = cells.map(lambda cell: str(class_words.get(comparable(cell), cell)))
         table = table.with_columns(land_cover_class=numbers)
-    name = re.split(r"[/\\]", table.name)[-1]
+    name = urls.basename(table.name)
     # In the manifest, only this title tells one table's rows from the next one's.
     is_taken = name in (other.name for other in (factors.builtin, *factors.own))
     title = f"{name} ({len(factors.own) + 1})" if is_taken else name
@@ -186,9 +188,9 @@ def _check_no_gaps(factors: FactorSet, own_table: FactorTable) -> None:
         if FactorSet(factors.builtin).estimates(quantity):
             continue
         gaps = [
-            f"{place[1]} {place[2]}"
-            for place in places(None, ["all"], "all", factors.land_uses)
-            if factors.rate(quantity, place) is None
+            f"{zone} {land_use}"
+            for zone, land_use in product(CLIMATE_ZONES, factors.land_uses)
+            if quantity not in factors.rates(zone, land_use, {})
         ]
         if gaps:
             raise InputError(
