@@ -17,7 +17,7 @@ from agflux._soils.activity_table.totals import find_totals
 from agflux._soils.depth_tables import depths_in
 from agflux._soils.method.climates import CLIMATE_WORDS
 from agflux._soils.method.depths import catalog_key, whole_cm
-from agflux._soils.method.legends import LARGEST_CLASS
+from agflux._soils.method.legend_table import LARGEST_CLASS
 from agflux._soils.method.strata import DRAINAGE, NUTRIENTS, canonical, name_problem, value_problem
 from agflux._warnings import RunWarning
 
