@@ -3,6 +3,7 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 import agflux
+from agflux._energy.factors import load_method
 from agflux._errors import InputError
 
 HEADER = "country,carrier,quantity,value,unit,source\n"
@@ -108,6 +109,13 @@ def test_an_own_grid_factor_replaces_the_series_only_where_it_applies(run):
 def test_a_table_that_cannot_be_used(run, table, message):
     with pytest.raises(InputError, match=rf"factors\.csv.*{message}"):
         run("KEN,2018,diesel,kt,1\n", factors=table)
+
+
+def test_a_source_in_a_code_page_that_cannot_be_told_gets_a_warning(tmp_path):
+    path = tmp_path / "my.csv"
+    path.write_bytes(f"{HEADER},diesel,density,0.835,kg/l,P\u0142ock\n".encode("cp1250"))
+    (table,) = load_method(None, [str(path)], None).own
+    assert [warning.kind for warning in table.warnings] == ["code-page-assumed"]
 
 
 def test_the_caller_s_table_goes_on_top_of_the_catalog_s_set(tmp_path):

@@ -95,3 +95,10 @@ def test_faostat_s_china_is_not_taken_for_the_mainland(read):
 def test_a_table_that_would_mislead_is_refused(read, key, text, message):
     with pytest.raises(InputError, match=rf"t\.csv.*{message}"):
         read(key, text)
+
+
+def test_a_year_under_another_header_is_not_passed_over_in_silence(read):
+    series = read("electricity_factors", "country,2017,2018 (provisional)\nKenya,250,100\n")
+    assert series.values["value"].tolist() == [250]
+    (warning,) = series.warnings
+    assert warning.text.endswith("such as 2018: '2018 (provisional)'.")

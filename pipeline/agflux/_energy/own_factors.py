@@ -89,7 +89,7 @@ def read_own_factors(source: TableSource, defaults: Mapping[str, Fuel]) -> OwnTa
         factors[factor.area_code, factor.carrier].append(factor)
     text = f"these factors are doubtful, but are used: {some(suspects)}. Check units."
     warning = RunWarning("own-factors-implausible", text, Severity.GRAVE, table.name)
-    warnings = [*table.warnings, *([warning] if suspects else [])]
+    warnings = [*table.notes, *([warning] if suspects else [])]
     return OwnTable(table.name, table.sha256, dict(factors), warnings)
 
 

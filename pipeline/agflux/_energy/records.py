@@ -17,6 +17,7 @@ from agflux._io.tables.amounts import (
     UNREAD_YEARS,
     multipliers,
     row_years,
+    unread_years,
     with_notation_keys,
     year_columns,
 )
@@ -166,8 +167,8 @@ def _with_amounts(described: pd.DataFrame, table: Table, column: str) -> pd.Data
 
 
 def _from_year_columns(described: pd.DataFrame, table: Table, remarks: Remarks) -> pd.DataFrame:
-    years, unread = year_columns(table, FIRST_YEAR, LAST_YEAR)
-    remarks.add(table.name, UNREAD_YEARS, _row_counts(unread, table))
+    years = year_columns(table, FIRST_YEAR, LAST_YEAR)
+    remarks.add(table.name, UNREAD_YEARS, _row_counts(unread_years(table, years), table))
     records = pd.concat(
         _with_amounts(described, table, column).assign(year=year) for column, year in years.items()
     )

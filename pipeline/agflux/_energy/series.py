@@ -11,7 +11,13 @@ from agflux._energy.labels import keys, labels, tally, units
 from agflux._energy.rows import AREA_YEAR
 from agflux._errors import InputError, some
 from agflux._io.tables import Layout, Table, TableSource, read_table
-from agflux._io.tables.amounts import MULTIPLIER_COLUMNS, multipliers, row_years, unit_sizes
+from agflux._io.tables.amounts import (
+    MULTIPLIER_COLUMNS,
+    multipliers,
+    row_years,
+    unit_sizes,
+    unread_years_warnings,
+)
 from agflux._io.tables.choices import columns_advice, labels_advice
 from agflux._io.tables.layout import YEAR_COLUMN, column_year
 from agflux._reference.names import fold, locate
@@ -59,6 +65,8 @@ def read_series(source: TableSource, catalog_key: str, area: Sequence[int] = ())
         )
     table, item = _wanted_rows(table, spec["items"], spec.get("elements", ()))
     table, codes, warnings = _with_area_codes(table)
+    if table.layout.by_year:
+        warnings += unread_years_warnings(table, columns)
     has_unit = first in table.frame or "unit" in table.frame
     sizes = _unit_sizes(table, spec["unit"], catalog_key, has_unit) * multipliers(table)
     records = pd.concat([_column(table, column, codes, sizes) for column in columns])

@@ -144,6 +144,13 @@ def test_a_misnamed_country_column_does_not_make_factors_global(save):
         load_method("faostat-2020", factors=[path])
 
 
+def test_a_second_column_of_countries_is_not_passed_over_in_silence(save):
+    header = f"iso3,source,reference,{HEADER}"
+    path = save("IDN,a,b,,all,all,co2,1,t C/ha,,\n", header=header)
+    (warning,) = load_method("faostat-2020", factors=[path]).factors.own[0].warnings
+    assert "'iso3' is not read, since another column gives country" in warning.text
+
+
 @pytest.mark.parametrize("country", ["civ", "Cote d'Ivoire", "Co\u0302te d\u2019Ivoire"])
 def test_a_country_as_people_type_it(save, country):
     method = load_method("faostat-2020", factors=[save(f"{country},all,all,co2,1,t C/ha,,\n")])

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 import pandas as pd
@@ -39,8 +39,8 @@ def row_years(table: Table, first: int, last: int) -> pd.Series:
     return years.astype("int64")
 
 
-def year_columns(table: Table, first: int, last: int) -> tuple[dict[str, int], list[str]]:
-    """The year of each column that is headed by one, and the other headers that hold a year."""
+def year_columns(table: Table, first: int, last: int) -> dict[str, int]:
+    """The year of each column that is headed by one."""
     years = {column: year for column in table.frame if (year := column_year(column))}
     years = {column: year for column, year in years.items() if first <= year <= last}
     if not years:
@@ -48,11 +48,16 @@ def year_columns(table: Table, first: int, last: int) -> tuple[dict[str, int], l
     if len(set(years.values())) < len(years):
         twice = [c for c, year in years.items() if list(years.values()).count(year) > 1]
         raise InputError(f"{table.name} has one year in the columns {some(twice)}. Keep one.")
-    return years, [cell for cell in table.headers if cell not in years and _LIKE_A_YEAR.match(cell)]
+    return years
 
 
-def unread_years_warnings(table: Table, unread: Sequence[str]) -> list[RunWarning]:
-    """For the headers that `year_columns` does not read."""
+def unread_years(table: Table, read: Collection[str]) -> list[str]:
+    """The headers that hold a year, such as "2018 (provisional)", but are not among those read."""
+    return [cell for cell in table.headers if cell not in read and _LIKE_A_YEAR.match(cell)]
+
+
+def unread_years_warnings(table: Table, read: Collection[str]) -> list[RunWarning]:
+    unread = unread_years(table, read)
     text = UNREAD_YEARS.text.format(some(f"{header!r:.60}" for header in unread))
     return [replace(UNREAD_YEARS, text=text, file=table.name)] if unread else []
 

@@ -79,8 +79,8 @@ def read_areas(table: Table, zones: pd.Series) -> tuple[pd.DataFrame, list[RunWa
     warnings: list[RunWarning] = []
     years: Mapping[str, int | pd.Series]
     if table.layout.by_year:
-        years, unread = amounts.year_columns(table, FIRST_YEAR, LAST_YEAR)
-        warnings += amounts.unread_years_warnings(table, unread)
+        years = amounts.year_columns(table, FIRST_YEAR, LAST_YEAR)
+        warnings += amounts.unread_years_warnings(table, years)
     else:
         area = next(column for column in table.layout.required if column in (*_AREAS, "value"))
         years = {area: amounts.row_years(table, FIRST_YEAR, LAST_YEAR)}

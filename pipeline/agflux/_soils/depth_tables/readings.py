@@ -110,9 +110,9 @@ class _Reader:
         table = read_table(self.file, *layouts)
         if not table.layout.by_year:
             return self._one_in_each_row(table)
-        years, unread = year_columns(table, FIRST_YEAR, LAST_YEAR)
+        years = year_columns(table, FIRST_YEAR, LAST_YEAR)
         rows = pd.concat(self._under(table, h).assign(year=year) for h, year in years.items())
-        return Readings(table, rows, unread_years_warnings(table, unread))
+        return Readings(table, rows, unread_years_warnings(table, years))
 
     def without_zones(self) -> Readings:
         return self._one_in_each_row(read_table(self.file, Layout(self._depth, self._optional)))

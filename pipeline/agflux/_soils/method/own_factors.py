@@ -22,6 +22,7 @@ from agflux._soils.method.factor_values import PERCENT_COLUMN, factor_fields, va
 from agflux._soils.method.factors import FactorSet
 from agflux._soils.method.land_uses import OTHER, land_use_words
 from agflux._soils.method.strata import NUTRIENTS, value_problem
+from agflux._warnings import RunWarning
 
 _CLIMATES = {fold(word): word for word in CLIMATE_WORDS}
 # The columns that a table of curves has too.
@@ -87,6 +88,7 @@ def _layout(strata: Collection[str]) -> Layout:
 
 
 def check_shape(table: Table, remark: str = "") -> None:
+    """Refuse an unknown column, and add a warning to the table of a known one that is not read."""
     # A country column under another name would silently apply its rows to the whole world.
     for header in table.headers:
         if header and not table.layout.knows(header):
@@ -95,6 +97,13 @@ def check_shape(table: Table, remark: str = "") -> None:
                 f"it. {suggest(header, table.layout.columns)}{unread_advice(header, table.file)}"
             )
     check_size(table)
+    for header in table.unread_headers:
+        if (column := table.layout.column_of(header)) not in REMARK_COLUMNS:
+            text = (
+                f"the column {header!r:.60} is not read, since another column gives {column} too. "
+                "Merge the two, or remove the one that is not meant."
+            )
+            table.warnings.append(RunWarning("factor-column-unread", text, file=table.name))
 
 
 def _records(table: Table, factors: FactorSet, strata: Collection[str]) -> list[FactorRecord]:
