@@ -1,6 +1,6 @@
 """Running a catalog of either domain, and publishing the result."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -8,9 +8,10 @@ from typing import Any
 import pandas as pd
 
 from agflux._api import arguments
-from agflux._api.arguments import Catalog, CatalogSource, Location, load_with_overrides
+from agflux._api.arguments import CatalogSource, Location, load_with_overrides
 from agflux._api.release import Release, public
 from agflux._catalog.energy import EnergyCatalog
+from agflux._catalog.load import AnyCatalog
 from agflux._catalog.products import products_in
 from agflux._catalog.settings import settings
 from agflux._catalog.soils import ActivityCatalog, SoilsCatalog
@@ -95,13 +96,13 @@ def execute(
     catalog: CatalogSource,
     out: Location,
     *,
-    store: Location | None,
-    release: str | None,
-    years: str | int | Iterable[int] | None,
-    workers: int | None,
-    scheduler: Any,
-    factors: Location | pd.DataFrame | None,
-    gwp: str | None,
+    store: Location | None = None,
+    release: str | None = None,
+    years: object = None,
+    workers: int | None = None,
+    scheduler: Any = None,
+    factors: Location | pd.DataFrame | None = None,
+    gwp: str | None = None,
 ) -> tuple[Release, bool]:
     """As `run`, and whether the release is new."""
     out = arguments.location("out", out)
@@ -118,7 +119,8 @@ def execute(
         published, new = _from_maps(
             loaded,
             factor_sets,
-            place=partial(publish, out=out, release=release),
+            out,
+            release=release,
             store=store,
             workers=workers,
             scheduler=scheduler,
@@ -133,8 +135,9 @@ def execute(
 def _from_maps(
     catalog: SoilsCatalog,
     factor_sets: list[TableSource],
+    out: str,
     *,
-    place: Callable[..., tuple[reader.Release, bool]],
+    release: str | None,
     store: str,
     workers: int | None,
     scheduler: Any,
@@ -158,7 +161,7 @@ def _from_maps(
             has_soil = not draft.tables["activity"].empty
             return render(manifest, draft.tables, sketch, cells if has_soil else None)
 
-        return place(draft, report=report, serves=partial(has_layers, store))
+        return publish(draft, out, release, report, serves=partial(has_layers, store))
 
     # The report's maps read the store too, and may be the first to meet damage.
     return with_repair(attempt)
@@ -170,7 +173,7 @@ def _from_tables(catalog: ActivityCatalog | EnergyCatalog, factor_sets: list[Tab
     return soils.compute_from_table(catalog, factor_sets)
 
 
-def _with_catalog(draft: Draft, catalog: Catalog) -> Draft:
+def _with_catalog(draft: Draft, catalog: AnyCatalog) -> Draft:
     sources = {p.name: SourceRecord(**vars(p)).model_dump() for p in products_in(catalog)}
     return replace(
         draft,

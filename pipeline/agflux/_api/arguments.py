@@ -8,18 +8,15 @@ from typing import Any
 
 import pandas as pd
 
-from agflux._catalog.energy import EnergyCatalog
-from agflux._catalog.load import load_catalog
+from agflux._catalog.load import AnyCatalog, load_catalog
 from agflux._catalog.schema import name_or_location
-from agflux._catalog.soils import ActivityCatalog, SoilsCatalog
-from agflux._catalog.years import parse_years
+from agflux._catalog.years import Years, parse_years
 from agflux._errors import InputError
 from agflux._io.files import urls
 from agflux._io.tables import TableSource
 
 Location = str | os.PathLike[str]
 CatalogSource = Location | Mapping[str, Any]
-Catalog = SoilsCatalog | ActivityCatalog | EnergyCatalog
 
 
 def wrong_type(name: str, value: object, wanted: str) -> InputError:
@@ -57,6 +54,13 @@ def number(name: str, value: object) -> float:
     return float(value)
 
 
+def run_years(value: object) -> Years | None:
+    try:
+        return None if value is None else parse_years(value)
+    except ValueError as error:
+        raise InputError(f"--years: {error}.") from None
+
+
 def listed_years(value: object) -> list[int]:
     """The years of "2000,2020", "2000-2020" or (2000, 2020): a range gives its two ends."""
     if isinstance(value, str):
@@ -82,16 +86,12 @@ def load_with_overrides(
     years: object = None,
     factors: TableSource | None = None,
     gwp: str | None = None,
-) -> tuple[Catalog, list[TableSource]]:
+) -> tuple[AnyCatalog, list[TableSource]]:
     """The catalog with `years` and `gwp` applied, and the factor sets: its own, then `factors`."""
     gwp = optional_text("gwp", gwp)
     if not isinstance(catalog, Mapping):
         catalog = location("catalog", catalog, "a YAML file's path or a dict")
     loaded = load_catalog(catalog)
-    try:
-        wanted = loaded.years if years is None else parse_years(years)
-    except ValueError as error:
-        raise InputError(f"--years: {error}.") from None
     sets = [source for source in (loaded.factors or None, factors) if source is not None]
-    chosen = {"years": wanted, "gwp": gwp.upper() if gwp else loaded.gwp}
+    chosen = {"years": run_years(years) or loaded.years, "gwp": gwp.upper() if gwp else loaded.gwp}
     return loaded.model_copy(update=chosen), sets

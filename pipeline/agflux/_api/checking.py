@@ -60,11 +60,6 @@ def check(catalog: CatalogSource) -> Plan:
         Catalog: farms (synthetic data)
         Method: energy use; factors ipcc-2006; GWP ...
     """
-    return Plan(*plan(catalog))
-
-
-def plan(catalog: CatalogSource) -> tuple[list[str], list[str]]:
-    """The lines and the warnings of a `Plan`."""
     loaded, factor_sets = load_with_overrides(catalog)
     title = f"Catalog: {loaded.name}{' (synthetic data)' if loaded.synthetic else ''}"
     if isinstance(loaded, EnergyCatalog):
@@ -76,7 +71,7 @@ def plan(catalog: CatalogSource) -> tuple[list[str], list[str]]:
         from agflux._soils.check import check as check_maps
 
         lines, warnings = check_maps(loaded, factor_sets)
-    return [title, *lines], condensed([*loaded.notes, *warnings])
+    return Plan([title, *lines], condensed([*loaded.notes, *warnings]))
 
 
 def _energy_plan(draft: Draft) -> list[str]:

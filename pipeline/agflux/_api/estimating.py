@@ -1,7 +1,7 @@
 """An estimate for any place, from public products."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from agflux._api import arguments, execute
 from agflux._api.arguments import Location
@@ -9,7 +9,6 @@ from agflux._api.release import Release
 from agflux._catalog.load import load_catalog
 from agflux._catalog.products import products, products_in
 from agflux._catalog.soils import SoilsCatalog
-from agflux._catalog.years import parse_years
 from agflux._errors import InputError
 from agflux._geo.grid import Window
 from agflux._io.files import archives, storage, urls, web
@@ -17,7 +16,7 @@ from agflux._io.files.together import together
 from agflux._progress import log
 from agflux._release.publish import latest
 from agflux._soils.estimate import choices, places
-from agflux._soils.survey.scope import Scope, outlines_of
+from agflux._soils.survey.scope import Scope
 
 
 def estimate(
@@ -59,11 +58,11 @@ def estimate(
         >>> release = agflux.estimate("Poland", "poland", years=2020)  # doctest: +SKIP
     """
     options = {"soil": soil, "land_cover": land_cover, "method": method}
-    return estimate_telling(lambda line: log.info("%s", line), place, out, years, **options)[0]
+    return plan_and_run(lambda line: log.info("%s", line), place, out, years, **options)[0]
 
 
-def estimate_telling(
-    tell: Callable[[str], None],
+def plan_and_run(
+    show: Callable[[str], None],
     place: Location,
     out: Location,
     years: str | int | Iterable[int] | None,
@@ -72,18 +71,13 @@ def estimate_telling(
     land_cover: str | None,
     method: str | None,
 ) -> tuple[Release, bool]:
-    """As `estimate`, and whether the release is new. `tell` gets each line of the plan."""
+    """As `estimate`, and whether the release is new. `show` gets each line of the plan."""
     name = arguments.path_text("place", place, "a name, or the path of a file of polygons").strip()
     if not name:
         raise InputError("PLACE is empty. Give a country, a province, world or a file of polygons.")
     name = os.path.abspath(name) if isinstance(place, os.PathLike) else name
     out = arguments.location("out", out)
-    # An iterator can be read only once.
-    years = list(years) if isinstance(years, Iterator) else years
-    try:
-        wanted = None if years is None else parse_years(years)
-    except ValueError as error:
-        raise InputError(f"--years: {error}.") from None
+    wanted = arguments.run_years(years)
     request = choices.Request(
         wanted,
         choices.asked_product("soil", arguments.optional_text("soil", soil)),
@@ -95,34 +89,24 @@ def estimate_telling(
     path, windows = urls.join(out, "catalog.yaml"), list[Window]()
     if storage.file_info(path):
         catalog = _existing(path, name, request)
-        tell(f"Running {urls.display(path)}, which exists already.")
+        show(f"Running {urls.display(path)}, which exists already.")
         cover = products().get(catalog.land_cover.source or "")
         if wanted and cover and (lacking := choices.lacking_years(wanted, cover)):
-            tell(f"Its {lacking}. Unless the catalog adds one, the nearest is repeated.")
+            show(f"Its {lacking}. Unless the catalog adds one, the nearest is repeated.")
     else:
         found = places.find_place(name)
         chosen, windows = choices.choose(found, request), found.windows
         storage.write_bytes(path, choices.catalog_text(found, chosen).encode())
         catalog = _existing(path, name, request)
-        tell(f"{found.title}. These choices are in {urls.display(path)}, which you can edit:")
+        show(f"{found.title}. These choices are in {urls.display(path)}, which you can edit:")
         for choice in chosen:
-            tell(f"  {choice.key}: {choice.value}\n      {choice.reason}")
+            show(f"  {choice.key}: {choice.value}\n      {choice.reason}")
     mirror = web.mirror()
-    tell(f"Products, read from the mirror {urls.display(mirror)}:" if mirror else "Products:")
+    show(f"Products, read from the mirror {urls.display(mirror)}:" if mirror else "Products:")
     for product in products_in(catalog):
-        tell(f"  {product.summary}")
-    tell(_downloads(catalog, windows))
-    return execute(
-        path,
-        out,
-        store=None,
-        release=None,
-        years=years,
-        workers=None,
-        scheduler=None,
-        factors=None,
-        gwp=None,
-    )
+        show(f"  {product.summary}")
+    show(_downloads(catalog, windows))
+    return execute(path, out, years=wanted)
 
 
 def _existing(path: str, place: str, request: choices.Request) -> SoilsCatalog:
@@ -152,9 +136,7 @@ def _downloads(catalog: SoilsCatalog, windows: Sequence[Window]) -> str:
     files = [archives.split_member(path)[0] for path in catalog.files() if path in fixed]
     for product in products_in(catalog):
         if product.members and windows:
-            tiles = outlines_of(product)
-            near = zip(tiles, Scope(windows).touches(list(tiles.values())), strict=True)
-            files += [product.tile_address(tile, None) for tile, touches in near if touches]
+            files += [product.tile_address(tile, None) for tile in Scope(windows).tiles(product)]
     lacking = [file for file in dict.fromkeys(files) if not web.is_downloaded(file)]
     sizes = [header.size for header in together(web.header, lacking)]
     unknown = f", and {sizes.count(0)} of unknown size" if 0 in sizes else ""

@@ -2,27 +2,17 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Discriminator, Tag, model_validator
+from pydantic import model_validator
 
-from agflux._catalog.schema import Location, Lower, Year
-from agflux._catalog.sources import Series, YearFile, YearMap, year_pattern
-from agflux._io.where import YEAR, comparable
+from agflux._catalog.schema import Lower
+from agflux._catalog.sources import MapsOrPath, Series, YearMap
+from agflux._io.where import YEAR, selects_year
 
 Values = Annotated[Literal["burned", "day", "year", "fraction", "area"], Lower]
-# As `Maps`, but a path need not have {year} in it.
-_Maps = Annotated[
-    Annotated[dict[Year, YearFile], Tag("[listed]")]
-    | Annotated[
-        Location,
-        AfterValidator(lambda path: year_pattern(path) if YEAR in path else path),
-        Tag("[pattern]"),
-    ],
-    Discriminator(lambda value: "[listed]" if isinstance(value, dict) else "[pattern]"),
-]
 
 
 class Fire(Series):
-    maps: _Maps | None = None
+    maps: MapsOrPath | None = None
     values: Values | None = None
 
     @property
@@ -32,7 +22,7 @@ class Fire(Series):
 
     @property
     def selects_year(self) -> bool:
-        return any(YEAR in map(comparable, values) for values in (self.where or {}).values())
+        return selects_year(self.where or {})
 
     @model_validator(mode="after")
     def _years_told_apart(self) -> Self:

@@ -9,6 +9,7 @@ from pydantic import ValidationError
 
 from agflux._catalog.document import from_mapping, from_yaml
 from agflux._catalog.energy import EnergyCatalog
+from agflux._catalog.schema import with_lower_keys
 from agflux._catalog.soils import ActivityCatalog, SoilsCatalog
 from agflux._errors import InputError, suggest
 from agflux._io.files import inputs, urls
@@ -75,7 +76,7 @@ def _validated(document: dict[Any, Any], name: str, folder: str) -> AnyCatalog:
 
 
 def _model(document: dict[Any, Any], name: str) -> type[AnyCatalog]:
-    head = {str(key).strip().lower(): value for key, value in document.items()}
+    head = with_lower_keys(document)
     if str(head.get("version", 1)).lstrip("+0") != "1":
         raise InputError(
             f"{name}: version: this agflux reads catalog version 1, not {head['version']}. "

@@ -9,7 +9,7 @@ import yaml
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
 from agflux._builtin import CATALOGS
-from agflux._catalog.schema import Name, YearsValue
+from agflux._catalog.schema import Name, YearsValue, with_lower_keys
 from agflux._catalog.tilings import Bounds, degree_tiles, utm_tiles
 from agflux._catalog.years import LAST_YEAR, spans
 from agflux._errors import suggest
@@ -155,7 +155,7 @@ def expanded(value: Any, block: str | None) -> Any:
     """A block's keys together with those of its `source`. For a stratum, `block` is None."""
     if not isinstance(value, dict):
         return value
-    own = {str(key).strip().lower(): item for key, item in value.items()}
+    own = with_lower_keys(value)
     if own.get("source") is None:
         return value
     brought = product_for(block, own["source"]).block_keys()

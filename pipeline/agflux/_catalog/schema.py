@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import (
@@ -41,11 +42,20 @@ def _location(value: Any, info: ValidationInfo | None) -> str:
     return urls.with_sha256(urls.absolute(path, folder), sha256)
 
 
-def name_or_location(value: Any, info: ValidationInfo | None = None) -> str:
-    """A built-in name, or the location of the user's own table."""
-    if isinstance(value, str) and not re.search(r"[./\\]", value):
-        return value.strip().lower()
-    return _location(value, info)
+def builtin_name(value: Any) -> str | None:
+    """The value as the name of something built in, or None if it is written as a path."""
+    is_name = isinstance(value, str) and not re.search(r"[./\\]", value)
+    return value.strip().lower() if is_name else None
+
+
+def name_or_location(text: str) -> str:
+    """A built-in name, or the location of the user's own table from the working folder."""
+    return builtin_name(text) or _location(text, None)
+
+
+def with_lower_keys(block: Mapping[Any, Any]) -> dict[str, Any]:
+    """The block with its keys as they are compared."""
+    return {str(key).strip().lower(): item for key, item in block.items()}
 
 
 def lowered(value: Any) -> Any:
@@ -94,7 +104,7 @@ class Block(BaseModel):
             value = {"path": value}
         if not isinstance(value, dict):
             return value
-        block = {str(key).strip().lower(): item for key, item in value.items()}
+        block = with_lower_keys(value)
         if len(block) < len(value):
             raise ValueError("a key is given twice, in different letter case. Keep one")
         if "sha256" in block and "path" in block:

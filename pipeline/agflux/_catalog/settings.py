@@ -5,7 +5,7 @@ from dataclasses import fields, is_dataclass
 
 from pydantic import BaseModel
 
-from agflux._catalog.years import Years, spans
+from agflux._catalog.years import Years
 from agflux._io.files import urls
 
 # Fields of a table's entry that are no keys of the catalog.
@@ -44,8 +44,7 @@ def _members(value: object) -> Mapping[object, object] | None:
 
 def _text(value: object) -> str:
     if isinstance(value, Years):
-        start = value.until_latest_from
-        return spans(value.listed) + (f", {start}-latest" if start else "")
+        return value.text
     if isinstance(value, list | tuple):
         return ", ".join(map(_text, value))
     if value is None:

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from agflux._catalog.depths import Depth, WaterTable
 from agflux._catalog.maps import MapKeys
 from agflux._catalog.scenarios import Scenario
-from agflux._catalog.schema import Catalog, Lower, Name, Places
+from agflux._catalog.schema import Catalog, Lower, Name, Places, with_lower_keys
 from agflux._catalog.tables import NameOrTable, TableLocation
 
 
@@ -82,7 +82,7 @@ class ActivityCatalog(MethodKeys):
     @model_validator(mode="before")
     @classmethod
     def _no_maps(cls, value: Any) -> Any:
-        given = {str(key).strip().lower() for key in value}
+        given = set(with_lower_keys(value))
         if maps := sorted(given & (MapKeys.model_fields.keys() - cls.model_fields.keys())):
             raise ValueError(
                 f"`activity` stands in place of all maps, so {', '.join(maps)} would not be used. "

@@ -17,9 +17,10 @@ from agflux._catalog.schema import (
     Where,
     Year,
     YearRaster,
-    lowered,
+    with_lower_keys,
 )
 from agflux._io.files import urls
+from agflux._io.where import YEAR
 
 Paths = Annotated[list[Location], Field(min_length=1), Listed]
 
@@ -65,7 +66,7 @@ class MapFile(RasterOptions, Published):
     def _origin_as_path(cls, value: Any) -> Any:
         if not isinstance(value, dict):
             return value
-        given = {lowered(key): item for key, item in value.items() if item is not None}
+        given = {key: item for key, item in with_lower_keys(value).items() if item is not None}
         keys = {key: given[key] for key in Published.model_fields if key in given}
         if "stac" in given and "path" in given:
             raise ValueError("give one of `path` and `stac`")
@@ -133,20 +134,25 @@ class StackFile(MapFile):
         return _StackTile.model_construct(**self._with_path(url))
 
 
-def year_pattern(value: str) -> str:
-    if "{year}" not in value:
-        raise ValueError("a pattern needs {year} in it. For one map write `maps: {2000: path}`")
-    if urls.is_web(value):
+def _searchable(path: str) -> str:
+    if YEAR in path and urls.is_web(path):
         raise ValueError("a web server cannot be searched. List the maps: `maps: {year: address}`")
-    return value
+    return path
+
+
+def _by_year(maps: Any) -> Any:
+    if isinstance(maps, str) and YEAR not in maps:
+        raise ValueError("a pattern needs {year} in it. For one map write `maps: {2000: path}`")
+    return maps
 
 
 # The tags are in brackets so that messages can leave them out of a key's path.
-Maps = Annotated[
+MapsOrPath = Annotated[
     Annotated[dict[Year, YearFile], Tag("[listed]")]
-    | Annotated[Location, AfterValidator(year_pattern), Tag("[pattern]")],
+    | Annotated[Location, AfterValidator(_searchable), Tag("[pattern]")],
     Discriminator(lambda value: "[listed]" if isinstance(value, dict) else "[pattern]"),
 ]
+Maps = Annotated[MapsOrPath, AfterValidator(_by_year)]
 
 
 class Series(RasterOptions, VectorOptions, Published):

@@ -13,7 +13,7 @@ from pydantic import (
     model_validator,
 )
 
-from agflux._catalog.schema import Block, Listed, Location, Text, Where, name_or_location
+from agflux._catalog.schema import Block, Listed, Location, Text, Where, builtin_name
 from agflux._io.tables.source import TableFile
 
 _LOCATION = TypeAdapter(Location)
@@ -62,9 +62,8 @@ def _table(value: Any, info: ValidationInfo) -> TableFile:
 
 
 def _name_or_table(value: Any, info: ValidationInfo) -> str | TableFile:
-    if isinstance(value, str) and not set(value) & set("./\\"):
-        return name_or_location(value, info)
-    return _table(value, info)
+    name = builtin_name(value)
+    return _table(value, info) if name is None else name
 
 
 # A dump holds the path alone, since keys in the store are made from dumps.

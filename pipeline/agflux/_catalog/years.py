@@ -18,6 +18,13 @@ class Years:
         span = () if start is None else range(start, max(start, latest) + 1)
         return sorted({*self.listed, *span})
 
+    @property
+    def text(self) -> str:
+        """As they are written in a catalog: 1990, 2000-latest."""
+        start = self.until_latest_from
+        parts = spans(self.listed - {start}), f"{start}-latest" if start else ""
+        return ", ".join(filter(None, parts))
+
 
 def parse_years(value: object) -> Years:
     if isinstance(value, Years):

@@ -49,15 +49,15 @@ def estimate(
     ] = None,
 ) -> None:
     """Estimate a place's drained organic soils from public maps."""
-    from agflux._api.estimating import estimate_telling
+    from agflux._api.estimating import plan_and_run
     from agflux._outputs.columns import printable
 
-    def tell(text: str) -> None:
+    def show_line(text: str) -> None:
         print(*map(printable, text.split("\n")), sep="\n", flush=True)
 
     options = {"soil": soil, "land_cover": land_cover, "method": method}
     with showing_progress():
-        published, new = estimate_telling(tell, place, out, years, **options)
+        published, new = plan_and_run(show_line, place, out, years, **options)
     print()
     _show(published, new)
 
@@ -85,12 +85,11 @@ def init(
 @app.command()
 def check(catalog: Catalog) -> None:
     """Open every input and print the plan. Computes nothing."""
-    from agflux._api.checking import plan
+    from agflux._api.checking import check
 
     with showing_progress():
-        lines, warnings = plan(catalog)
-    print(*lines, *(f"warning: {warning}" for warning in warnings), sep="\n")
-    print(f"No errors, {len(warnings)} warning(s).")
+        plan = check(catalog)
+    print(plan, f"No errors, {len(plan.warnings)} warning(s).", sep="\n")
 
 
 @app.command()

@@ -20,13 +20,11 @@ def sources(
 ) -> None:
     """List the public products that a catalog's `source` can name, with their terms."""
     from agflux._catalog.products import products
-    from agflux._io.files import web
+    from agflux._io.files import urls, web
     from agflux._io.files.together import together
 
     rows = list(products().values())
     if mirror := web.mirror():
-        from agflux._io.files import urls
-
         print(f"Addresses are read through the mirror {urls.display(mirror)}.\n")
     if not check:
         print(*map(_described, rows), sep="\n\n")

@@ -39,6 +39,10 @@ def year_in(text: str) -> int | None:
     return int(date[1] or date[2]) if date else None
 
 
+def selects_year(where: Mapping[str, Sequence[str]]) -> bool:
+    return any(YEAR in map(comparable, values) for values in where.values())
+
+
 class Selection:
     """Applies the `where` of the block `key` to one input, which may come in several parts."""
 
@@ -51,7 +55,7 @@ class Selection:
         self._dated: set[str] = set()
         self._undated: dict[str, set[str]] = {}
         self._seen = self._kept = 0
-        if year is None and any(YEAR in map(comparable, values) for values in where.values()):
+        if year is None and selects_year(where):
             raise InputError(
                 f"{name}: {self._key} has {YEAR}, which stands only for the year of a map under "
                 "`maps`. Write the value itself."

@@ -23,8 +23,7 @@ def split_member(url: str) -> tuple[str, str | None]:
 
     A query string or checksum stays with the archive.
     """
-    tail = re.search(r"[?#].*" if urls.is_web(url) else r"#sha256=.*", url)
-    path = url[: tail.start()] if tail else url
+    path, tail = _split_tail(url)
     for boundary in _BOUNDARY.finditer(path):
         outer, member = path[: boundary.start()] + (boundary[1] or ""), path[boundary.end() :]
         if urls.is_web(url):
@@ -35,15 +34,20 @@ def split_member(url: str) -> tuple[str, str | None]:
         else:
             splits = not os.path.isdir(outer) and bool(boundary[1] or os.path.exists(outer))
         if splits:
-            return outer + (tail[0] if tail else ""), member
+            return outer + tail, member
     return url, None
 
 
 def join_member(archive: str, member: str) -> str:
     """The inverse of `split_member`."""
-    tail = re.search(r"[?#].*" if urls.is_web(archive) else r"#sha256=.*", archive)
-    path = archive[: tail.start()] if tail else archive
-    return f"{path}{'/' if is_named_so(path) else '!/'}{member}{tail[0] if tail else ''}"
+    path, tail = _split_tail(archive)
+    return f"{path}{'/' if is_named_so(path) else '!/'}{member}{tail}"
+
+
+def _split_tail(url: str) -> tuple[str, str]:
+    """The location's path, and any query string or checksum after it."""
+    tail = re.search(r"[?#].*" if urls.is_web(url) else r"#sha256=.*", url)
+    return (url[: tail.start()], tail[0]) if tail else (url, "")
 
 
 def is_named_so(name: str) -> bool:

@@ -12,11 +12,12 @@ from xml.etree import ElementTree
 from agflux._errors import InputError
 from agflux._io.files import archives, companions, kinds, packing, storage, urls
 from agflux._io.files.cache import cached
+from agflux._io.files.checksums import require_sha256, sha256_of
 from agflux._io.files.clients import is_s3
 from agflux._io.files.failures import DeniedError, attempt
 from agflux._io.files.remote import RemoteFile
 from agflux._io.files.together import together
-from agflux._io.files.web import WebFile, download, ranged, require_sha256
+from agflux._io.files.web import WebFile, download, ranged
 from agflux._warnings import RunWarning
 
 # As in NETCDF:"a.nc":var, HDF5:a.h5://b, GTIFF_DIR:2:a.tif and vrt://a.tif?bands=1.
@@ -206,5 +207,5 @@ def _get(url: str, target: Path) -> None:
 
 @lru_cache(maxsize=256)
 def _sha256(path: Path, version: str) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+    """Computed once for each `version` of the file."""
+    return sha256_of(path)

@@ -94,6 +94,12 @@ def kind(location: str | Path) -> str:
     return outer
 
 
+def head_of(path: Path) -> bytes:
+    """As much of a local file's start as tells its kind."""
+    with path.open("rb") as file:
+        return file.read(HEAD_BYTES)
+
+
 def of_bytes(head: bytes) -> str:
     """The kind of a file that starts with these bytes."""
     return next(key for key, (mark, _) in _KINDS.items() if re.match(mark, head[:HEAD_BYTES], re.S))

@@ -144,8 +144,7 @@ def _tar_entries(path: Path, allowance: Allowance) -> Iterator[tuple[tarfile.Tar
 
 
 def _stream(path: Path) -> IO[bytes]:
-    with path.open("rb") as file:
-        outer = kinds.of_bytes(file.read(kinds.HEAD_BYTES))
+    outer = kinds.of_bytes(kinds.head_of(path))
     return kinds.COMPRESSORS.get(outer, open)(path, "rb")
 
 

@@ -13,7 +13,8 @@ from agflux._reference.areas import country_names
 from agflux._reference.names import iso3_of
 from agflux._soils.estimate.places import BOUNDARIES, Place
 from agflux._soils.method.methods import load_method
-from agflux._soils.survey.scope import Scope, outlines_of
+from agflux._soils.survey.coverage import cell_count
+from agflux._soils.survey.scope import Scope
 
 # The defaults. The docs' table of what `estimate` chooses lists them too.
 _SOIL, _CLIMATE, _LIVESTOCK = "hwsd-2", "ipcc-2019", "glw-2020"
@@ -57,7 +58,7 @@ def choose(place: Place, request: Request) -> list[Choice]:
     soil = request.soil or products()[_SOIL]
     cover = request.land_cover or products()[_usual_cover(place, request.years)]
     for product in (soil, cover):
-        if not any(Scope(place.windows).touches(list(outlines_of(product).values()))):
+        if not Scope(place.windows).tiles(product):
             raise InputError(f"{product.name} has no map of {place.title}. Choose another source.")
     return [
         _method(place, request.method, cover),
@@ -133,11 +134,9 @@ def lacking_years(asked: Years, cover: Product) -> str:
 
 def _years(asked: Years | None, cover: Product) -> Choice:
     if asked:
-        start = asked.until_latest_from
-        parts = [spans(asked.listed - {start}), f"{start}-latest" if start else ""]
         unmapped = lacking_years(asked, cover)
         reason = f"As asked. {unmapped}, so the nearest is repeated." if unmapped else "As asked."
-        return Choice("years", f"[{', '.join(filter(None, parts))}]", reason)
+        return Choice("years", f"[{asked.text}]", reason)
     if cover.change_caveat:
         reason = f"The newest map alone: {cover.change_caveat}."
         return Choice("years", str(cover.map_years[-1]), reason)
@@ -163,7 +162,6 @@ def _zones(place: Place) -> list[Choice]:
             ),
             exact,
         ]
-    cells = sum(math.prod(window.shape) for window in place.windows)
     counts = f"Only this place counts{_namesakes(place)}. {_outline_caveat(place)}"
     return [
         Choice("area", _quoted(place.given), counts),
@@ -173,17 +171,17 @@ def _zones(place: Place) -> list[Choice]:
             f"Results by province. {coast}",
             "gaul-2024 has FAO's more detailed boundaries.",
         ),
-        *[exact] * (cells < _FEWEST_CELLS),
+        *[exact] * (cell_count(place.windows) < _FEWEST_CELLS),
     ]
 
 
 def _outline_caveat(place: Place) -> str:
-    doubt = (
+    caveat = (
         "which may include overseas parts and disputed ground"
         if iso3_of([place.given])[0]
         else "which may be older than a division of the province"
     )
-    return f"Its outline is Natural Earth's, {doubt}. Check it on the report's map."
+    return f"Its outline is Natural Earth's, {caveat}. Check it on the report's map."
 
 
 def _namesakes(place: Place) -> str:

@@ -146,7 +146,8 @@ def _suggestions(name: str, spellings: dict[str, str]) -> list[str]:
 
 
 def nearest_country(name: str) -> str | None:
-    return _nearest(name, _country_spellings(country_names()))
+    spellings = _country_spellings(country_names())
+    return next((spellings[word] for word in get_close_matches(name.lower(), spellings, n=1)), None)
 
 
 def _country_spellings(codes: Collection[str | None]) -> dict[str, str]:
@@ -155,7 +156,3 @@ def _country_spellings(codes: Collection[str | None]) -> dict[str, str]:
     official = {code: title for code, title in country_names().items() if code in codes}
     names = (name for code, title in official.items() for name in (title, *others.get(code, ())))
     return {name.lower(): name for name in names}
-
-
-def _nearest(name: str, spellings: dict[str, str]) -> str | None:
-    return next((spellings[word] for word in get_close_matches(name.lower(), spellings, n=1)), None)

@@ -1,6 +1,7 @@
 """How much of a run's extent each map covers, going by the bounds of its files."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -14,6 +15,10 @@ FARMED_WORLD = Window.from_bounds(-180, -55, 180, 72)
 # Maps that are meant as global may stop this many columns short of going round.
 _SHORT_COLUMNS = 10 * PER_DEGREE
 _PROBES = 200
+
+
+def cell_count(windows: Iterable[Window]) -> int:
+    return sum(math.prod(window.shape) for window in windows)
 
 
 def extents(source: Source) -> Sequence[Window]:

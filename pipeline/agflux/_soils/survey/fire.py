@@ -60,12 +60,10 @@ def open_fire(
     """The maps of those years, without any that had a problem."""
     # Where only the values tell the years apart, the file is read once.
     read_once = block.is_one_file and not block.selects_year
-    steps = [
-        partial(_open_year, surveyor, block, listing, year, region)
-        for year in (years[:1] if read_once else years)
-    ]
-    opened = surveyor.attempt_all(steps) * (len(years) if read_once else 1)
-    maps = {year: source for year, source in zip(years, opened, strict=True) if source}
+    open_year = partial(_open_year, surveyor, block, listing, region=region)
+    maps = surveyor.attempt_each(open_year, years[:1] if read_once else years)
+    if read_once and maps:
+        maps = dict.fromkeys(years, maps[years[0]])
     for year, source in maps.items():
         check = partial(_value_warnings, values_of(block, year), source)
         surveyor.warn("fire", *surveyor.attempt(check) or ())

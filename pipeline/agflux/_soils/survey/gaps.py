@@ -34,7 +34,7 @@ def gap_warnings(survey: Survey, *, every_map: bool = False) -> list[RunWarning]
             warnings.append(RunWarning("soil-tiles-missing", text, file=soil.name))
     if survey.area or survey.catalog.bounds:
         windows = survey.area.windows if survey.area else [survey.region]
-        largest = max(windows, key=lambda window: window.shape[0] * window.shape[1])
+        largest = max(windows, key=lambda window: math.prod(window.shape))
         share = coverage.covered_share([coverage.reach(soil)], largest)
         if share < _LOW_COVERAGE and (
             isinstance(soil, Mosaic) or survey.catalog.zones.names_countries
@@ -45,7 +45,7 @@ def gap_warnings(survey: Survey, *, every_map: bool = False) -> list[RunWarning]
                 )
             )
     if survey.area:
-        cells = sum(math.prod(window.shape) for window in survey.area.windows)
+        cells = coverage.cell_count(survey.area.windows)
         if survey.overlay == "cells" and cells < _FEW_CELLS:
             text = (
                 f"The area spans only {cells:,} cells of about 1 km, and each counts whole or not "

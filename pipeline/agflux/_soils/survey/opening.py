@@ -80,20 +80,15 @@ def open_inputs(
     surveyor.scope = Scope(windows, on_soil, next(iter(surveyor.problems), None))
 
     dated = list_dated(surveyor, catalog, extent)
-    years, timeline, maps, fire = _series(surveyor, catalog, extent, strata_years(dated))
-    steps = [partial(under_legend, surveyor, legend, source) for source in maps.values()]
-    maps = {
-        y: source for y, source in zip(maps, surveyor.attempt_all(steps), strict=True) if source
-    }
+    years, timeline, covers, fire = _series(surveyor, catalog, extent, strata_years(dated))
+    maps = surveyor.attempt_each(lambda year: under_legend(surveyor, legend, covers[year]), covers)
     climate = surveyor.attempt(partial(_climate, surveyor, catalog, extent))
     livestock = _livestock(surveyor, catalog, grazing, extent)
     strata, dated_strata = open_strata(surveyor, catalog, dated, years, extent)
-    depths = {
-        column: surveyor.attempt(partial(open_depths, surveyor, column, block, extent))
-        for column, block in catalog.depths.items()
-        if block.path
-    }
-    strata |= {column: depth for column, depth in depths.items() if depth}
+    strata |= surveyor.attempt_each(
+        lambda column: open_depths(surveyor, column, catalog.depths[column], extent),
+        (column for column, block in catalog.depths.items() if block.path),
+    )
     zones = surveyor.attempt(partial(_zones, surveyor, catalog, features, view, area))
     if examine:
         by_role: dict[MapRole, list[Source | None]] = {
@@ -221,12 +216,7 @@ def _livestock(
             units.require_unit(tile, unit, "livestock.unit", units.OF_LIVESTOCK)
         return herd
 
-    steps = [partial(open_herd, species) for species in files]
-    return {
-        species: herd
-        for species, herd in zip(files, surveyor.attempt_all(steps), strict=True)
-        if herd
-    }
+    return surveyor.attempt_each(open_herd, files)
 
 
 def _zones(

@@ -1,12 +1,12 @@
 """Warnings about a public product that does not suit the run, or may not be what it is called."""
 
-import math
 from statistics import median
 
 from agflux._catalog.products import blocks_in, products
 from agflux._catalog.soils import SoilsCatalog
 from agflux._geo.mosaic import Mosaic
 from agflux._io.files import web
+from agflux._soils.survey.coverage import cell_count
 from agflux._soils.survey.items import is_builtin
 from agflux._soils.survey.survey import Survey
 from agflux._warnings import RunWarning, Severity
@@ -20,7 +20,7 @@ def product_warnings(survey: Survey) -> list[RunWarning]:
     soil = products().get(catalog.soil.source or "")
     is_site = survey.area and not catalog.zones.names_countries
     if is_site and soil and soil.is_coarse and isinstance(survey.soil, Mosaic):
-        cells = [sum(math.prod(w.shape) for w in zone.extent) for zone, _ in survey.zones_in_area]
+        cells = [cell_count(zone.extent) for zone, _ in survey.zones_in_area]
         if cells and median(cells) < _FEWEST_CELLS:
             text = (
                 f"The soil map, {soil.name}, is too coarse for this site. Its pixels are "

@@ -1,7 +1,8 @@
 """Where a run needs maps: in its area and, once the soil map is open, on organic soil alone."""
 
+import math
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import compress
 
 import shapely
@@ -15,6 +16,8 @@ from agflux._soils.survey.items import ItemTile, find_tiles
 
 # Whether each shape, in degrees, has organic soil under it.
 OnOrganicSoil = Callable[[Sequence[shapely.Geometry]], list[bool]]
+
+_KM_PER_DEGREE = 110
 
 
 class Scope:
@@ -32,13 +35,19 @@ class Scope:
         self._needed: dict[bytes, bool] = {}
         self._items: dict[Stac, list[ItemTile]] = {}
 
+    def tiles(self, product: Product) -> list[str]:
+        """The names of the product's tiles over the run's area."""
+        outlines = outlines_of(product)
+        return list(compress(outlines, self.touches(list(outlines.values()))))
+
     def touches(self, shapes: Sequence[shapely.Geometry]) -> list[bool]:
         """Whether each shape shares more than an edge with the run's area."""
         inner = self._ground().buffer(-CELL_TOLERANCE / PER_DEGREE, join_style="mitre")
         return shapely.intersects(inner, [_within_180(shape) for shape in shapes]).tolist()
 
-    def needs(self, shapes: Sequence[shapely.Geometry]) -> list[bool]:
-        """Whether each shape holds any of the run's organic soil."""
+    def needs(self, shapes: Iterable[shapely.Geometry], margin_km: float = 0) -> list[bool]:
+        """Whether any of the run's organic soil lies in each shape, or within the margin of it."""
+        shapes = [_grown(shape, margin_km) for shape in shapes]
         with self._lock:
             new = {shape.wkb: shape for shape in shapes if shape.wkb not in self._needed}
             near = list(compress(new, self.touches(list(new.values())))) if new else []
@@ -71,14 +80,22 @@ class Scope:
 
 def outlines_of(product: Product) -> dict[str, shapely.Geometry]:
     """The ground of each of a product's tiles, by name."""
-    boxes = {
-        name: shapely.box(*zip(*each, strict=True)) for name, each in product.tile_bounds().items()
-    }
-    return {name: shapely.union_all(its) if its[1:].size else its[0] for name, its in boxes.items()}
+    outlines = {}
+    for name, bounds in product.tile_bounds().items():
+        boxes = [shapely.box(*each) for each in bounds]
+        outlines[name] = shapely.union_all(boxes) if len(boxes) > 1 else boxes[0]
+    return outlines
 
 
 def box_of(window: Window) -> shapely.Polygon:
     return shapely.box(*window.bounds)
+
+
+def _grown(shape: shapely.Geometry, km: float) -> shapely.Geometry:
+    if not km:
+        return shape
+    latitude = min(max(-shape.bounds[1], shape.bounds[3]), 85)
+    return shape.buffer(km / _KM_PER_DEGREE / math.cos(math.radians(latitude)))
 
 
 def _within_180(shape: shapely.Geometry) -> shapely.Geometry:

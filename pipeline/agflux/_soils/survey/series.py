@@ -2,7 +2,6 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 from agflux._catalog.maps import Stratum
@@ -28,9 +27,7 @@ class Listing:
 
     def open(self, surveyor: Surveyor, years: Collection[int], region: Window) -> dict[int, Source]:
         """The maps of those years, without any that had a problem."""
-        steps = [partial(self.open_year, surveyor, year, region) for year in years]
-        sources = zip(years, surveyor.attempt_all(steps), strict=True)
-        return {year: source for year, source in sources if source}
+        return surveyor.attempt_each(lambda year: self.open_year(surveyor, year, region), years)
 
     def open_year(self, surveyor: Surveyor, year: int, region: Window, **options: Any) -> Source:
         """`options` are those of `open_map`."""

@@ -1,6 +1,6 @@
 """Opening the strata, each of which has one map, or one for each of several years."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Mapping
 from functools import partial
 from typing import Any
 
@@ -13,7 +13,7 @@ from agflux._geo.vectors import NoPolygonsError
 from agflux._soils.method.years import map_year
 from agflux._soils.survey import meanings
 from agflux._soils.survey.series import Listing, list_series
-from agflux._soils.survey.sources import Source, open_map
+from agflux._soils.survey.sources import open_map
 from agflux._soils.survey.survey import StratumMap
 from agflux._soils.survey.surveyor import Surveyor
 from agflux._warnings import RunWarning
@@ -21,14 +21,11 @@ from agflux._warnings import RunWarning
 
 def list_dated(surveyor: Surveyor, catalog: MapKeys, extent: Window) -> dict[str, Listing]:
     """The files of each stratum that has `maps`."""
-    listings = {
-        name: surveyor.attempt(
-            partial(list_series, surveyor, f"strata.{name}", block, extent, catalog.files())
-        )
-        for name, block in catalog.strata.items()
-        if block.maps
-    }
-    return {name: listing for name, listing in listings.items() if listing}
+    blocks, used = catalog.strata, catalog.files()
+    return surveyor.attempt_each(
+        lambda name: list_series(surveyor, f"strata.{name}", blocks[name], extent, used),
+        (name for name, block in blocks.items() if block.maps),
+    )
 
 
 def strata_years(listings: Mapping[str, Listing]) -> list[int]:
@@ -50,40 +47,43 @@ def open_strata(
     dated: dict[str, dict[int, StratumMap]] = {}
     for name, block in catalog.strata.items():
         key, listing = f"strata.{name}", listings.get(name)
-        # A site may have no canal.
-        options: dict[str, Any] = {"within_m": block.within_m, "may_be_empty": True}
-        openers: dict[int, Callable[[], Source]] = {}
-        if block.path:
-            openers = {0: partial(open_map, surveyor, key, block, extent, **options)}
-        elif listing and years:
-            openers = {
-                year: partial(listing.open_year, surveyor, year, extent, **options)
-                for year in sorted({map_year(year, listing.entries) for year in years})
-            }
-            if late := [year for year in listing.entries if year > max(*years, *openers)]:
+        map_years = [0] if block.path else []
+        if listing and years:
+            map_years = sorted({map_year(year, listing.entries) for year in years})
+            if late := [year for year in listing.entries if year > max(*years, *map_years)]:
                 text = (
                     f"{key}: no year of the run uses the map of {spans(late)}. If one should, add "
                     "it to years."
                 )
                 surveyor.warn(key, RunWarning("stratum-maps-after-run", text))
-        opened = surveyor.attempt_all(
-            [partial(_stratum, key, _for_year(block, listing, y), f) for y, f in openers.items()]
-        )
-        if maps := {year: found for year, found in zip(openers, opened, strict=True) if found}:
+        open_year = partial(_stratum, surveyor, key, block, listing, extent=extent)
+        if maps := surveyor.attempt_each(open_year, map_years):
             first[name] = maps[min(maps)]
             dated |= {name: maps} if listing else {}
     return first, dated
 
 
-def _for_year(block: Stratum, listing: Listing | None, year: int) -> Stratum:
-    """The block, with the field that the year's own entry may name."""
-    entry = listing.entries[year] if listing else block
-    return block.model_copy(update={"field": getattr(entry, "field", None)})
-
-
-def _stratum(key: str, block: Stratum, open_source: Callable[[], Source]) -> StratumMap:
+def _stratum(
+    surveyor: Surveyor,
+    key: str,
+    block: Stratum,
+    listing: Listing | None,
+    year: int,
+    *,
+    extent: Window,
+) -> StratumMap:
+    """The listing's map of that year. With no listing, the one map that the block has."""
+    # A site may have no canal.
+    options: dict[str, Any] = {"within_m": block.within_m, "may_be_empty": True}
     try:
-        source = open_source()
+        if listing:
+            source = listing.open_year(surveyor, year, extent, **options)
+            # The year's own entry may name another field.
+            block = block.model_copy(
+                update={"field": getattr(listing.entries[year], "field", None)}
+            )
+        else:
+            source = open_map(surveyor, key, block, extent, **options)
     except NoPolygonsError as error:
         raise InputError(f"{error} For ground near lines, set {key}.within_m.") from None
     inside, outside = (

@@ -4,8 +4,9 @@ import hashlib
 import re
 import warnings
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, TypeVar
 
 from pydantic import TypeAdapter
@@ -18,6 +19,7 @@ from agflux._soils.survey.scope import Scope
 from agflux._store.layers import StoreLayer
 from agflux._warnings import RunWarning
 
+K = TypeVar("K")
 T = TypeVar("T")
 
 _ORDER = (
@@ -68,16 +70,22 @@ class Surveyor:
         return message
 
     def attempt(self, step: Callable[[], T]) -> T | None:
-        return self.attempt_all([step])[0]
+        """The step's result, or None if it met a problem."""
+        return self.attempt_each(lambda _: step(), [0]).get(0)
 
-    def attempt_all(self, steps: Sequence[Callable[[], T]]) -> list[T | None]:
-        """Each step's result, or None where it met a problem."""
+    def attempt_each(self, step: Callable[[K], T], items: Iterable[K]) -> dict[K, T]:
+        """The step's result for each item, without the items for which it met a problem."""
+        items = list(items)
         # The readers silence libraries one by one, which is not safe in threads.
         with warnings.catch_warnings(action="ignore"):
-            outcomes = together(_outcome, steps)
-        errors = (outcome for outcome in outcomes if isinstance(outcome, InputError))
-        self.problems += [self._with_true_keys(str(error)) for error in errors]
-        return [None if isinstance(outcome, InputError) else outcome for outcome in outcomes]
+            outcomes = together(partial(_outcome, step), items)
+        results: dict[K, T] = {}
+        for item, outcome in zip(items, outcomes, strict=True):
+            if isinstance(outcome, InputError):
+                self.problems.append(self._with_true_keys(str(outcome)))
+            else:
+                results[item] = outcome
+        return results
 
     def fingerprints(
         self,
@@ -124,9 +132,9 @@ class Surveyor:
         return self.remembered(list[RunWarning], lambda: list(find()), "warnings", *made_from)
 
 
-def _outcome(step: Callable[[], T]) -> T | InputError:
+def _outcome(step: Callable[[K], T], item: K) -> T | InputError:
     try:
-        return step()
+        return step(item)
     except InputError as error:
         return error
 

@@ -14,16 +14,13 @@ from agflux._catalog.sources import MapFile, Series, Stac
 from agflux._errors import InputError, some
 from agflux._geo.grid import GLOBE, Window
 from agflux._geo.mosaic import Mosaic
-from agflux._io.files import archives, inputs, urls, web
+from agflux._io.files import archives, inputs, kinds, urls, web
 from agflux._io.files.together import together
 from agflux._reference.files import read_yaml
 from agflux._soils.survey.items import ItemTile
 from agflux._soils.survey.scope import box_of, outlines_of
 from agflux._soils.survey.surveyor import Surveyor
 from agflux._warnings import RunWarning, Severity
-
-_TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
-_KM_PER_DEGREE = 110
 
 
 @dataclass(frozen=True)
@@ -44,7 +41,7 @@ class Tiles:
     complete: Callable[[Mosaic], Mosaic] = field(default=lambda mosaic: mosaic)
 
 
-def published_years(surveyor: Surveyor, key: str, block: Series | MapFile) -> list[int]:
+def published_years(surveyor: Surveyor, key: str, block: Series) -> list[int]:
     """The years of which a block's `stac` or `source` has maps."""
     offered = products()[block.source].map_years if block.source else []
     if not block.stac:
@@ -73,13 +70,12 @@ def _from_product(
             f"{key}: {product.name} has a map for each of {product.years_in_words}, and none "
             f"for {year or 'all years'}. Give another source, or a path."
         )
-    outlines = outlines_of(product)
-    if not any(surveyor.scope.touches(list(outlines.values()))):
+    if not surveyor.scope.tiles(product):
         raise InputError(
             f"{key}: {product.name} has no map of the run's area. Give another source, or a path."
         )
-    wanted = surveyor.scope.needs([_grown(shape, margin_km) for shape in outlines.values()])
-    names = sorted(compress(outlines, wanted))
+    outlines = outlines_of(product)
+    names = sorted(compress(outlines, surveyor.scope.needs(outlines.values(), margin_km)))
     addresses = {name: product.tile_address(name, year) for name in names}
 
     at_sea = [name for name in addresses if product.lacks_open_sea and is_open_sea(outlines[name])]
@@ -113,16 +109,16 @@ def _from_stac(
     title = " ".join(map(str, filter(None, [block.collection, year])))
     if not items:
         raise InputError(f"{key}: {block.collection} has no item of {year} over the run's area.")
-    wanted = surveyor.scope.needs([_grown(item.footprint, margin_km) for item in items])
+    wanted = surveyor.scope.needs([item.footprint for item in items], margin_km)
     if not any(wanted) and surveyor.scope.needs_more_than([]):
         raise InputError(
             f"{urls.display(block.url)}: no item of {title} lies over the run's organic soil "
             f"({key}). Give another collection, or leave that year out."
         )
-    chosen = {item.address: item for item, use in zip(items, wanted, strict=True) if use}
+    chosen = {item.address: item for item in compress(items, wanted)}
     for address, head in zip(chosen, together(lambda f: _header(f, key), chosen), strict=True):
         # Other formats, such as VRT, can name further files, on this machine too.
-        if not head.startswith(_TIFF):
+        if kinds.of_bytes(head) != "tiff":
             raise InputError(
                 f"{urls.display(address)}: is not a GeoTIFF, and `stac` reads nothing else. Check "
                 f"stac.asset, or list the files in the catalog ({key})."
@@ -131,8 +127,7 @@ def _from_stac(
     def complete(mosaic: Mosaic) -> Mosaic:
         # Now each raster's own bounds are known, which its item's footprint may have overstated.
         shapes = [box_of(extent) for extent in mosaic.extents]
-        wanted = surveyor.scope.needs([_grown(shape, margin_km) for shape in shapes])
-        tiles = tuple(tile for tile, use in zip(mosaic.tiles, wanted, strict=True) if use)
+        tiles = tuple(compress(mosaic.tiles, surveyor.scope.needs(shapes, margin_km)))
         by_ground: dict[object, list[ItemTile]] = defaultdict(list)
         for tile in tiles:
             by_ground[tile.ground].append(chosen[tile.url])
@@ -209,13 +204,6 @@ def is_open_sea(tile: shapely.Geometry) -> bool:
     land = read_yaml("areas/land.yaml")
     rows = range(math.floor(south), math.ceil(north))
     return not any(w < east and west < e for row in rows for w, e in land.get(row, ()))
-
-
-def _grown(shape: shapely.Geometry, km: float) -> shapely.Geometry:
-    if not km:
-        return shape
-    latitude = min(max(-shape.bounds[1], shape.bounds[3]), 85)
-    return shape.buffer(km / _KM_PER_DEGREE / math.cos(math.radians(latitude)))
 
 
 def _name(files: Sequence[str], otherwise: str) -> str:

@@ -3,13 +3,7 @@
 from agflux._io.files.web import ranges
 from agflux._io.files.web.addresses import located, marked, marks, mirror, using_mirror
 from agflux._io.files.web.client import MissingError, fetch_json
-from agflux._io.files.web.downloads import (
-    download,
-    first_bytes,
-    is_downloaded,
-    ranged,
-    require_sha256,
-)
+from agflux._io.files.web.downloads import download, first_bytes, is_downloaded, ranged
 from agflux._io.files.web.headers import WebFile, header, present
 from agflux._io.files.web.parts import Extent
 
@@ -29,6 +23,5 @@ __all__ = [
     "present",
     "ranged",
     "ranges",
-    "require_sha256",
     "using_mirror",
 ]

@@ -41,8 +41,8 @@ class MissingError(InputError):
     """The server keeps saying that there is no such file."""
 
 
-class PassingError(RunError):
-    """An answer that is of no use, where the next may be. `wait` is what the server asks for."""
+class TransientError(RunError):
+    """A failure that a retry may cure. `wait` is the pause in seconds that the server asks for."""
 
     def __init__(self, cause: str, wait: float | None = None) -> None:
         super().__init__(cause)
@@ -69,7 +69,7 @@ def fetch(
     headers: Callable[[], Mapping[str, str]] = dict,
     body: Any = None,
 ) -> T:
-    """What `read` makes of an answer of 200, 206 or 416. It may raise `PassingError`."""
+    """What `read` makes of an answer of 200, 206 or 416. It may raise `TransientError`."""
     host = _host(url)
     # A request that waits to try again keeps its slot, so a busy server gets fewer.
     with host.slots:
@@ -144,14 +144,14 @@ class _Request:
             except connections.UnreachableError as error:
                 self._after_no_connection(str(error), time.monotonic() - connected)
                 continue
-            except PassingError as error:
-                self._after_passing(error)
+            except TransientError as error:
+                self._after_transient(error)
             except connections.FAILURES as error:
                 # The library's own words would repeat a signed query string.
                 cause = type(error).__name__
-                if connections.is_lasting(error):
+                if connections.is_permanent(error):
                     raise unavailable(self.url, f"cannot be requested ({cause})") from None
-                self._after_passing(PassingError(f"the connection broke off: {cause}"))
+                self._after_transient(TransientError(f"the connection broke off: {cause}"))
             connected = time.monotonic()
 
     def _pause(self, kind: str, pauses: tuple[float, ...]) -> float | None:
@@ -164,7 +164,7 @@ class _Request:
         cause = f"the server answered {status}"
         words = next(response.iter_content(2000), b"").decode(errors="replace")
         if status >= 500 or status in (202, 408, 425, 429):
-            raise PassingError(cause, _asked_wait(response.headers.get("Retry-After", ""), words))
+            raise TransientError(cause, _asked_wait(response.headers.get("Retry-After", ""), words))
         if status == 404 and (pause := self._pause("404", PAUSES_AFTER_404_SECONDS)) is not None:
             return time.sleep(pause)
         if status in (404, 410):
@@ -180,11 +180,11 @@ class _Request:
             )
         raise unavailable(self.url, cause)
 
-    def _after_passing(self, error: PassingError) -> None:
+    def _after_transient(self, error: TransientError) -> None:
         if error.wait is None:
-            if (pause := self._pause("passing", PAUSES_SECONDS)) is not None:
+            if (pause := self._pause("transient", PAUSES_SECONDS)) is not None:
                 return time.sleep(pause)
-            cause = f"the request failed {self.failures['passing']} times ({error})"
+            cause = f"the request failed {self.failures['transient']} times ({error})"
         else:
             self.failures["wait"] += 1
             self.waited += error.wait

@@ -54,7 +54,7 @@ def send(
     )
 
 
-def is_lasting(error: Exception) -> bool:
+def is_permanent(error: Exception) -> bool:
     """Whether the address is malformed, or its redirects lead nowhere."""
     return isinstance(error, ValueError | requests.TooManyRedirects)
 

@@ -1,7 +1,6 @@
 """Fetching a whole file into the cache, once, and going on where an earlier try broke off."""
 
 import gzip
-import hashlib
 import shutil
 import zlib
 from collections.abc import Callable
@@ -14,6 +13,7 @@ from urllib.parse import unquote
 
 from agflux._errors import InputError
 from agflux._io.files import cache, kinds, urls
+from agflux._io.files.checksums import require_sha256, sha256_of
 from agflux._io.files.web import addresses, client
 from agflux._io.files.web.headers import (
     WebFile,
@@ -50,7 +50,7 @@ def first_bytes(url: str) -> bytes:
     """The start of a file that is about to be read, by no request that reading would not make."""
     if file := ranged(url):
         return file.head
-    return _head(download(url)[0]) if is_downloaded(url) else header(url).head
+    return kinds.head_of(download(url)[0]) if is_downloaded(url) else header(url).head
 
 
 def download(url: str, answer: "Response | None" = None) -> tuple[Path, str]:
@@ -79,32 +79,14 @@ def is_downloaded(url: str) -> bool:
     return cache.is_whole(folder) and _is_data(folder / _name(url))
 
 
-def require_sha256(url: str, digest: str, expected: str | None) -> None:
-    if expected not in (None, digest):
-        raise InputError(
-            f"{urls.display(url)}: its sha256 is {digest}, not the catalog's {expected}. "
-            "The file is damaged or was revised: fetch it again, or correct `sha256`."
-        )
-
-
 def _name(url: str) -> str:
     return Path(unquote(urls.basename(url))).name.lstrip(".") or "download"
 
 
-def _head(path: Path) -> bytes:
-    with path.open("rb") as file:
-        return file.read(kinds.HEAD_BYTES)
-
-
 def _is_data(path: Path) -> bool:
     """Earlier versions kept an empty answer, and some login pages."""
-    head = _head(path)
+    head = kinds.head_of(path)
     return bool(head) and not is_page(head)
-
-
-def _sha256(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 @dataclass
@@ -128,13 +110,13 @@ class _Download:
 
             receive = partial(self._receive, shown=shown)
             if answer is not None and not receive(answer):
-                raise client.PassingError("the answer was cut short")
+                raise client.TransientError("the answer was cut short")
             while answer is None and not client.fetch(self.url, receive, headers=self._rest):
                 pass
         expected = urls.split_sha256(self.url)[1]
-        digests = {path: _sha256(path) for path in self._forms(target.name)}
+        digests = {path: sha256_of(path) for path in self._forms(target.name)}
         chosen = min(digests, key=lambda path: digests[path] != expected)
-        head = _head(chosen)
+        head = kinds.head_of(chosen)
         short_text = len(head) < 1000 and kinds.of_bytes(head) in ("text", "json")
         if not _is_data(chosen) or (short_text and target.suffix.lower() in _BINARY):
             raise client.unavailable(self.url, "the server sent a message, not a data file")
@@ -166,7 +148,7 @@ class _Download:
         if response.status_code != 200:
             if not part or part[0] != held or (held and version(response) != of):
                 (self.folder / "version").unlink(missing_ok=True)
-                raise client.PassingError("the server sent another part than was asked for")
+                raise client.TransientError("the server sent another part than was asked for")
             start, size = held, part[2]
         self.encoding, advance = encoding(response), shown(size, start)
         with (self.folder / "body").open("ab" if start else "wb") as file:
@@ -179,11 +161,11 @@ class _Download:
             except FAILURES:
                 if file.tell() > held and version(response):
                     return False
-                raise client.PassingError("the answer was cut short") from None
+                raise client.TransientError("the answer was cut short") from None
             if not file.tell():
                 require_data(self.url, b"", response)
             if size is not None and held >= file.tell() < size:
-                raise client.PassingError("the answer was cut short")
+                raise client.TransientError("the answer was cut short")
             return size is None or file.tell() >= size
 
     def _forms(self, name: str) -> list[Path]:

@@ -60,7 +60,7 @@ def header(url: str, whole: Callable[["Response"], object] | None = None) -> Web
         part, stated = content_range(response), response.headers.get("Content-Length", "")
         size = part[2] if part else int(stated) if stated.isdigit() else 0
         if part and len(head) < min(HEAD_BYTES, size):
-            raise client.PassingError("the answer was cut short")
+            raise client.TransientError("the answer was cut short")
         ranged = bool(part and part[0] == 0 and version(response) and not encoding(response))
         return WebFile(url, size, version(response), ranged, head)
 
@@ -68,8 +68,8 @@ def header(url: str, whole: Callable[["Response"], object] | None = None) -> Web
     return storage.once(url, lambda: client.fetch(url, read, headers=lambda: wanted))
 
 
-def present(addresses: Iterable[str]) -> list[str]:
-    """Those that exist, of tiles that a product is known to lack in places."""
+def present(tiles: Iterable[str]) -> list[str]:
+    """The addresses that the server has, for a product that is known to lack some tiles."""
 
     def existing(url: str) -> str:
         try:
@@ -77,7 +77,7 @@ def present(addresses: Iterable[str]) -> list[str]:
         except client.MissingError:
             return ""
 
-    return list(filter(None, together(existing, addresses)))
+    return list(filter(None, together(existing, tiles)))
 
 
 def version(response: "Response") -> str:
@@ -103,7 +103,7 @@ def encoding(response: "Response") -> str:
 def require_data(url: str, head: bytes, response: "Response") -> None:
     """Refuse what a server sends in place of a file, given its first bytes."""
     if not head:
-        raise client.PassingError("the server sent an empty file")
+        raise client.TransientError("the server sent an empty file")
     labelled = response.headers.get("Content-Type", "").lower().startswith("text/html")
     if is_page(head, labelled=labelled):
         raise client.unavailable(url, "the server sent a web page, not a data file")

@@ -85,8 +85,8 @@ def _body(file: WebFile, start: int, end: int, response: "Response") -> bytes:
             "to read the new version. If this recurs, give its `sha256`, to download it whole."
         )
     if not (now and part and part[0] == start < part[1] <= end) or encoding(response):
-        raise client.PassingError("the server did not send the range that was asked for")
+        raise client.TransientError("the server did not send the range that was asked for")
     # `response.content` would come in pieces of 10 kB, at several times the cost.
     if len(content := response.raw.read(decode_content=False)) != part[1] - start:
-        raise client.PassingError("the answer was cut short")
+        raise client.TransientError("the answer was cut short")
     return content
