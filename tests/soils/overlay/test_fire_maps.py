@@ -92,9 +92,20 @@ def test_an_area_is_a_share_of_its_pixel(catalog, run, tmp_path, crs):
     assert burned(run(catalog({"maps": {2020: "a.tif"}, "values": "area"}))) == {2020: 2 / 50}
 
 
-def test_one_raster_of_years_serves_each_year(catalog, run, tmp_path):
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"years": "2019-2021"},
+        {
+            "land_cover": {"legend": "worldcover", "maps": {2019: "cover.tif", 2021: "cover.tif"}},
+            "between_maps": "interpolate",
+        },
+    ],
+    ids=["listed years", "interpolated years"],
+)
+def test_one_raster_of_years_serves_each_year(catalog, run, tmp_path, keys):
     quarters(tmp_path / "a.tif", [2019, 2020, 2020, 0])
-    release = run(catalog({"maps": "a.tif", "values": "year"}, years="2019-2021"))
+    release = run(catalog({"maps": "a.tif", "values": "year"}, **keys))
     assert burned(release) == {2019: 0.5, 2020: 1, 2021: 0}
 
 

@@ -146,15 +146,17 @@ def _series(
         partial(list_series, surveyor, "land_cover", catalog.land_cover, extent, catalog.files())
     )
     mapped = sorted(cover.entries) if cover else []
-    years = catalog.years.resolve(max(mapped)) if catalog.years and mapped else mapped
+    timeline = Timeline(mapped, catalog.between_maps, strata_years)
+    years = []
+    if mapped:
+        years = catalog.years.resolve(max(mapped)) if catalog.years else timeline.usual_years()
     fire = catalog.fire and surveyor.attempt(
         partial(list_fire, surveyor, catalog.fire, extent, catalog.files(), years)
     )
     if cover is None:
         return [], Timeline([]), {}, {}
     fire_years = set(fire.entries if fire else ())
-    timeline = Timeline(mapped, catalog.between_maps, strata_years)
-    years = years if catalog.years else sorted({*timeline.usual_years(), *fire_years})
+    years = years if catalog.years else sorted({*years, *fire_years})
     absent = [year for year in years if mapped[0] < year < mapped[-1] and year not in mapped]
     if cover.pattern and absent and catalog.between_maps == "repeat":
         text = f"no file for {spans(absent)}, so a map is carried."
