@@ -138,3 +138,15 @@ def test_monthly_fires_are_one_union_and_a_missing_month_is_named(publish, api, 
     assert release.table("fire")["area_ha"].sum() == pytest.approx(sum(world.activity().values()))
     assert warnings_of(release).count("months") == 1
     assert "modis-64A1-061 2001: lacks August in 1 of 1 tile(s)" in warnings_of(release)
+
+
+def test_a_stack_of_fires_adds_to_the_years_of_a_collection(publish, run, tmp_path):
+    world = World.random(years=[2001])
+    burned = np.ones(world.soil.shape, "uint8")
+    publish("fires", burned, world.west, world.north, 2001, step=CELL)
+    write_tif(tmp_path / "later.tif", [burned, burned], world.west, world.north)
+    fire = {"stac": collection("fires"), "stack": {"path": "later.tif", "first_year": 2002}}
+    release = run(world.write(tmp_path, method="peatlands", years="2001-2003", fire=fire))
+    whole_ha = sum(world.activity().values())
+    by_year = release.table("fire").groupby("year")["area_ha"].sum().to_dict()
+    assert by_year == pytest.approx(dict.fromkeys([2001, 2002, 2003], whole_ha))

@@ -18,7 +18,7 @@ from agflux._io.files.together import together
 from agflux._soils.layers.fire import FireValues, words
 from agflux._soils.survey import months
 from agflux._soils.survey.classes import category_table
-from agflux._soils.survey.series import Listing, list_series, warn_of_other_years
+from agflux._soils.survey.series import Listing, list_series, warn_of_other_years, with_published
 from agflux._soils.survey.shapes import ShapeMap
 from agflux._soils.survey.sources import Source, open_map, open_rasters
 from agflux._soils.survey.surveyor import Surveyor
@@ -46,7 +46,7 @@ def list_fire(
         stack = open_rasters(surveyor, "fire.stack", block.stack.inheriting(block), region)
         by_year, warnings = months.stack_by_year(stack, block.stack.first_year)
         surveyor.warn("fire.stack", *warnings)
-        return Listing("fire", None, by_year)
+        return with_published(surveyor, block, Listing("fire", None, by_year))
     if block.is_one_file:
         surveyor.one_path.add("fire")
         file = YearFile.model_construct(path=[block.maps]).inheriting(block)
@@ -106,7 +106,8 @@ def _open_year(
         tiles = together(partial(_without_unburned, surveyor), source.tiles)
         source = replace(source, tiles=tuple(tiles))
     # Shares are added up, so that a second version would count twice.
-    by_names = bool(listing.pattern) and not isinstance(source, ChosenTiles)
+    is_stack_or_product = isinstance(entry, Mosaic) or isinstance(source, ChosenTiles)
+    by_names = bool(listing.pattern) and not is_stack_or_product
     if by_names or values_of(block, year).are_shares:
         months.refuse_versions(source, year, dates_required=by_names)
     return source

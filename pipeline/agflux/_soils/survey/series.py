@@ -51,17 +51,19 @@ def warn_of_other_years(surveyor: Surveyor, key: str, source: Source, year: int)
 def list_series(
     surveyor: Surveyor, key: str, block: Series | Stratum, region: Window, used: list[str]
 ) -> Listing:
-    """`used` are the catalog's other files, which a pattern is not meant to match.
-
-    A year that the block gives a file for takes that, and not the map of its `source` or `stac`.
-    """
+    """`used` are the catalog's other files, which a pattern is not meant to match."""
     own = _own_files(surveyor, key, block, region, used)
-    if isinstance(block, Stratum) or not block.origin:
+    return own if isinstance(block, Stratum) else with_published(surveyor, block, own)
+
+
+def with_published(surveyor: Surveyor, block: Series, own: Listing) -> Listing:
+    """The block's own files, and the maps of its `source` or `stac` for all other years."""
+    if not block.origin:
         return own
     file = YearFile.model_construct(path=[block.origin]).inheriting(block)
-    entries: dict[int, Any] = dict.fromkeys(published_years(surveyor, key, block), file)
+    entries: dict[int, Any] = dict.fromkeys(published_years(surveyor, own.key, block), file)
     # As a pattern, it is warned of for a year that it lacks.
-    return Listing(key, own.pattern or urls.display(block.origin), entries | own.entries)
+    return Listing(own.key, own.pattern or urls.display(block.origin), entries | own.entries)
 
 
 def _own_files(
