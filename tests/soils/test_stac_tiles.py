@@ -150,3 +150,26 @@ def test_a_stack_of_fires_adds_to_the_years_of_a_collection(publish, run, tmp_pa
     whole_ha = sum(world.activity().values())
     by_year = release.table("fire").groupby("year")["area_ha"].sum().to_dict()
     assert by_year == pytest.approx(dict.fromkeys([2001, 2002, 2003], whole_ha))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("by_year", [False, True], ids=["one map", "maps by year"])
+def test_a_canal_on_an_item_beside_the_soil_counts(publish, run, tmp_path, by_year):
+    world = World.random(years=[2000])
+    world.soil[:] = 100
+    rows, columns = world.soil.shape
+    # The canal's east bank is one cell west of the soil map.
+    beside = np.zeros((rows, columns), "uint8")
+    beside[:, -2] = 1
+    publish("canals", beside, world.west - columns * CELL, world.north, 2000, step=CELL)
+    publish("canals", 0 * beside, world.west, world.north, 2000, step=CELL)
+    items = {"stac": collection("canals")}
+    meaning = {"within_m": 1500, "inside": "near", "outside": "far"}
+
+    def near_ha(files):
+        release = run(world.write(tmp_path, strata={"canal": files | meaning}))
+        return release.activity.query("canal == 'near'")["area_ha"].sum()
+
+    on_disk = near_ha({"path": "served/canals-*.tif"})
+    assert on_disk > 0
+    assert near_ha({"maps": {2000: items}} if by_year else items) == pytest.approx(on_disk)

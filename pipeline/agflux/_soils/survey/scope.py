@@ -11,6 +11,7 @@ from shapely.affinity import translate
 from agflux._catalog.products import Product
 from agflux._catalog.sources import Stac
 from agflux._errors import InputError
+from agflux._geo import fill
 from agflux._geo.grid import CELL_TOLERANCE, GLOBE, PER_DEGREE, Window
 from agflux._soils.survey.items import ItemTile, find_tiles
 
@@ -33,7 +34,7 @@ class Scope:
         self._windows, self._on_organic_soil, self._problem = windows, on_organic_soil, problem
         self._lock = threading.RLock()
         self._needed: dict[bytes, bool] = {}
-        self._items: dict[Stac, list[ItemTile]] = {}
+        self._items: dict[tuple[Stac, float], list[ItemTile]] = {}
 
     def tiles(self, product: Product) -> list[str]:
         """The names of the product's tiles over the run's area."""
@@ -62,19 +63,23 @@ class Scope:
         rest = self._ground().difference(shapely.union_all([_within_180(s) for s in shapes]))
         return self.needs([rest])[0]
 
-    def items(self, block: Stac) -> list[ItemTile]:
-        """The collection's tiles over the run's area. It is searched once."""
-        self._ground()
+    def items(self, block: Stac, margin_km: float = 0) -> list[ItemTile]:
+        """The collection's tiles over the run's area or within the margin. It is searched once."""
+        self._require_no_problem()
         with self._lock:
-            if block not in self._items:
-                tiles = find_tiles(block, self._windows)
-                near = self.touches([tile.footprint for tile in tiles]) if tiles else []
-                self._items[block] = list(compress(tiles, near))
-            return self._items[block]
+            if (block, margin_km) not in self._items:
+                tiles = find_tiles(block, [fill.reach(w, margin_km) for w in self._windows])
+                outlines = [_grown(tile.footprint, margin_km) for tile in tiles]
+                near = self.touches(outlines) if tiles else []
+                self._items[block, margin_km] = list(compress(tiles, near))
+            return self._items[block, margin_km]
 
-    def _ground(self) -> shapely.Geometry:
+    def _require_no_problem(self) -> None:
         if self._problem:
             raise InputError(self._problem)
+
+    def _ground(self) -> shapely.Geometry:
+        self._require_no_problem()
         return shapely.union_all([_within_180(box_of(window)) for window in self._windows])
 
 

@@ -50,7 +50,7 @@ def open_map(
 
     With `may_be_empty`, a vector map need have no shape there.
     """
-    tiles = _files(surveyor, key, file)
+    tiles = _files(surveyor, key, file, within_m)
     files, name = tiles.files, tiles.name
     if files and vectors.is_vector(files[0]):
         return open_shapes(
@@ -127,9 +127,9 @@ def _keyed_by_fill(tile: Raster) -> Raster:
     return replace(tile, nodata=nodata_values(*tile.nodata, tile.stated.fill))
 
 
-def _files(surveyor: Surveyor, key: str, file: MapFile) -> Tiles:
+def _files(surveyor: Surveyor, key: str, file: MapFile, within_m: float = 0) -> Tiles:
     if file.is_published:
-        return published_tiles(surveyor, key, file)
+        return published_tiles(surveyor, key, file, within_m)
     suffixes = SUFFIXES if isinstance(file, AnyMapFile) else formats.SUFFIXES
     try:
         files = list(

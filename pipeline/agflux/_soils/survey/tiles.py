@@ -50,10 +50,10 @@ def published_years(surveyor: Surveyor, key: str, block: Series) -> list[int]:
     return sorted(years.intersection(offered or years))
 
 
-def published_tiles(surveyor: Surveyor, key: str, file: MapFile) -> Tiles:
+def published_tiles(surveyor: Surveyor, key: str, file: MapFile, within_m: float) -> Tiles:
     year = getattr(file, "year", None)
     # A value may be filled in, or a distance measured, from a tile that has no organic soil.
-    margin_km = getattr(file, "fill_km", 0) + getattr(file, "within_m", 0) / 1000
+    margin_km = getattr(file, "fill_km", 0) + within_m / 1000
     product = products()[file.source] if file.source else None
     if file.stac:
         monthly = bool(product and product.monthly)
@@ -105,7 +105,8 @@ def _from_product(
 def _from_stac(
     surveyor: Surveyor, key: str, block: Stac, year: int | None, margin_km: float, *, monthly: bool
 ) -> Tiles:
-    items = [item for item in _items(surveyor, key, block) if year in (None, item.start.year)]
+    of_all_years = _items(surveyor, key, block, margin_km)
+    items = [item for item in of_all_years if year in (None, item.start.year)]
     title = " ".join(map(str, filter(None, [block.collection, year])))
     if not items:
         raise InputError(f"{key}: {block.collection} has no item of {year} over the run's area.")
@@ -148,8 +149,8 @@ def _from_stac(
     return Tiles(list(chosen), _name(list(chosen), title), complete)
 
 
-def _items(surveyor: Surveyor, key: str, block: Stac) -> list[ItemTile]:
-    if items := surveyor.scope.items(block):
+def _items(surveyor: Surveyor, key: str, block: Stac, margin_km: float = 0) -> list[ItemTile]:
+    if items := surveyor.scope.items(block, margin_km):
         return items
     raise InputError(
         f"{urls.display(block.url)}: has no item of the collection '{block.collection}' over the "
