@@ -203,6 +203,14 @@ def test_a_stated_unit_serves_or_refuses_the_soil_and_livestock(catalog, tmp_pat
         surveyed(catalog())
 
 
+@pytest.mark.parametrize(("stated", "unit", "other"), [("metre", "m", "cm"), ("cm", "cm", "m")])
+def test_a_map_of_depths_must_have_the_unit_that_it_states(catalog, tmp_path, stated, unit, other):
+    write_tif(tmp_path / "peat.tif", PIXELS, WEST, NORTH, tags={"units": stated})
+    assert surveyed(catalog(peat_depth={"path": "peat.tif", "unit": unit})).strata
+    with pytest.raises(InputError, match=f"Set `peat_depth.unit: {unit}`"):
+        surveyed(catalog(peat_depth={"path": "peat.tif", "unit": other}))
+
+
 @pytest.mark.parametrize(("dtype", "fill"), [("int16", -32767), ("uint16", 65535)])
 def test_netcdf_default_fill_is_no_data_unless_another_is_named(catalog, tmp_path, dtype, fill):
     pixels = np.array([[7, fill, 9]] * 2, dtype)

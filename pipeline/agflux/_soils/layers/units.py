@@ -24,7 +24,9 @@ _SPELLINGS = {
     "head/km2": rf"{_HEAD} ?(?:(?:/|per) ?{_KM2}|km-2)",
     "head/ha": rf"{_HEAD} ?(?:(?:/|per) ?{_HA}|ha-1)",
     "head/pixel": rf"{_HEAD} ?(?:/|per) ?(?:pixel|(?:grid ?)?cell)",
-    "depth": r"[cm]?m|(?:centi|milli)?met(?:er|re)s?",
+    "m": r"m|met(?:er|re)s?",
+    "cm": r"cm|centimet(?:er|re)s?",
+    "mm": r"mm|millimet(?:er|re)s?",
     "mass": r"(?:[kmt]?g|t|tonnes?)\b ?(?:c\b|/|per\b|m-|ha-|km-).*",
 }
 

@@ -5,6 +5,7 @@ from agflux._errors import InputError
 from agflux._geo.grid import Window
 from agflux._io.files import urls
 from agflux._io.tables.reader import SUFFIXES as TABLE_SUFFIXES
+from agflux._soils.layers.units import require_unit
 from agflux._soils.method.depths import catalog_key, limits_cm
 from agflux._soils.survey.sources import open_rasters
 from agflux._soils.survey.survey import StratumMap
@@ -22,4 +23,6 @@ def open_depths(surveyor: Surveyor, column: str, block: Depth, extent: Window) -
     # One more value at each end stands for every depth beyond it.
     depths_cm = list(range(least - 1, most + 2))
     source = open_rasters(surveyor, key, block, extent)
+    for tile in source.tiles:
+        require_unit(tile, block.unit or "cm", f"{key}.unit", ("cm", "m"))
     return StratumMap(source, depths_cm, None, 0, 0, cm_per_value=block.cm_per_value)
