@@ -118,6 +118,10 @@ def test_a_stratum_takes_a_products_file_but_not_its_meaning():
             {"soil": {"stac": {"url": "https://a.example", "collection": "a"}}},
             "stac.asset: is missing",
         ),
+        (
+            {"land_cover": {"source": "esa-cci", "maps": {2021: {"source": "worldcover"}}}},
+            "maps.2021: the source worldcover has the legend worldcover, but .* esa-cci",
+        ),
         ({"zones": {"path": "a.gpkg", "codes": "iso3"}}, "zones: field is missing"),
     ],
 )

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from agflux._catalog.fire import Fire
-from agflux._catalog.products import SourceName, expanded
+from agflux._catalog.products import SourceName, expanded, products
 from agflux._catalog.schema import (
     Block,
     FillKm,
@@ -53,6 +53,18 @@ ONE_MEANING = (
 class LandCover(WithTable, Series):
     table_key = "legend"
     legend: NameOrTable
+
+    @model_validator(mode="after")
+    def _one_legend(self) -> Self:
+        """A product that is named for one year does not bring its legend."""
+        for year, entry in self.maps.items() if isinstance(self.maps, dict) else ():
+            own = entry.source and products()[entry.source].keys.get("legend")
+            if own and isinstance(self.legend, str) and own != self.legend:
+                raise ValueError(
+                    f"maps.{year}: the source {entry.source} has the legend {own}, but every year "
+                    f"is read with the legend {self.legend}. Run each product in its own catalog"
+                )
+        return self
 
 
 class Climate(MapFile):
