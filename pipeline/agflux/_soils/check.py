@@ -158,10 +158,7 @@ def _examine(
 
 def _inputs(survey: Survey) -> list[str]:
     catalog = survey.catalog
-    meaning = "classes" if catalog.soil.shares else "all organic"
-    lines = _map(
-        "soil", survey.soil, catalog.soil.unit or ("HWSD units" if catalog.soil.table else meaning)
-    )
+    lines = _map("soil", survey.soil, _soil_meaning(survey))
     if survey.climate:
         lines += _map("climate", survey.climate, f"legend {catalog.climate.legend}")
     else:
@@ -196,6 +193,15 @@ def _inputs(survey: Survey) -> list[str]:
         f"    {len(iso3):,} zones by {catalog.zones.field or 'file'}, in "
         f"{len(set(filter(None, iso3)))} known countries",
     ]
+
+
+def _soil_meaning(survey: Survey) -> str:
+    block = survey.catalog.soil
+    if isinstance(survey.soil_meaning, str):
+        return survey.soil_meaning
+    if block.table:
+        return "HWSD units"
+    return block.unit or ("classes" if block.shares else "all organic")
 
 
 def _map(title: str, source: Source, meaning: str) -> list[str]:

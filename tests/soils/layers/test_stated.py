@@ -9,6 +9,7 @@ import rasterio
 import shapely
 import yaml
 
+import agflux
 from agflux import InputError
 from agflux._catalog.load import load_catalog
 from agflux._geo.rasters.classes import WIDE, WIDE_MISSING, as_classes
@@ -192,6 +193,7 @@ def test_a_stated_unit_serves_or_refuses_the_soil_and_livestock(catalog, tmp_pat
 
     state("%")
     assert surveyed(catalog(soil="soil.tif")).soil_meaning == "percent"
+    assert "; percent\n" in str(agflux.check(catalog(soil="soil.tif")))
     with pytest.raises(InputError, match=r"Set `soil.unit: percent`"):
         surveyed(catalog(soil={"path": "soil.tif", "unit": "fraction"}))
     write_tif(tmp_path / "cattle.tif", PIXELS, WEST, NORTH, tags={"units": "heads/km2"})
