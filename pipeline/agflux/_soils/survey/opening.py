@@ -7,7 +7,6 @@ from typing import Literal
 
 from agflux._catalog.maps import MapKeys
 from agflux._catalog.soils import SoilsCatalog
-from agflux._catalog.years import spans
 from agflux._errors import InputError, some, suggest
 from agflux._geo.grid import CELL_TOLERANCE, Window
 from agflux._geo.mosaic import Mosaic
@@ -20,20 +19,19 @@ from agflux._soils.layers.fire import FireValues
 from agflux._soils.layers.zones import ZONE_TOO_SMALL, read_zones
 from agflux._soils.method.grazing import Grazing
 from agflux._soils.method.legends import Legend, climate_zones
-from agflux._soils.method.years import Timeline
 from agflux._soils.survey import coverage, meanings
 from agflux._soils.survey.classes import require_climate_names, under_legend
 from agflux._soils.survey.depths import open_depths
-from agflux._soils.survey.fire import list_fire, open_fire, values_of
+from agflux._soils.survey.fire import values_of
 from agflux._soils.survey.outlines import ZoneSet, prepare_zones
 from agflux._soils.survey.region import open_area, region_of, windows_of
 from agflux._soils.survey.scope import Scope
-from agflux._soils.survey.series import list_series
 from agflux._soils.survey.shapes import ShapeMap
 from agflux._soils.survey.sources import Source, open_map, open_rasters
 from agflux._soils.survey.strata import list_dated, open_strata, strata_years
 from agflux._soils.survey.survey import DEFAULT_CLIMATE_LEGEND, StratumMap, Survey
 from agflux._soils.survey.surveyor import Surveyor
+from agflux._soils.survey.years import open_years
 from agflux._warnings import RunWarning
 
 MapRole = Literal["soil", "climate", "livestock", "land_cover", "strata", "fire"]
@@ -80,7 +78,7 @@ def open_inputs(
     surveyor.scope = Scope(windows, on_soil, next(iter(surveyor.problems), None))
 
     dated = list_dated(surveyor, catalog, extent)
-    years, timeline, covers, fire = _series(surveyor, catalog, extent, strata_years(dated))
+    years, timeline, covers, fire = open_years(surveyor, catalog, extent, strata_years(dated))
     maps = surveyor.attempt_each(lambda year: under_legend(surveyor, legend, covers[year]), covers)
     climate = surveyor.attempt(partial(_climate, surveyor, catalog, extent))
     livestock = _livestock(surveyor, catalog, grazing, extent)
@@ -136,46 +134,6 @@ def open_inputs(
         inputs=surveyor.inputs,
         warnings=surveyor.warnings,
     )
-
-
-def _series(
-    surveyor: Surveyor, catalog: SoilsCatalog, extent: Window, strata_years: list[int]
-) -> tuple[list[int], Timeline, dict[int, Source], dict[int, Source]]:
-    """The years to report, those of all maps, and the land-cover and fire maps to read."""
-    cover = surveyor.attempt(
-        partial(list_series, surveyor, "land_cover", catalog.land_cover, extent, catalog.files())
-    )
-    mapped = sorted(cover.entries) if cover else []
-    timeline = Timeline(mapped, catalog.between_maps, strata_years)
-    years = []
-    if mapped:
-        years = catalog.years.resolve(max(mapped)) if catalog.years else timeline.usual_years()
-    fire = catalog.fire and surveyor.attempt(
-        partial(list_fire, surveyor, catalog.fire, extent, catalog.files(), years)
-    )
-    if cover is None:
-        return [], Timeline([]), {}, {}
-    fire_years = set(fire.entries if fire else ())
-    years = years if catalog.years else sorted({*years, *fire_years})
-    absent = [year for year in years if mapped[0] < year < mapped[-1] and year not in mapped]
-    if cover.pattern and absent and catalog.between_maps == "repeat":
-        text = f"no file for {spans(absent)}, so a map is carried."
-        surveyor.warn("land_cover", RunWarning("map-years-missing", text, file=cover.pattern))
-    if fire_years and fire_years.isdisjoint(years):
-        text = f"fire: its maps are of {spans(fire_years)}, and none is of a year of the run."
-        surveyor.warn("fire", RunWarning("fire-years-outside-run", text))
-    used = timeline.used_by(years).map_years
-    if catalog.land_history:
-        used = [year for year in mapped if year <= max(used)]
-    maps = cover.open(surveyor, used, extent)
-    if catalog.transitions and len(maps) == 1:
-        text = "transitions: the run has one map, so there are none."
-        surveyor.warn("land_cover", RunWarning("no-transitions", text))
-    burn_years = sorted(fire_years.intersection(years))
-    burns = {}
-    if catalog.fire and fire:
-        burns = open_fire(surveyor, catalog.fire, fire, burn_years, extent)
-    return years, timeline, maps, burns
 
 
 def _climate(surveyor: Surveyor, catalog: MapKeys, extent: Window) -> Mosaic | None:
