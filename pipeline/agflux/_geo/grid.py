@@ -94,10 +94,12 @@ class Window:
     def holds_columns(self, columns: NDArray[np.int64]) -> NDArray[np.bool_]:
         return (columns - self.left) % COLUMNS < self.right - self.left
 
+    def holds_cells(self, rows: NDArray, columns: NDArray[np.int64]) -> NDArray[np.bool_]:
+        return (self.top <= rows) & (rows < self.bottom) & self.holds_columns(columns)
+
     def covers(self, other: "Window") -> NDArray[np.bool_]:
         """Which cells of the other window lie in this one."""
-        rows = (self.top <= other.rows) & (other.rows < self.bottom)
-        return rows[:, None] & self.holds_columns(other.columns)
+        return self.holds_cells(other.rows[:, None], other.columns)
 
     def holds(self, other: "Window") -> bool:
         rows = self.top <= other.top and other.bottom <= self.bottom
@@ -167,7 +169,7 @@ def belts(region: Window, tile: int) -> list[Belt]:
 
 
 def patch_side(tile: int) -> int:
-    """The side of a patch in cells. Tiles are cut into patches for the scanline overlay."""
+    """The side of a patch in cells. A tile is a whole number of patches."""
     return max(side for side in range(1, _LARGEST_PATCH + 1) if tile % side == 0)
 
 
@@ -184,11 +186,11 @@ def patches(windows: Sequence[Window], side: int) -> list[Window]:
     return [Window(top, top + side, left, left + side) for top, left in corners]
 
 
-def row_at(latitude: float) -> float:
+def row_at(latitude: T) -> T:
     return (90 - latitude) * PER_DEGREE
 
 
-def column_at(longitude: float) -> float:
+def column_at(longitude: T) -> T:
     return (longitude + 180) * PER_DEGREE
 
 

@@ -155,10 +155,7 @@ class Mosaic:
         if all(extent.holds(scanlines.window) for extent in set(self.extents)):
             yield list(self.tiles), np.arange(len(rows))
             return
-        reaches = {
-            w: (w.top <= rows) & (rows < w.bottom) & w.holds_columns(columns)
-            for w in set(self.extents)
-        }
+        reaches = {extent: extent.holds_cells(rows, columns) for extent in set(self.extents)}
         groups = np.zeros(len(rows), np.uint32)
         for reached in reaches.values():
             groups = factorize(2 * groups + reached)[1]

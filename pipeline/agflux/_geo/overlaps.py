@@ -68,7 +68,6 @@ def _box(tile: Raster) -> shapely.Polygon:
 
 def _projected_outline(tile: Raster) -> shapely.Polygon:
     assert tile.warp
-    (a, b, c, d, e, f), (height, width) = tile.warp.transform, tile.warp.shape
-    inset = _TOUCHING_PIXELS
+    (height, width), inset = tile.warp.shape, _TOUCHING_PIXELS
     pixels = shapely.box(inset, inset, width - inset, height - inset)
-    return shapely.transform(pixels, lambda xy: xy @ [[a, d], [b, e]] + (c, f))
+    return shapely.transform(pixels, tile.warp.coordinates, interleaved=False)

@@ -129,7 +129,7 @@ class PixelGrid:
 
 
 def within(window: Window, extent: Window) -> Sequence[Window]:
-    """The parts of a window that lie in the extent. Neither they nor it cross 180 degrees."""
+    """The parts of a window that lie in the extent. The window must not cross 180 degrees."""
     top, bottom = max(window.top, extent.top), min(window.bottom, extent.bottom)
     sides = [
         (max(window.left, extent.left - turn), min(window.right, extent.right - turn))
@@ -152,9 +152,9 @@ def _equal_area(extent: Window) -> CRS:
     west, south, east, north = extent.bounds
     lon, lat = round((west + east) / 2), round((south + north) / 2)
     sides, centre = np.radians([south, north]), math.radians(lat)
-    cosines = np.sin(sides) * math.sin(centre) + np.cos(sides) * math.cos(centre) * math.cos(
-        math.radians(east - west) / 2
-    )
+    across = math.cos(math.radians(east - west) / 2)
+    # The cosines of the arcs from the centre to the corners.
+    cosines = np.sin(sides) * math.sin(centre) + np.cos(sides) * math.cos(centre) * across
     if cosines.min() < math.cos(math.radians(_MOST_ARC_DEGREES)):
         return CRS(_WORLD_CRS)
     lon = (lon + 180) % 360 - 180

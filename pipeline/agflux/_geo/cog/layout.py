@@ -33,7 +33,7 @@ Tags = dict[int, tuple[int, bytes]]
 
 
 def read_tags(file: BinaryIO) -> Tags:
-    """Those of the first image of a little-endian BigTIFF."""
+    """The tags of the first image of a little-endian BigTIFF."""
     file.seek(8)
     file.seek(*struct.unpack("<Q", file.read(8)))
     (entries,) = struct.unpack("<Q", file.read(8))

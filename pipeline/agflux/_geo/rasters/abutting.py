@@ -76,8 +76,7 @@ class Gatherer:
         """The cells in a tile, and their positions in the whole list."""
         belt, columns = self._cells.belt, self._cells.columns
         rows = self._cells.rows + np.int32(belt.window.top)
-        inside = (extent.top <= rows) & (rows < extent.bottom)
-        members = np.flatnonzero(inside & extent.holds_columns(columns.astype(np.int64)))
+        members = np.flatnonzero(extent.holds_cells(rows, columns.astype(np.int64)))
         starts = np.searchsorted(members, self._cells.row_starts)
         return members, Cells(belt, columns[members], starts)
 

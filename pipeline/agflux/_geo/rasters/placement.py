@@ -29,7 +29,7 @@ class Frame:
     shape: tuple[int, int]
     # How far x moves with each row, and y with each column.
     shear: tuple[float, float] = (0.0, 0.0)
-    # Doubts that the file's own account of its position gives rise to.
+    # Warnings about what the file states of its position.
     notes: tuple[RunWarning, ...] = ()
 
     @classmethod
@@ -50,9 +50,8 @@ def placed(
     """The fields of a Raster that follow from where its pixels lie."""
     (left, right), (top, bottom), (height, width) = frame.x, frame.y, frame.shape
     a, b, _, d, e, _ = frame.transform
-    upright = abs(b) * height <= _ROTATION_TOLERANCE * abs(a) and abs(
-        d
-    ) * width <= _ROTATION_TOLERANCE * abs(e)
+    upright = abs(b) * height <= _ROTATION_TOLERANCE * abs(a)
+    upright &= abs(d) * width <= _ROTATION_TOLERANCE * abs(e)
     if upright and projection.is_wgs84_degrees(frame.crs, left, top, right, bottom):
         # A map of the Aleutians may start west of 180 W.
         turn = 360 * (min(frame.x) < -180 and max(frame.x) <= 0)

@@ -10,7 +10,7 @@ from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
 from agflux._errors import InputError
-from agflux._geo.grid import GLOBE, PER_DEGREE, Window, latitude, longitude
+from agflux._geo.grid import GLOBE, PER_DEGREE, Window, column_at, latitude, longitude, row_at
 from agflux._geo.rasters.raster import Warp, in_degrees
 from agflux._warnings import RunWarning
 
@@ -153,10 +153,8 @@ def circumference(crs: str) -> float:
 
 def target(warp: Warp, name: str, key: str) -> tuple[Window, int]:
     """The cells that a projected raster covers, and how many samples across a cell it needs."""
-    a, b, c, d, e, f = warp.transform
     height, width = warp.shape
-    column, row = np.meshgrid(np.linspace(0, width, 41), np.linspace(0, height, 41))
-    x, y = a * column + b * row + c, d * column + e * row + f
+    x, y = warp.coordinates(*np.meshgrid(np.linspace(0, width, 41), np.linspace(0, height, 41)))
     lon, lat = to_wgs84(warp.crs).transform(x, y)
     placed = np.isfinite(lon) & np.isfinite(lat)
     if not placed.any():
@@ -166,7 +164,7 @@ def target(warp: Warp, name: str, key: str) -> tuple[Window, int]:
         box = x.min(), y.min(), x.max(), y.max()
         window = Window.from_bounds(*to_wgs84(warp.crs).transform_bounds(*box, densify_pts=5000))
         # The frame of a world projection maps back to a sliver that misses the map's inside.
-        rows, columns = (90 - lat[1:-1, 1:-1]) * PER_DEGREE, (lon[1:-1, 1:-1] + 180) * PER_DEGREE
+        rows, columns = row_at(lat[1:-1, 1:-1]), column_at(lon[1:-1, 1:-1])
         if not window.holds_columns(np.floor(columns).astype(int)).all():
             window = Window(window.top, window.bottom, 0, GLOBE.right)
         if not window.top <= rows.min() <= rows.max() <= window.bottom:

@@ -22,7 +22,10 @@ _FILL_MAGNITUDE = 1e30
 
 @dataclass(frozen=True)
 class Warp:
-    """Where the pixels of a projected or rotated file lie. Without it, a raster reads those."""
+    """Where the pixels of a projected or rotated file lie.
+
+    A raster with a warp is read resampled to degrees. Remove the warp to read the file's pixels.
+    """
 
     crs: str
     # The affine a, b, c, d, e, f from column and row to x and y.
@@ -30,6 +33,11 @@ class Warp:
     # The height and width of the file, and of its blocks.
     shape: tuple[int, int] = (0, 0)
     block: tuple[int, int] = (1, 1)
+
+    def coordinates(self, column: NDArray, row: NDArray) -> tuple[NDArray, NDArray]:
+        """The x and y of positions in the file."""
+        a, b, c, d, e, f = self.transform
+        return a * column + b * row + c, d * column + e * row + f
 
 
 @dataclass(frozen=True)
@@ -134,9 +142,8 @@ class Raster:
         numbers = np.where(self.missing(values), np.nan, values.astype(np.float64))
         if self.valid != (None, None):
             numbers[numbers != np.clip(numbers, *self.valid)] = np.nan
-        return (
-            numbers * self.scale + self.offset if (self.scale, self.offset) != (1, 0) else numbers
-        )
+        is_scaled = (self.scale, self.offset) != (1, 0)
+        return numbers * self.scale + self.offset if is_scaled else numbers
 
     def error(self, message: str) -> InputError:
         return InputError(f"{self.name}: {message}")

@@ -32,9 +32,8 @@ def swapped_raster(raster: Raster) -> Window | None:
     if raster.warp is None:
         west, south, east, north = raster.extent.bounds
         return swapped_extent(projection.WGS84, (west, south, east, north))
-    (a, b, c, d, e, f), (height, width) = raster.warp.transform, raster.warp.shape
-    column, row = np.meshgrid([0, width], [0, height])
-    x, y = a * column + b * row + c, d * column + e * row + f
+    height, width = raster.warp.shape
+    x, y = raster.warp.coordinates(*np.meshgrid([0, width], [0, height]))
     return swapped_extent(raster.warp.crs, (x.min(), y.min(), x.max(), y.max()))
 
 

@@ -37,8 +37,7 @@ def _wanted(
 
 def _boxes(raster: Raster, rows: NDArray, columns: NDArray) -> ranged.Boxes:
     """The pixels of one cell for each set of blocks that a cell lies on."""
-    extent = raster.extent
-    near = (extent.top <= rows) & (rows < extent.bottom) & extent.holds_columns(columns)
+    near = raster.extent.holds_cells(rows, columns)
     rows, columns = rows[near].astype(np.int64), columns[near].astype(np.int64)
     boxes = [np.zeros((0, 4), np.int64)]
     for start in range(0, len(rows), _CELLS_AT_ONCE):

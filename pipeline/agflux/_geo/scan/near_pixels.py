@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from agflux._geo import fill
-from agflux._geo.grid import COLUMNS, PER_DEGREE
+from agflux._geo.grid import COLUMNS, column_at, row_at
 from agflux._geo.mosaic import Mosaic, Reader
 from agflux._geo.rasters import projection
 from agflux._geo.rasters.raster import Raster
 from agflux._geo.scan import distance
-from agflux._geo.scan.corners import cell_corners
+from agflux._geo.scan.corners import cell_corners, pixel_boxes
 from agflux._geo.scan.pixels import pixels_across
 from agflux._geo.scan.runs import Runs, Scanlines, coalesced, overlaid
 
@@ -60,13 +60,8 @@ def scan(
 
 def _squares(tile: Raster, rows: NDArray, columns: NDArray) -> Iterator[tuple[slice, slice]]:
     """The rows and columns of the file that hold these cells, in parts that do not overlap."""
-    shape = tile.warp.shape if tile.warp else (tile.rows.size, tile.columns.size)
     for y, x in cell_corners(tile, rows, columns):
-        corners = np.stack([y.T, x.T], axis=-1)
-        first = np.clip(np.floor(corners.min(axis=0)), 0, shape)
-        end = np.clip(np.ceil(corners.max(axis=0)), 0, shape)
-        on_map = (first < end).all(axis=1)
-        first, end = first[on_map].astype(int), end[on_map].astype(int)
+        first, end = np.hsplit(pixel_boxes(tile, y, x)[1], 2)
         spans = np.unique(np.hstack([first // _SQUARE, (end - 1) // _SQUARE + 1]), axis=0)
         squares = {
             square
@@ -96,11 +91,8 @@ def _on_grid(tile: Raster, edges: NDArray, near_column: int) -> NDArray[np.float
     """The edges in cells of the grid, on the side of the 180th meridian nearest to a column."""
     x, y = edges[:, ::2].astype(np.float64), edges[:, 1::2].astype(np.float64)
     if tile.warp:
-        a, b, c, d, e, f = tile.warp.transform
-        lon, lat = projection.to_wgs84(tile.warp.crs).transform(
-            a * x + b * y + c, d * x + e * y + f
-        )
-        x, y = (lon + 180) * PER_DEGREE, (90 - lat) * PER_DEGREE
+        lon, lat = projection.to_wgs84(tile.warp.crs).transform(*tile.warp.coordinates(x, y))
+        x, y = column_at(lon), row_at(lat)
     else:
         x, y = (
             axis.start + axis.step * (axis.size - pixels if axis.flipped else pixels)

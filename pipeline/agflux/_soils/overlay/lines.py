@@ -15,8 +15,8 @@ from agflux._geo.rasters.raster import Raster
 from agflux._geo.scan import distance, near_pixels, rings
 from agflux._geo.scan.runs import Runs, Scanlines, joined, overlaid
 from agflux._io.files.together import together
-from agflux._soils.layers import soil
 from agflux._soils.method.depths import whole_cm
+from agflux._soils.overlay.organic import SoilMap
 from agflux._soils.survey import meanings
 from agflux._soils.survey.shapes import ShapeMap
 from agflux._soils.survey.sources import Source
@@ -26,18 +26,15 @@ NO_SOIL_DATA = np.float64(-1)
 NO_COVER = np.uint16(WIDE_MISSING)
 _PATCHES_AT_ONCE = 8
 _NONE = np.uint16(0)
-# Where a stratum's tile has no data. Its 0 may be data: ground outside, if that has no name.
+# Where a stratum's tile has no data. 0 will not do, as it also stands for an unnamed `outside`.
 _UNMAPPED = np.uint16(WIDE_MISSING)
 
 
 def soil_shares(
-    reader: Reader,
-    source: Source,
-    meaning: str | dict[int, float],
-    table: str | None,
-    disputes: Disputes | None = None,
+    reader: Reader, soil_map: SoilMap, disputes: Disputes | None = None
 ) -> Callable[[Scanlines], Runs]:
     """A function that gives the share of organic soil, or NO_SOIL_DATA."""
+    source, meaning = soil_map.source, soil_map.meaning
     if isinstance(source, ShapeMap):
         assert isinstance(meaning, dict)
         # The last share, 0, applies outside every polygon.
@@ -50,7 +47,7 @@ def soil_shares(
         return lambda scanlines: by_patch(source, scanlines, scan)[0]
 
     def decoder(tile: Raster) -> Callable[[NDArray], NDArray]:
-        decode = soil.decoder(tile, meaning, table)
+        decode = soil_map.decoder(tile)
         return lambda pixels: np.nan_to_num(decode(pixels), nan=NO_SOIL_DATA)
 
     return source.scanner(reader, decoder, NO_SOIL_DATA, disputes)
@@ -127,9 +124,8 @@ def _labelled(values: list[int], shapes: Patch, scanlines: Scanlines) -> tuple[R
     runs, clash_ha = rings.scan(
         shapes.rings, np.array(values)[shapes.values], shapes.ranks, scanlines
     )
-    return Runs(
-        runs.ends, np.where(runs.values == rings.NONE, values[-1], runs.values).astype(np.uint16)
-    ), clash_ha
+    found = np.where(runs.values == rings.NONE, values[-1], runs.values)
+    return Runs(runs.ends, found.astype(np.uint16)), clash_ha
 
 
 def _numbers(stratum_map: StratumMap, tile: Raster, pixels: NDArray) -> NDArray:

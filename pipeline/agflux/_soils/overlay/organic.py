@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from agflux._catalog.maps import Soil
 from agflux._compiled import compiled
 from agflux._geo import fill
 from agflux._geo.grid import COLUMNS, Belt, Window, cell_area_ha
 from agflux._geo.mosaic import Mosaic
 from agflux._geo.rasters import formats, resample
+from agflux._geo.rasters.raster import Raster
 from agflux._soils.layers import soil
 from agflux._soils.overlay import contents
 from agflux._soils.survey.sources import Source
@@ -24,7 +26,7 @@ Organic = tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.float64]]
 Mean = Callable[[Window], NDArray[np.float64] | None]
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class SoilMap:
     source: Source
     # The extent of the whole map. `source` may be only the part near one task.
@@ -34,7 +36,23 @@ class SoilMap:
     table: str | None
     fill_km: float
     # If there are any, soil outside these parts of the region is left out.
-    parts: tuple[Window, ...] = ()
+    parts: tuple[Window, ...]
+
+    @classmethod
+    def of(
+        cls,
+        block: Soil,
+        source: Source,
+        meaning: str | dict[int, float],
+        region: Window,
+        parts: tuple[Window, ...] = (),
+    ) -> "SoilMap":
+        table = block.table.name if block.table else None
+        return cls(source, source.extent, region, meaning, table, block.fill_km, parts)
+
+    def decoder(self, raster: Raster) -> resample.Decode:
+        """A function that turns a tile's pixels into shares of organic soil."""
+        return soil.decoder(raster, self.meaning, self.table)
 
     def wanted(self, window: Window) -> NDArray[np.bool_]:
         """Which of a window's cells the run is about."""
@@ -62,8 +80,7 @@ def soil_belt(layer: StoreLayer, belt: Belt, *, soil_map: SoilMap) -> Part:
     rows = fill.reach(belt.window, soil_map.fill_km).shape[0]
     resample.read_ahead(raster, windows)
     with formats.opened(raster, resample.cache_bytes(raster, rows)) as read:
-        decode = soil.decoder(raster, soil_map.meaning, soil_map.table)
-        mean = partial(resample.mean_if_any, raster, read, decode)
+        mean = partial(resample.mean_if_any, raster, read, soil_map.decoder(raster))
         return write_belt(
             layer, belt, (organic_cells(soil_map, mean, window, facts) for window in windows), facts
         )
@@ -142,9 +159,8 @@ def write_belt(
         tile.fill(0)
         indices.append(index)
     index = np.sort(np.concatenate(indices), kind="stable")
-    objects = contents.HISTOSOL_SHARE.shard(belt, chunks) | contents.CELL.gathered_shard(
-        belt, index
-    )
+    objects = contents.HISTOSOL_SHARE.shard(belt, chunks)
+    objects |= contents.CELL.gathered_shard(belt, index)
     counts = {
         "area_ha": area_ha,
         "largest_share": largest,

@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from agflux._geo.grid import Belt, Window, cell_area_ha
+from agflux._geo.grid import Belt, Window
 from agflux._geo.mosaic import Disputes, Mosaic, Reader, readers
 from agflux._geo.rasters import resample
 from agflux._geo.scan.arrays import pack, unpack
 from agflux._geo.scan.runs import Runs, Scanlines, cell_of
 from agflux._io.files.together import together
-from agflux._soils.layers import soil
 from agflux._soils.overlay import lines
 from agflux._soils.overlay.organic import Mean, SoilMap, no_facts, organic_cells, write_belt
 from agflux._soils.overlay.plan import USUAL_LINES, work_per_cell
@@ -28,20 +27,15 @@ def soil_patches(layer: StoreLayer, patches: Sequence[Window], *, soil_map: Soil
     facts, found = no_facts(), []
     disputes: Disputes = []
     with readers() as reader:
-        scan = lines.soil_shares(
-            reader, soil_map.source, soil_map.meaning, soil_map.table, disputes
-        )
-        mean = mean_shares(reader, soil_map, scan)
+        mean = mean_shares(reader, soil_map, disputes)
         for patch in patches:
             disputes.clear()
             found.append(organic_cells(soil_map, mean, patch, facts))
             if disputes:
                 disputed_ha = _disputed_ha(disputes, patch, soil_map.region)
                 facts["disputed_ha"] = facts.get("disputed_ha", 0) + disputed_ha
-    name, cells = (
-        f"{patches[0].top}-{patches[0].left}",
-        map(np.concatenate, zip(*found, strict=True)),
-    )
+    name = f"{patches[0].top}-{patches[0].left}"
+    cells = map(np.concatenate, zip(*found, strict=True))
     is_organic = any(len(rows) for rows, _, _ in found)
     return layer.write(name, {f"cells/{name}": pack(*cells)} if is_organic else {}, facts)
 
@@ -63,13 +57,12 @@ def belt_of_patches(layer: StoreLayer, belt: Belt, *, parts: Sequence[Part]) -> 
     return write_belt(layer, belt, tiles, facts)
 
 
-def mean_shares(reader: Reader, soil_map: SoilMap, scan: Callable[[Scanlines], Runs]) -> Mean:
+def mean_shares(reader: Reader, soil_map: SoilMap, disputes: Disputes | None = None) -> Mean:
     """A function that gives each cell's share of organic soil, in the fastest way for the map."""
     source = soil_map.source
     if isinstance(source, Mosaic) and (raster := source.plain):
-        decode = soil.decoder(raster, soil_map.meaning, soil_map.table)
-        return partial(resample.mean, raster, reader(raster), decode)
-    return partial(_mean_along, scan, source)
+        return partial(resample.mean, raster, reader(raster), soil_map.decoder(raster))
+    return partial(_mean_along, lines.soil_shares(reader, soil_map, disputes), source)
 
 
 def _mean_along(
@@ -98,10 +91,7 @@ def _disputed_ha(disputes: Disputes, *windows: Window) -> float:
     """The ground on which tiles differ, as far as it lies in all the windows."""
     total = 0.0
     for scanlines, runs in disputes:
-        rows, area_ha = scanlines.rows, scanlines.mean(runs) * cell_area_ha()[scanlines.rows]
-        inside = [
-            (window.top <= rows) & (rows < window.bottom) & window.holds_columns(scanlines.columns)
-            for window in windows
-        ]
+        area_ha = scanlines.mean(runs) * scanlines.cell_ha
+        inside = [window.holds_cells(scanlines.rows, scanlines.columns) for window in windows]
         total += float(area_ha[np.all(inside, axis=0)].sum())
     return total

@@ -188,7 +188,6 @@ def _within(
     index, ends, *values = map(
         np.concatenate, zip(*((i, e, *v) for i, e, v in stored), strict=True)
     )
-    rows, columns = np.divmod(index, COLUMNS)
-    inside = (window.top <= rows) & (rows < window.bottom) & window.holds_columns(columns)
+    inside = window.holds_cells(*np.divmod(index, COLUMNS))
     cells = np.flatnonzero(inside)[np.argsort(index[inside], kind="stable")]
     return index[cells], *of_cells(ends, values, cells)

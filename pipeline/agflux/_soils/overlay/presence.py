@@ -10,7 +10,6 @@ from agflux._catalog.maps import Soil
 from agflux._geo.grid import PER_DEGREE, Window, latitude, longitude, patch_side, patches
 from agflux._geo.mosaic import Mosaic, readers
 from agflux._progress import progress
-from agflux._soils.overlay import lines
 from agflux._soils.overlay.organic import SoilMap, no_facts, organic_cells
 from agflux._soils.overlay.patches import mean_shares
 from agflux._soils.survey.scope import box_of
@@ -31,14 +30,7 @@ def on_organic_soil(
     shapes: Sequence[shapely.Geometry],
 ) -> list[bool]:
     """Whether each shape, in degrees, overlaps an organic cell of the windows."""
-    soil_map = SoilMap(
-        source=source,
-        extent=source.extent,
-        region=Window.spanning(windows),
-        meaning=meaning,
-        table=block.table.name if block.table else None,
-        fill_km=block.fill_km,
-    )
+    soil_map = SoilMap.of(block, source, meaning, Window.spanning(windows))
     return surveyor.remembered(
         list[bool],
         lambda: _search(soil_map, windows, surveyor.tile, shapes),
@@ -55,8 +47,7 @@ def _search(
     grown = shapely.buffer(shapes, _NEAR_DEGREES, join_style="mitre")
     shapely.prepare(grown)
     index, found = shapely.STRtree(grown), np.zeros(len(grown), bool)
-    source = soil_map.source
-    squares = _squares(source, windows, tile)
+    squares = _squares(soil_map.source, windows, tile)
     with readers() as reader, progress("Finding tiles on organic soil", len(squares)) as advance:
         for square in squares:
             advance(1)
@@ -64,13 +55,9 @@ def _search(
             undecided = [n for n in index.query(centres, "intersects") if not found[n]]
             if not undecided:
                 continue
-            scan = lines.soil_shares(reader, source, soil_map.meaning, soil_map.table, [])
-            mean = mean_shares(reader, soil_map, scan)
-            part = square.cut_to(soil_map.region)
+            mean, part = mean_shares(reader, soil_map), square.cut_to(soil_map.region)
             rows, columns, _ = organic_cells(soil_map, mean, part, no_facts())
-            inside = np.any(
-                [(w.top <= rows) & (rows < w.bottom) & w.holds_columns(columns) for w in windows], 0
-            )
+            inside = np.any([window.holds_cells(rows, columns) for window in windows], axis=0)
             lon, lat = longitude(columns[inside] + 0.5), latitude(rows[inside] + 0.5)
             for number in undecided:
                 found[number] = shapely.intersects_xy(grown[number], lon, lat).any()

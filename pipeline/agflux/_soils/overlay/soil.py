@@ -28,16 +28,8 @@ _LABEL = "Aligning soil"
 
 
 def soil_map_of(survey: Survey) -> organic.SoilMap:
-    block, source = survey.catalog.soil, survey.soil
-    return organic.SoilMap(
-        source=source,
-        extent=source.extent,
-        region=survey.region,
-        meaning=survey.soil_meaning,
-        table=block.table.name if block.table else None,
-        fill_km=block.fill_km,
-        parts=_parts_to_fetch(survey),
-    )
+    block, parts = survey.catalog.soil, _parts_to_fetch(survey)
+    return organic.SoilMap.of(block, survey.soil, survey.soil_meaning, survey.region, parts)
 
 
 def build_soil(survey: Survey, *, store: str, tile: int, cluster: Cluster) -> dict[str, Parts]:
@@ -113,11 +105,8 @@ def patch_groups(survey: Survey, tile: int) -> dict[str, list[Window]]:
     source, side = survey.soil, patch_side(tile)
     wanted = set(patches([survey.region], side))
     if survey.area:
-        wanted &= set(
-            patches(
-                [fill.reach(w, survey.catalog.zones.fill_km) for w in survey.area.windows], side
-            )
-        )
+        near = [fill.reach(window, survey.catalog.zones.fill_km) for window in survey.area.windows]
+        wanted &= set(patches(near, side))
     chosen = [patch for patch in patches(source.extents, side) if patch in wanted]
     if isinstance(source, ShapeMap):
         chosen = list(filter(source.has, chosen))

@@ -31,8 +31,7 @@ def soil_piece(
     """Store the soil map's own runs."""
     cells = _cells(soil, belt, piece, scanlines)
     with readers() as reader:
-        scan = lines.soil_shares(reader, soil_map.source, soil_map.meaning, soil_map.table)
-        ends, shares = scan(cells)
+        ends, shares = lines.soil_shares(reader, soil_map)(cells)
     if soil_map.fill_km:
         # A cell that has no data at all takes its filled share.
         cell, filled = cell_of(ends), _cell_shares(soil, belt, _places(cells, belt))
@@ -151,9 +150,8 @@ def _independent(maps: Sequence[Runs]) -> tuple[NDArray[np.uint32], list[NDArray
     cell = np.arange(len(share))
     for runs in maps[2:]:
         values, slots = factorize(runs.values.astype(np.uint16))
-        product = sparse.csr_array((fractions(runs.ends), (cell_of(runs.ends), slots)))[
-            cell
-        ].tocoo()
+        by_cell = sparse.csr_array((fractions(runs.ends), (cell_of(runs.ends), slots)))
+        product = by_cell[cell].tocoo()
         cell, share = cell[product.row], share[product.row] * product.data
         columns = [*(column[product.row] for column in columns), values[product.col]]
     ends = np.where(np.diff(cell, append=-1) != 0, CELL_END, 0).astype(np.uint32)

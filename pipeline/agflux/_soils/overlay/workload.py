@@ -8,9 +8,9 @@ from agflux._geo.grid import Window, belts
 from agflux._geo.mosaic import Mosaic, readers
 from agflux._geo.rasters import classes, ranged, resample
 from agflux._geo.rasters.raster import Raster
-from agflux._soils.layers import samples, soil
+from agflux._soils.layers import samples
 from agflux._soils.overlay import plan
-from agflux._soils.overlay.soil import patch_groups, soil_seconds
+from agflux._soils.overlay.soil import patch_groups, soil_map_of, soil_seconds
 from agflux._soils.overlay.yearly import MOST_MAPS_PER_TASK
 from agflux._soils.survey.opening import why_exact
 from agflux._soils.survey.survey import Survey
@@ -79,14 +79,12 @@ def _rounded(number: float) -> str:
 
 
 def _organic_cells(survey: Survey, window: Window) -> float:
-    source, block = survey.soil, survey.catalog.soil
+    source, soil_map = survey.soil, soil_map_of(survey)
     if not isinstance(source, Mosaic):
         return source.cells
 
     def organic_share(raster: Raster) -> float:
-        decode = soil.decoder(
-            raster, survey.soil_meaning, block.table.name if block.table else None
-        )
+        decode = soil_map.decoder(raster)
         if source.plain and classes.is_coarse(raster) and not ranged.is_ranged(raster):
             # Peat is clustered, so a few squares of a global map could miss it all.
             rows = window.top + (np.arange(_ROWS_SAMPLED) + 0.5) * window.shape[0] / _ROWS_SAMPLED
