@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import shapely
 
-from agflux._geo.coverage import Coverage, Ground
+from agflux._geo.coverage import CellRectangles, Coverage
 
 SHAPE = 9, 11
 
@@ -23,7 +23,7 @@ def test_each_pixel_gets_its_share_of_each_rectangle(seed):
     area_ha = random.random(count)
 
     coverage = Coverage(SHAPE)
-    coverage.add(Ground(cell, edges, kind, area_ha), corners, np.array([50.0, 50.0]))
+    coverage.add(CellRectangles(cell, edges, kind, area_ha), corners, np.array([50.0, 50.0]))
     pixels, pixel_ha, number, kinds, amounts = coverage.table()
     found = np.zeros((np.prod(SHAPE), 9))
     found[pixels[number], kinds] = amounts

@@ -13,7 +13,7 @@ from agflux._geo import patchwork
 from agflux._geo.grid import COLUMNS, Window, latitude, longitude, patches
 from agflux._geo.rasters.axis import Axis
 from agflux._geo.rasters.raster import Raster, Warp
-from agflux._geo.scan import degrees, distance, pixels, rings
+from agflux._geo.scan import distance, gathered, pixels, rings
 from agflux._geo.scan.arrays import pack, unpack
 from agflux._geo.scan.compact import compacted, expanded
 from agflux._geo.scan.crosstab import crosstab
@@ -265,7 +265,7 @@ def test_a_fine_map_has_one_run_for_each_change_along_a_row(random, dtype):
     axes = Axis(TOP, 1 / 4, 4, 4, False), Axis(LEFT, 1 / across, 3 * across, 48, True)
     raster = Raster("t", "t", "", "gdal", *axes, dtype, ())
     # Too short a first guess at the number of runs must do no harm.
-    with mock.patch.object(degrees, "_USUAL_MOST_RUNS", 50):
+    with mock.patch.object(gathered, "_USUAL_MOST_RUNS", 50):
         (runs,) = pixels.scan(
             raster, lambda _, *window: values[None, *window], lambda v: v, np.float64(-1), scanlines
         )

@@ -14,7 +14,7 @@ _LEAST_OVERLAP = 1e-9
 _KIND_STRIDE = 40_503
 
 
-class Ground(NamedTuple):
+class CellRectangles(NamedTuple):
     """Rectangles, each of which lies in one cell."""
 
     cell: NDArray[np.uint32]
@@ -37,7 +37,9 @@ class Coverage:
         # By pixel: the hectares of all kinds, and the share of it that they would fill.
         self._filled = np.zeros((pixels, 2))
 
-    def add(self, ground: Ground, corners: NDArray[np.float64], cell_ha: NDArray) -> None:
+    def add(
+        self, rectangles: CellRectangles, corners: NDArray[np.float64], cell_ha: NDArray
+    ) -> None:
         """`corners` is by cell, north or south, west or east: a column and a row of the window."""
         low, high = corners.min(axis=(1, 2)), corners.max(axis=(1, 2))
         near = np.flatnonzero(((high > 0) & (low < self.shape[::-1])).all(axis=1))
@@ -46,12 +48,12 @@ class Coverage:
         pixels_per_ha = np.zeros(len(corners))
         pixels_per_ha[near] = (cell_pixels / cell_ha)[near]
         done = 0
-        while near.size and done < len(ground.cell):
+        while near.size and done < len(rectangles.cell):
             table = self._entries, self._area_ha, self._buckets, self._filled
             done, self._count = _add(
-                *ground, corners, pixels_per_ha, *self.shape, *table, done, self._count
+                *rectangles, corners, pixels_per_ha, *self.shape, *table, done, self._count
             )
-            if done < len(ground.cell):
+            if done < len(rectangles.cell):
                 self._grow()
 
     def table(self) -> tuple[NDArray, NDArray, NDArray, NDArray, NDArray]:

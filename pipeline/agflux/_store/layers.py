@@ -98,6 +98,12 @@ class StoreLayer:
         """All parts, if the layer is complete."""
         return self.records(COMPLETE)
 
+    def required_parts(self) -> dict[str, Part]:
+        """All parts of a layer that is known to have been completed."""
+        if (parts := self.parts()) is None:
+            raise DamageError(f"{urls.display(self.url)}: missing or unfinished", self)
+        return parts
+
     def records(self, path: str) -> dict[str, Part] | None:
         """The parts that a record lists. A damaged record counts as none."""
         try:

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from agflux._compiled import compiled
 from agflux._geo.rasters.classes import unrolled
 from agflux._geo.scan.arrays import factorize
-from agflux._geo.scan.degrees import Pixels
+from agflux._geo.scan.gathered import Pixels
 from agflux._geo.scan.runs import CELL_END, STEPS, Runs, Scanlines, bottom_of, right_of
 
 # With no more groups, a sum for every possible byte costs less than finding those that occur.

@@ -12,7 +12,7 @@ from agflux._geo.rasters.axis import OUTSIDE
 from agflux._geo.rasters.raster import Raster, Read
 from agflux._geo.scan.arrays import bits, filled
 from agflux._geo.scan.corners import PIXEL_TOLERANCE, cell_corners, pixel_boxes
-from agflux._geo.scan.degrees import WIDER
+from agflux._geo.scan.gathered import WIDER
 from agflux._geo.scan.runs import CELL_END, EAST, STEPS, Runs, Scanlines, joined, span_of
 from agflux._geo.scan.stairs import band_at, band_top, bands_for, scanline
 

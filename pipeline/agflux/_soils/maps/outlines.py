@@ -1,6 +1,5 @@
 """The outlines of a release's zones, from its store."""
 
-import json
 from collections.abc import Collection
 from dataclasses import dataclass
 
@@ -52,7 +51,7 @@ def zone_outlines(manifest: SoilsManifest, store: str, zones: Collection[str]) -
 
 
 def _find(manifest: SoilsManifest, store: str) -> Part:
-    """No manifest names them. But they are never pruned, and the zones' key is made of theirs."""
+    """No manifest names the outlines. But they are never pruned, and are in the zones' key."""
     folder, layers = urls.join(store, "outlines"), manifest.details.layers
     soil, zones, *others = together(
         lambda url: StoreLayer(url).parts() or {},
@@ -61,14 +60,11 @@ def _find(manifest: SoilsManifest, store: str) -> Part:
             *(urls.join(folder, key) for key in storage.list_folder(folder)),
         ],
     )
-    names = None
-    if soil and zones:
-        names = json.loads(zones["head"].read("zarr.json"))["attributes"]["zones"][1:]
+    names = contents.zone_names(zones)[1:] if soil and zones else None
     heads = (parts["head"] for parts in others if parts)
     found = [head for head in heads if [zone["name"] for zone in head.facts["zones"]] == names]
     if len(found) > 1:
-        organic = sorted((int(name), p) for name, p in soil.items() if p.facts.get("cells"))
-        mask = [str(soil["head"].facts["tile"]), *(part.facts["mask"] for _, part in organic)]
+        mask = contents.organic_mask(soil)
         fill_km = float(manifest.catalog.get("zones.fill_km", 0))
 
         def zones_keys(head: Part) -> set[str]:

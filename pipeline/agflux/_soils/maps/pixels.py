@@ -11,12 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from agflux._geo.coverage import Coverage, Ground, totals
+from agflux._geo.coverage import CellRectangles, Coverage
 from agflux._geo.grid import Belt, Window, cell_area_ha
 from agflux._geo.pixel_grid import PixelGrid, Projection, within
-from agflux._geo.scan.arrays import factorize
-from agflux._soils.maps.stored import Squares, StoredMap
-from agflux._soils.overlay import belts, stored_pieces
+from agflux._soils.maps.stored import Squares, StoredMap, factorized
+from agflux._soils.overlay import stored_pieces
 
 # Decoded pieces are kept up to this size, since each lies under several windows.
 _CACHE_BYTES = 400 << 20
@@ -39,14 +38,14 @@ class Unit(NamedTuple):
 
 
 class _Placed(NamedTuple):
-    ground: Ground
+    rectangles: CellRectangles
     # By cell.
     corners: NDArray[np.float64]
     cell_ha: NDArray[np.float64]
 
 
 def units_of(stored: StoredMap) -> list[Unit]:
-    """Their windows hold all the organic soil in the run's extent."""
+    """Units whose windows hold all the organic soil in the run's extent."""
     if stored.details.kernel == "pieces":
         windows = list(stored_pieces.piece_windows(stored.stratified).items())
     else:
@@ -68,7 +67,6 @@ class PixelReader:
         self.stored, self.grid, self._units = stored, grid, units_of(stored)
         # Left, top, right and bottom in pixels. They shrink to the cells, once a unit is read.
         self._spans = grid.spans(boxes_of(self._units, grid.projection))
-        self._slots = max(len(stored.classes), 2)
         self._kept: OrderedDict[int, list[_Placed]] = OrderedDict()
         self._belt = lru_cache(_BELTS_KEPT)(self._read_belt)
         self._lock = threading.Lock()
@@ -93,16 +91,9 @@ class PixelReader:
         near = (self._spans[:, 2:] > corner) & (self._spans[:, :2] < corner + shape[::-1])
         for number in np.flatnonzero(near.all(axis=1)).tolist():
             for placed in self._placed(number):
-                coverage.add(placed.ground, placed.corners - corner, placed.cell_ha)
+                coverage.add(placed.rectangles, placed.corners - corner, placed.cell_ha)
         pixels, area_ha, pixel, kind, entry_ha = coverage.table()
-        # A window has few of the run's kinds, so only their rates are looked up.
-        kinds, kind = _factorized(kind)
-        key, slot = np.divmod(kinds, self._slots)
-
-        def total(rates: NDArray[np.float64]) -> NDArray[np.float64]:
-            of_kind = rates[key, slot if rates.shape[1] > 1 else 0]
-            return totals(pixel, kind, entry_ha, of_kind, len(pixels))
-
+        total = self.stored.total_of(pixel, kind, entry_ha, len(pixels))
         return Pixels(*np.divmod(pixels, shape[1]), total, area_ha)
 
     def _placed(self, number: int) -> list[_Placed]:
@@ -121,16 +112,16 @@ class PixelReader:
 
     def _rectangles(self, unit: Unit) -> Iterator[tuple[NDArray, ...]]:
         """For each land-cover map, columns of top, bottom, left, right, kind and hectares."""
-        stored = self.stored
+        stored, slots = self.stored, self.stored.slot_count
         for number, (cover, weight) in enumerate(stored.covers):
             if stored.details.kernel == "pieces":
                 found = stored_pieces.rectangles(stored.stratified[unit.name], cover)
                 key = _mapped(found.key, stored.keys.searchsorted)
-                slot = _mapped(found.code, stored._slots)
-                yield *found[:4], key * self._slots + slot, found.area_ha * weight
+                slot = _mapped(found.code, stored.slots)
+                yield *found[:4], key * slots + slot, found.area_ha * weight
             else:
                 row, column, key, slot, area_ha = self._cells(unit, number)
-                yield row, row + 1, column, column + 1, key * self._slots + slot, area_ha * weight
+                yield row, row + 1, column, column + 1, key * slots + slot, area_ha * weight
 
     def _cells(self, unit: Unit, cover: int) -> tuple[NDArray, ...]:
         """Columns of row, column, key's index, class slot and hectares, from the belt kernel."""
@@ -142,20 +133,17 @@ class PixelReader:
         weights = side.row_weights[row, :, None] * side.column_weights[column, None]
         cell = np.arange(len(chosen)).repeat(np.prod(side.pixels.shape[1:]))
         entries = weights.ravel(), (cell, side.slots[side.pixels[chosen]].ravel())
-        shares = sparse.csr_array(entries, shape=(len(chosen), self._slots)).tocoo()
+        shares = sparse.csr_array(entries, shape=(len(chosen), self.stored.slot_count)).tocoo()
         cell, source = shares.row, chosen[shares.row]
-        key = np.searchsorted(self.stored.keys, keys)[stratum[source]]
+        key = keys[stratum[source]]
         row = row[cell].astype(int) + cells.belt.window.top
         return row, column[cell], key, shares.col, area_ha[source] * shares.data
 
     def _read_belt(self, index: int) -> tuple[NDArray, Any, list[Any]]:
         stored, belt = self.stored, Belt(index, self.stored.tile)
-        strata = belts.read_strata(belt, stored.soil[str(index)], stored.stratified[str(index)])
-        return (
-            strata[0].rows,
-            strata,
-            [stored.cell_pixels(cover, belt) for cover, _ in stored.covers],
-        )
+        strata = stored.strata(belt)
+        sides = [stored.cell_pixels(cover, belt) for cover, _ in stored.covers]
+        return strata[0].rows, strata, sides
 
     def _place(self, window: Window, *columns: NDArray) -> _Placed:
         top, _, left, _, _, area_ha = columns
@@ -169,12 +157,12 @@ class PixelReader:
         for side, values in enumerate((top, bottom, left, right)):
             edges[:, side] = values - (row, column)[side // 2]
         places = (row - window.top) * window.shape[1] + column - window.left
-        cells, cell = _factorized(places)
+        cells, cell = factorized(places)
         down, across = (at[:, None, None] for at in np.divmod(cells, window.shape[1]))
         points = self.grid.projection.points(window, down + np.c_[:2], across + np.arange(2))
-        ground = Ground(cell, edges, kind.astype(np.uint32), area_ha)
+        rectangles = CellRectangles(cell, edges, kind.astype(np.uint32), area_ha)
         cell_ha = cell_area_ha()[window.top + down.ravel()]
-        return _Placed(ground, self.grid.positions(points), cell_ha)
+        return _Placed(rectangles, self.grid.positions(points), cell_ha)
 
 
 def _mapped(values: NDArray, function: Callable[[NDArray], NDArray]) -> NDArray:
@@ -184,10 +172,4 @@ def _mapped(values: NDArray, function: Callable[[NDArray], NDArray]) -> NDArray:
 
 
 def _bytes(unit: list[_Placed]) -> int:
-    return sum(array.nbytes for placed in unit for array in (*placed.ground, placed.corners))
-
-
-def _factorized(values: NDArray) -> tuple[NDArray[np.int64], NDArray[np.uint32]]:
-    if not len(values):
-        return np.zeros(0, np.int64), np.zeros(0, np.uint32)
-    return factorize(values.astype(np.int32, copy=False))
+    return sum(array.nbytes for placed in unit for array in (*placed.rectangles, placed.corners))

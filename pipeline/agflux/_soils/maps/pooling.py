@@ -11,12 +11,11 @@ from agflux._compiled import compiled
 from agflux._geo.grid import COLUMNS, ROWS, Belt, Window, latitude, longitude
 from agflux._io.files.together import together
 from agflux._soils.maps.stored import PIECES_AT_ONCE, StoredMap
-from agflux._soils.overlay import belts
 from agflux._soils.overlay.stored_pieces import by_block, by_square
 
 
 @dataclass(frozen=True)
-class PixelGrid:
+class PictureGrid:
     """A pixel's side is `step` / `across` cells. One of the two is 1."""
 
     extent: Window
@@ -45,7 +44,7 @@ class PixelGrid:
 
 
 def pool(
-    stored: StoredMap, belt: Belt, grid: PixelGrid, rates: NDArray[np.float64]
+    stored: StoredMap, belt: Belt, grid: PictureGrid, rates: NDArray[np.float64]
 ) -> tuple[NDArray[np.int64], NDArray[np.float32]]:
     """Flat indices of pixels, and hectares times `rates[key, class, n]` summed by pixel and n.
 
@@ -57,7 +56,7 @@ def pool(
 
 
 def _from_pieces(
-    stored: StoredMap, belt: Belt, grid: PixelGrid, rates: NDArray[np.float64]
+    stored: StoredMap, belt: Belt, grid: PictureGrid, rates: NDArray[np.float64]
 ) -> tuple[NDArray[np.int64], NDArray[np.float32]]:
     by_kind = rates.reshape(-1, rates.shape[2])
     if grid.across > 1:
@@ -89,12 +88,10 @@ def _from_pieces(
 
 
 def _from_cells(
-    stored: StoredMap, belt: Belt, grid: PixelGrid, rates: NDArray[np.float64]
+    stored: StoredMap, belt: Belt, grid: PictureGrid, rates: NDArray[np.float64]
 ) -> tuple[NDArray[np.int64], NDArray[np.float32]]:
-    name, (height, width) = str(belt.index), grid.shape
-    cells, area_ha, stratum, keys = belts.read_strata(
-        belt, stored.soil[name], stored.stratified[name]
-    )
+    height, width = grid.shape
+    cells, area_ha, stratum, keys = stored.strata(belt)
     rows = grid.rows(belt.window.rows).clip(0, height - 1)
     columns = grid.columns(np.arange(COLUMNS)).clip(0, width - 1)
     totals = np.zeros((rows[-1] - rows[0] + 1, width, rates.shape[2]), np.float32)
@@ -103,7 +100,7 @@ def _from_cells(
         _add_cells(
             (cells.row_starts, cells.columns, area_ha, stratum),
             (side.pixels, side.slots, side.row_weights, side.column_weights),
-            rates[np.searchsorted(stored.keys, keys)] * weight,
+            rates[keys] * weight,
             rows - rows[0],
             columns,
             totals,

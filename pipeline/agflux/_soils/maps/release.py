@@ -95,7 +95,7 @@ def open_maps(
 
 
 def soils_manifest(release: Release, wanted: str) -> SoilsManifest:
-    """That of a run from maps, which alone has what is `wanted`."""
+    """The manifest of a run from maps. Any other release is refused, as lacking `wanted`."""
     manifest, name = manifest_of(release), urls.display(release.url)
     if not isinstance(manifest, SoilsManifest):
         raise InputError(f"{name}: is a release of the {manifest.domain} domain, with no {wanted}.")

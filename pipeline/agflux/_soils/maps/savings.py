@@ -27,8 +27,6 @@ class Saving:
     year: int
     # CO2eq avoided in that year. NaN is not estimated.
     t_per_ha: NDArray[np.float64]
-    # The share that is rewetted by then.
-    rewetted: NDArray[np.float64]
 
 
 def scenario_rates(
@@ -36,20 +34,17 @@ def scenario_rates(
     tables: Mapping[str, pd.DataFrame],
     store: str,
     year: int,
-    maps: CellMaps | None = None,
+    maps: CellMaps,
 ) -> tuple[CellMaps, dict[str, Saving]]:
     """The maps that the scenarios start from, which may be `maps`, and each one's saving on them.
 
     That is the saving in `year` if it is after the last map, and otherwise in the target year.
     """
-    last_year, timeline = max(manifest.years), timeline_of(manifest.details)
-    if maps is None or (
-        manifest.details.scenarios
-        and timeline.overlays([maps.year]) != timeline.overlays([last_year])
-    ):
-        maps = cell_maps(manifest, tables, store, last_year)
     if not manifest.details.scenarios:
         return maps, {}
+    last_year, timeline = max(manifest.years), timeline_of(manifest.details)
+    if timeline.overlays([maps.year]) != timeline.overlays([last_year]):
+        maps = cell_maps(manifest, tables, store, last_year)
     savings, baseline = {}, baseline_by_row(manifest, tables)
     for name, record in manifest.details.scenarios.items():
         when = year if year > record.base_year else max(record.rewet or record.rewet_ha or ())
@@ -61,14 +56,12 @@ def scenario_rates(
             )
             continue
         keys = list(maps.rows)
-        sums = land.groupby(keys, dropna=False)[["area_ha", "avoided_t", "rewetted_ha"]]
+        sums = land.groupby(keys, dropna=False)[["area_ha", "avoided_t"]]
         found = maps.rows.merge(sums.sum(min_count=1).reset_index(), how="left", on=keys)
-        t_per_ha, rewetted = (
-            maps.table((found[column] / found["area_ha"]).where(found["area_ha"] > 0, 0.0))
-            for column in ("avoided_t", "rewetted_ha")
-        )
+        area_ha = found["area_ha"]
+        t_per_ha = maps.table((found["avoided_t"] / area_ha).where(area_ha > 0, 0.0))
         t_per_ha[(t_per_ha == 0) & maps.has_gap] = np.nan
-        savings[name] = Saving(when, t_per_ha, rewetted)
+        savings[name] = Saving(when, t_per_ha)
     return maps, savings
 
 

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from agflux._geo.scan.runs import STEPS
 from agflux._io.files.together import together
 from agflux._release.record import SoilsManifest
-from agflux._soils.maps.pooling import PixelGrid, pool
+from agflux._soils.maps.pooling import PictureGrid, pool
 from agflux._soils.maps.savings import scenario_rates
 from agflux._soils.maps.stored import StoredMap
 from agflux._soils.maps.variables import CellMaps, cell_maps
@@ -66,7 +66,7 @@ def picture(
     return Picture(grid.bounds, grid.shape, of_year, of_scenarios, grid.by_majority)
 
 
-def _grid(stored: StoredMap) -> PixelGrid:
+def _grid(stored: StoredMap) -> PictureGrid:
     height, width = stored.extent.shape
     side = max(height, width)
     wanted = (_SITE_PIXELS if side <= _SITE_CELLS else _REGION_PIXELS) // side
@@ -74,7 +74,7 @@ def _grid(stored: StoredMap) -> PixelGrid:
     across = max(n for n in range(1, most + 1) if lines % n == 0)
     step = math.ceil(max(side / MOST_ACROSS, math.sqrt(height * width / MOST_PIXELS)))
     by_majority = across >= _SHARP_ACROSS_CELL and len(stored.covers) == 1
-    return PixelGrid(stored.extent, across, step, by_majority)
+    return PictureGrid(stored.extent, across, step, by_majority)
 
 
 def _rates(maps: CellMaps) -> dict[tuple[str, str], Any]:
@@ -89,8 +89,8 @@ def _rates(maps: CellMaps) -> dict[tuple[str, str], Any]:
     }
 
 
-def _sums(maps: CellMaps, grid: PixelGrid, rates: Mapping[tuple[str, str], Any]) -> Sums:
-    shape = len(maps.inside), max(len(maps.stored.classes), 2)
+def _sums(maps: CellMaps, grid: PictureGrid, rates: Mapping[tuple[str, str], Any]) -> Sums:
+    shape = len(maps.inside), maps.stored.slot_count
     stacked = np.stack([np.broadcast_to(rate, shape) for rate in rates.values()], -1, dtype=float)
     of_belt = partial(pool, maps.stored, grid=grid, rates=np.nan_to_num(stacked, copy=False))
     pixels, sums = zip(*together(of_belt, maps.stored.belts, most=_BELTS_AT_ONCE), strict=True)

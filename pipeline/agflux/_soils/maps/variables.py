@@ -100,7 +100,7 @@ class CellMaps:
     def table(self, values: ArrayLike) -> NDArray[np.float64]:
         """Values that follow `rows`, as rates by stratum key and class. They are 0 outside."""
         numbers = pd.Series(values).to_numpy(np.float64, na_value=np.nan)
-        rates = np.zeros((len(self.inside), max(len(self.stored.classes), 2)))
+        rates = np.zeros((len(self.inside), self.stored.slot_count))
         rates[self.inside] = numbers.reshape(-1, rates.shape[1])
         return rates
 

@@ -50,9 +50,11 @@ class CoarseCover:
         return self.layer.write(str(cells.belt.index), shard, {"cells": len(cells)})
 
 
-def map_pixels(
-    cells: Cells, covers: Sequence[CoarseCover]
-) -> Iterator[tuple[CoarseCover, Part, NDArray]]:
+# A map, its stored part, and its classes by cell, pixel row and pixel column.
+MapPixels = tuple[CoarseCover, Part, NDArray]
+
+
+def map_pixels(cells: Cells, covers: Sequence[CoarseCover]) -> Iterator[MapPixels]:
     """Each map's pixels, from the store if intact, else from the source. Valid until the next."""
     belt, name, lacking = cells.belt, str(cells.belt.index), []
     for cover in covers:
@@ -64,24 +66,32 @@ def map_pixels(
             pass
         lacking.append(cover)
 
-    tiled, gatherer = [cover for cover in lacking if cover.tiles], abutting.Gatherer(cells)
-    gatherer.read_ahead([tile for cover in tiled for tile in cover.tiles])
-    for cover in tiled:
+    yield from _from_tiles(cells, [cover for cover in lacking if cover.tiles])
+    yield from _from_files(cells, [cover for cover in lacking if not cover.tiles])
+
+
+def _from_tiles(cells: Cells, covers: Sequence[CoarseCover]) -> Iterator[MapPixels]:
+    gatherer = abutting.Gatherer(cells)
+    gatherer.read_ahead([tile for cover in covers for tile in cover.tiles])
+    for cover in covers:
         pixels = gatherer.gather(cover.tiles, cover.coding, cover.array.pixels)
         yield cover, cover.write(cells, pixels), pixels
         del pixels
-    lacking = [cover for cover in lacking if not cover.tiles]
+
+
+def _from_files(cells: Cells, covers: Sequence[CoarseCover]) -> Iterator[MapPixels]:
+    """A map that is one file is gathered in place, which spares the copy that each tile needs."""
 
     # Maps on one grid share their list of reads.
     block_reads = cache(partial(classes.block_reads, cells=cells))
     ranged.read_ahead(
         (raster, ranged.boxes((blocks.rows, blocks.columns) for blocks in reads))
-        for raster in filter(ranged.is_ranged, (cover.raster for cover in lacking))
+        for raster in filter(ranged.is_ranged, (cover.raster for cover in covers))
         for reads in [block_reads(raster.rows, raster.columns, raster.bands)]
     )
     # One map's array serves the next, as fresh memory costs as much to get as to fill.
     spare = None
-    for _, same_file in groupby(lacking, lambda cover: replace(cover.raster, band=0)):
+    for _, same_file in groupby(covers, lambda cover: replace(cover.raster, band=0)):
         stack = list(same_file)
         raster, array, coding = stack[0].raster, stack[0].array, stack[0].coding
         map_bytes = len(cells) * int(np.prod(array.pixels)) * np.dtype(array.dtype).itemsize

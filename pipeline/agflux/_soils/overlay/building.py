@@ -36,13 +36,8 @@ def build(
     seconds: float,
 ) -> dict[str, Parts]:
     """Each layer's parts. `units` is keyed by part name; `seconds` estimates one layer's cost."""
-    layers = dict(
-        zip(
-            recipes,
-            together(lambda recipe: recipe.layer.parts(), list(recipes.values())),
-            strict=True,
-        )
-    )
+    stored = together(StoreLayer.parts, [recipe.layer for recipe in recipes.values()])
+    layers = dict(zip(recipes, stored, strict=True))
     lacking = {name: recipe for name, recipe in recipes.items() if layers[name] is None}
     tasks = [
         partial(_unless_made, recipe.layer, name, unit, recipe.task(unit))
@@ -50,7 +45,7 @@ def build(
         for recipe in lacking.values()
     ]
     done = cluster.run(label, tasks, seconds=seconds * len(lacking))
-    made = [part for _, part in sorted(done, key=lambda result: result[0])]
+    made = [part for _, part in sorted(done)]
     heads = {name: recipe.head() for name, recipe in lacking.items()}
 
     def finish(name: str) -> Parts:

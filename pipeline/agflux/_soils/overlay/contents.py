@@ -1,6 +1,8 @@
 """The arrays that the store's layers hold. Their names and types are part of format version 1."""
 
+import json
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 
 from agflux._geo.cells import Cells
@@ -26,6 +28,22 @@ def classes(dtype: str, pixels: tuple[int, ...]) -> Array:
 
 def history(pixels: tuple[int, ...]) -> Array:
     return Array("history", "uint16", gathered=True, pixels=tuple(pixels))
+
+
+def organic_parts(soil: Mapping[str, Part]) -> list[Part]:
+    """The belts of the soil layer that have organic cells, from north to south."""
+    parts = (part for part in soil.values() if part.facts.get("cells"))
+    return sorted(parts, key=lambda part: int(part.name))
+
+
+def organic_mask(soil: Mapping[str, Part]) -> list[str]:
+    """Cache key of the soil layer's set of organic cells."""
+    return [str(soil["head"].facts["tile"]), *(part.facts["mask"] for part in organic_parts(soil))]
+
+
+def zone_names(zones: Mapping[str, Part]) -> list[str]:
+    """By the numbers in the zones layer. The first is that of soil in no zone."""
+    return json.loads(zones["head"].read("zarr.json"))["attributes"]["zones"]
 
 
 def read_cells(soil: Part, belt: Belt) -> Cells:

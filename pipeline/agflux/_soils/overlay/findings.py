@@ -1,6 +1,6 @@
 """Errors and warnings that can only be found once the maps' pixels are read."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 import pandas as pd
 
@@ -8,8 +8,6 @@ from agflux._errors import InputError, some
 from agflux._geo.mosaic import Mosaic
 from agflux._soils.method.legends import Legend
 from agflux._soils.overlay.align import NEAR_ZONE_KM
-from agflux._soils.overlay.building import facts_of
-from agflux._soils.overlay.disputes import dispute_warnings
 from agflux._soils.overlay.static import Static, strata_in_layers
 from agflux._soils.overlay.stratified import NO_CLASS
 from agflux._soils.overlay.tables import in_area
@@ -19,7 +17,9 @@ from agflux._soils.survey.survey import Survey
 from agflux._warnings import RunWarning, Severity
 
 # Less than this is the rounding of shared borders.
-_NOTED_HA = 0.5
+NOTED_HA = 0.5
+# Tiles on different grids always differ a little along the edges of their pixels.
+_MINOR_SHARE = 0.01
 _ABOUT_GRAZING = ("all-grazed", "species-missing", "livestock-unit-suspect")
 
 
@@ -87,18 +87,14 @@ def layer_warnings(
 ) -> list[RunWarning]:
     """Warnings from the facts that the overlay recorded in its layers."""
     warnings = [*_soil_warnings(survey, static, activity), *_zone_warnings(survey, static)]
-    warnings += dispute_warnings(survey, static, yearly)
+    warnings += _dispute_warnings(survey, static, yearly)
     if survey.covers_part_of_globe and not survey.area:
         text = (
             "The bounds or the maps cover part of the globe, so the totals of World and of the "
             "other groups are partial."
         )
         warnings.insert(0, RunWarning("part-of-globe", text))
-    clashes = {
-        survey.maps[year].name: sum(facts_of(summed.stored.parts, "clash_ha"))
-        for year, summed in yearly.items()
-        if summed.stored
-    }
+    clashes = {survey.maps[year].name: summed.clash_ha for year, summed in yearly.items()}
     for name, stratum, ground in strata_in_layers(survey):
         clashes[stratum.source.name] = sum(
             facts[name] for facts in static.facts(ground, "clash_ha")
@@ -112,7 +108,7 @@ def layer_warnings(
             name,
         )
         for name, hectares in clashes.items()
-        if hectares > _NOTED_HA
+        if hectares > NOTED_HA
     ]
 
 
@@ -126,9 +122,8 @@ def _soil_warnings(survey: Survey, static: Static, activity: pd.DataFrame) -> li
     ):
         text = "no share is above 1%. It looks like `soil.unit: fraction`."
         warnings.append(RunWarning("soil-unit-suspect", text, Severity.GRAVE, soil))
-    if (filled := sum(static.facts("soil", "filled_ha"))) and not any(
-        static.facts("soil", "mineral")
-    ):
+    filled = sum(static.facts("soil", "filled_ha"))
+    if filled and not any(static.facts("soil", "mineral")):
         text = (
             "marks no mineral soil, so soil.fill_km has grown every bog on land as well as at "
             f"sea, by {filled:,.0f} ha in all. It suits maps with no data at sea only."
@@ -144,16 +139,15 @@ def _zone_warnings(survey: Survey, static: Static) -> list[RunWarning]:
         overlaps = some(f"{names[small]} in {names[large]}" for small, large in sorted(pairs))
         text = f"zones overlap, and the smaller one was given the ground: {overlaps}."
         warnings.append(RunWarning("zones-overlap", text, file=survey.inputs["zones"]["path"]))
-    if (moved_ha := edge_ha(survey, static, "moved_ha")) > _NOTED_HA:
+    if (moved_ha := edge_ha(survey, static, "moved_ha")) > NOTED_HA:
         text = (
             f"zones.fill_km moved {moved_ha:,.0f} ha of organic soil from outside every zone into "
             "the nearest. Where the file lacks a neighbour on land, that soil is the neighbour's."
         )
         warnings.append(RunWarning("soil-moved-into-zones", text))
     # Round a site's boundary, soil that is near is just the neighbours'.
-    if (near_ha := edge_ha(survey, static, "near_ha")) > _NOTED_HA and not (
-        survey.area and not block.names_countries
-    ):
+    is_site = survey.area and not block.names_countries
+    if (near_ha := edge_ha(survey, static, "near_ha")) > NOTED_HA and not is_site:
         counted = f", and are not counted in {some(survey.area.names)}" if survey.area else ""
         text = (
             f"{near_ha:,.0f} ha of organic soil lie in no zone but within {NEAR_ZONE_KM} km of "
@@ -162,3 +156,42 @@ def _zone_warnings(survey: Survey, static: Static) -> list[RunWarning]:
         )
         warnings.append(RunWarning("soil-near-zones", text, Severity.MINOR))
     return warnings
+
+
+def _dispute_warnings(
+    survey: Survey, static: Static, yearly: Mapping[int, Summed]
+) -> list[RunWarning]:
+    organic_ha = sum(static.facts("soil", "area_ha"))
+    return [
+        RunWarning(
+            "tiles-disagree",
+            f"its tiles overlap, and disagree on {hectares:,.0f} ha {ground}. The first in the "
+            f"list, or by name, was taken. If a tile has an empty border, set {key}.nodata to the "
+            "border's value, provided that nothing else has that value; else clip the border off. "
+            "To prefer another tile, list it first.",
+            Severity.MINOR if hectares < _MINOR_SHARE * organic_ha else Severity.ORDINARY,
+            name,
+        )
+        for key, name, hectares, ground in _disputes(survey, static, yearly)
+        if hectares > NOTED_HA
+    ]
+
+
+def _disputes(
+    survey: Survey, static: Static, yearly: Mapping[int, Summed]
+) -> Iterator[tuple[str, str, float, str]]:
+    """For each map: its key in the catalog, its name, the hectares, and what they are of."""
+    hectares = sum(static.facts("patches", "disputed_ha"))
+    yield "soil", survey.soil.name, hectares, "as to whether, or how much, the soil is organic"
+    for year, summed in yearly.items():
+        if "disputed_ha" in summed.table:
+            hectares = in_area(survey, summed.table)["disputed_ha"].sum()
+            yield "land_cover", survey.maps[year].name, hectares, "of organic soil"
+    for layer, mosaic in {"climate": survey.climate, **survey.livestock}.items():
+        if mosaic:
+            hectares = sum(static.facts(layer, "disputed_ha"))
+            yield mosaic.tiles[0].key, mosaic.name, hectares, "in cells with organic soil"
+    for name, stratum, ground in strata_in_layers(survey):
+        pairs = (p for facts in static.facts(ground, "disputed_ha") for p in facts.get(name, ()))
+        hectares = sum(area_ha for zone, area_ha in pairs if survey.in_area[zone])
+        yield f"strata.{name}", stratum.source.name, hectares, "of organic soil"

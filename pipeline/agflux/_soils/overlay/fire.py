@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from agflux._soils.overlay.building import facts_of
+from agflux._soils.overlay.findings import NOTED_HA
 from agflux._soils.overlay.tables import in_area
 from agflux._soils.overlay.yearly import Summed, Summing
 from agflux._soils.survey.fire import values_of
@@ -11,8 +11,6 @@ from agflux._warnings import RunWarning, Severity
 
 # A rule of thumb for a warning; no result depends on it.
 _NEARLY_ALL = 0.8
-# Less than this is the rounding of shared borders.
-_NOTED_HA = 0.5
 
 
 def sum_fires(survey: Survey, summing: Summing) -> dict[int, Summed]:
@@ -36,8 +34,7 @@ def fire_warnings(survey: Survey, fires: dict[int, Summed]) -> list[RunWarning]:
                 "this is a map of burned area for one year, and its fire.values and fire.nodata."
             )
             warnings.append(RunWarning("fire-nearly-everywhere", text, Severity.GRAVE, name))
-        overlap_ha = sum(facts_of(summed.stored.parts, "clash_ha")) if summed.stored else 0
-        if overlap_ha > _NOTED_HA:
+        if (overlap_ha := summed.clash_ha) > NOTED_HA:
             text = (
                 f"its polygons overlap on about {overlap_ha:,.0f} ha in cells with organic soil, "
                 "and only the largest burned share counts there. If they are the months of one "

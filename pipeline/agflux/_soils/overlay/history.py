@@ -1,8 +1,8 @@
 """Following the ground through the stored land-cover maps, to tell land remaining from converted.
 
-The history after each map is summed by stratum and class. It is itself stored only after each
-task's last map, from where a new year takes one step. Neither depends on
-`between_maps`, which only decides in which year a change falls.
+The history after each map is summed by stratum and class. The history itself is stored only after
+each task's last map, so a new year takes one step from there. Neither the sums nor the history
+depend on `between_maps`, which only decides in which year a change falls.
 """
 
 from bisect import bisect_right
@@ -14,7 +14,6 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import sparse
 
-from agflux._io.files import urls
 from agflux._io.files.together import together
 from agflux._release.record import LandHistoryRecord
 from agflux._soils.hectares import KEPT_CATEGORY, ORIGIN, WITHIN_YEARS
@@ -26,7 +25,7 @@ from agflux._soils.overlay.history_state import History, Rule
 from agflux._soils.overlay.stratified import NO_CLASS, HistoryStep, StoredCover
 from agflux._soils.overlay.yearly import Summing, read_sums
 from agflux._soils.survey.survey import Survey
-from agflux._store.layers import DamageError, StoreLayer
+from agflux._store.layers import StoreLayer
 
 _KEYS = ["stratum", "land_cover_class", "history"]
 # Years are handed to the arithmetic together, until they have this many rows.
@@ -51,7 +50,7 @@ class StoredHistory:
         }
 
     def record(self, survey: Survey, legend: Legend) -> LandHistoryRecord:
-        table = tables.in_area(survey, _read(self.sums[max(self.sums)]))
+        table = tables.in_area(survey, read_sums(self.sums[max(self.sums)].required_parts()))
         history = History.of(table["history"].to_numpy())
         return LandHistoryRecord(
             first_year=min(survey.maps),
@@ -66,7 +65,7 @@ class StoredHistory:
         periods = sorted({converted_years(), *map(converted_years, legend.land_uses)})
         waiting: list[pd.DataFrame] = []
         for overlay, layer in self.sums.items():
-            table = tables.in_area(survey, _read(layer))
+            table = tables.in_area(survey, read_sums(layer.required_parts()))
             table = table.assign(
                 land_cover_class=tables.mapped_classes(table["land_cover_class"], legend)
             )
@@ -129,18 +128,12 @@ def follow_ground(
             seconds=first.stratified.seconds([step.stored.cover for step in steps]) / 2,
             work=first.stratified.unit_sizes,
         )
-        by_unit = [result for _, result in sorted(done, key=lambda result: result[0])]
+        by_unit = [result for _, result in sorted(done)]
         before = first.stratified.finish_history(after, steps[-1], [part for part, _ in by_unit])
         for position, overlay in enumerate(overlay for overlay in lacking if overlay[0] in batch):
             name = covers[overlay[0]].cover.source.name
             first.write(sums[overlay], name, [of_unit[position] for _, of_unit in by_unit], _KEYS)
     return StoredHistory(states[-1], sums)
-
-
-def _read(layer: StoreLayer) -> pd.DataFrame:
-    if (table := read_sums(layer)) is None:
-        raise DamageError(f"{urls.display(layer.url)}: missing or unfinished", layer)
-    return table
 
 
 def _by_year(

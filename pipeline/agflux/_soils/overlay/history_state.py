@@ -14,10 +14,10 @@ from numpy.typing import NDArray
 
 from agflux._compiled import compiled
 from agflux._geo.cells import Cells
+from agflux._soils.overlay.kernel import are_even, flat_weights
 
 _ORIGIN, _BACK, _CHANGE = 3, 6, 7
 _CATEGORY_MASK = 7
-_SAME_WEIGHT = 1e-10
 
 
 class History(NamedTuple):
@@ -88,8 +88,8 @@ def advance_pixels(
     `chunks` has the map's pixels, for one slice of the cells after another. `slots` and the weights
     are those of `CellPixels`. Gives columns of stratum number, class slot, history and hectares.
     """
-    table, (down, across) = rule.table(classes), history.shape[1:]
-    weights = np.repeat(axis_weights[0], across, axis=1), np.tile(axis_weights[1], down)
+    table = rule.table(classes)
+    weights, is_even = flat_weights(*axis_weights), are_even(*axis_weights)
     # Few of the possible pairs of history and class occur, so each gets its row of sums when it is
     # first met. Only the pages that are written to take up memory.
     row_of = np.zeros(table.shape, np.uint32)
@@ -97,7 +97,6 @@ def advance_pixels(
     most = with_data * (rule.most_histories >> _ORIGIN)
     most += (len(classes) - with_data) * rule.most_histories
     sums = np.zeros((int(stratum.max()) + 1, min(most, history.size) + 1))
-    is_even = all(np.ptp(along) < _SAME_WEIGHT for along in weights)
     count, tables = 0, (table.reshape(-1), row_of.reshape(-1))
     for some, pixels in chunks:
         starts = cells.row_starts.clip(some.start, some.stop) - some.start

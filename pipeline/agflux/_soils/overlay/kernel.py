@@ -31,6 +31,17 @@ class CellPixels(NamedTuple):
     column_weights: NDArray[np.float64]
 
 
+def flat_weights(row_weights: NDArray, column_weights: NDArray) -> tuple[NDArray, NDArray]:
+    """The weights of `CellPixels`, with a column for each of a cell's pixels in reading order."""
+    down, across = row_weights.shape[1], column_weights.shape[1]
+    return np.repeat(row_weights, across, axis=1), np.tile(column_weights, down)
+
+
+def are_even(row_weights: NDArray, column_weights: NDArray) -> bool:
+    """Whether every pixel has the same share of its cell."""
+    return bool(np.ptp(row_weights) < _SAME_WEIGHT and np.ptp(column_weights) < _SAME_WEIGHT)
+
+
 def grazing_state(
     animals_per_ha: Iterable[NDArray[np.float64]], threshold: float, *, inclusive: bool
 ) -> NDArray[np.uint8]:
@@ -79,10 +90,10 @@ def sum_by_class(
     sums = np.zeros((strata, lanes, len(present) + _STAGGER))
     lane = np.arange(down * across, dtype=np.uint32) % lanes
     pixels = classes.reshape(len(classes), -1)
-    if np.ptp(row_weights) < _SAME_WEIGHT and np.ptp(column_weights) < _SAME_WEIGHT:
+    if are_even(row_weights, column_weights):
         _add_evenly(area_ha, stratum, pixels, lane, sums, unrolled(classes))
     else:
-        weights = np.repeat(row_weights, across, axis=1), np.tile(column_weights, down)
+        weights = flat_weights(row_weights, column_weights)
         _add(cells.row_starts, cells.columns, *weights, area_ha, stratum, pixels, lane, sums)
     totals = sums.sum(axis=1)
     numbers, slots = np.nonzero(totals)
@@ -185,8 +196,7 @@ def cell_totals(
     cells: Cells, stratum: NDArray, side: CellPixels, rates: NDArray[np.float64]
 ) -> NDArray[np.float64]:
     """Each cell's mean of `rates[stratum, slot]`. A NaN rate adds 0, but turns a 0 into NaN."""
-    down, across = side.pixels.shape[1:]
-    weights = np.repeat(side.row_weights, across, axis=1), np.tile(side.column_weights, down)
+    weights = flat_weights(side.row_weights, side.column_weights)
     pixels = side.pixels.reshape(len(cells), -1)
     return _totals(cells.row_starts, cells.columns, *weights, stratum, pixels, side.slots, rates)
 

@@ -18,7 +18,7 @@ from agflux._geo.rasters.axis import Axis
 from agflux._geo.scan.arrays import factorize, pack, unpack
 from agflux._geo.scan.compact import compacted, expanded
 from agflux._geo.scan.crosstab import crosstab
-from agflux._geo.scan.degrees import Pixels
+from agflux._geo.scan.gathered import Pixels
 from agflux._geo.scan.runs import Ends, Runs, Scanlines, cell_of, fractions, of_cells, overlaid
 from agflux._soils.overlay.plan import name_of, window_of
 from agflux._store.layers import Part, StoreLayer
@@ -47,7 +47,7 @@ class LayerPieces:
         return names, np.array([name.split("-") for name in names], np.int64).T
 
 
-class Ground(NamedTuple):
+class StratifiedRuns(NamedTuple):
     """A piece's stratified soil."""
 
     scanlines: Scanlines
@@ -61,7 +61,7 @@ class Ground(NamedTuple):
     exact: bool
 
     @classmethod
-    def read(cls, parts: Sequence[Part], window: Window) -> "Ground":
+    def read(cls, parts: Sequence[Part], window: Window) -> "StratifiedRuns":
         keys = np.unique(np.concatenate([part.facts["keys"] for part in parts]))
         stored = []
         for part in parts:
@@ -78,7 +78,7 @@ class Ground(NamedTuple):
         own = {"keys": self.keys, "lines": self.scanlines.lines, "exact": self.exact}
         return _write(layer, name, self.scanlines, [*self.runs, self.shares], facts | own)
 
-    def only(self, cells: NDArray[np.intp]) -> "Ground":
+    def only(self, cells: NDArray[np.intp]) -> "StratifiedRuns":
         ends, (numbers, shares) = of_cells(self.runs.ends, [self.runs.values, self.shares], cells)
         runs = Runs(ends, numbers)
         return self._replace(scanlines=self.scanlines.only(cells), runs=runs, shares=shares)

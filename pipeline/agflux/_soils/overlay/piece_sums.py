@@ -16,12 +16,20 @@ from agflux._geo.rasters import classes
 from agflux._geo.rasters.raster import Raster
 from agflux._geo.scan.arrays import factorize
 from agflux._geo.scan.blocks import read_ahead
-from agflux._geo.scan.degrees import Pixels, reads_whole_blocks
+from agflux._geo.scan.degrees import reads_whole_blocks
+from agflux._geo.scan.gathered import Pixels
 from agflux._geo.scan.runs import Runs, Scanlines, cell_of, coalesced, overlaid
 from agflux._soils.overlay import lines
 from agflux._soils.overlay.burns import burns
 from agflux._soils.overlay.history_state import Rule
-from agflux._soils.overlay.piece_parts import Ground, Values, as_runs, in_cells, read_map, write_map
+from agflux._soils.overlay.piece_parts import (
+    StratifiedRuns,
+    Values,
+    as_runs,
+    in_cells,
+    read_map,
+    write_map,
+)
 from agflux._soils.overlay.plan import Piece
 from agflux._soils.overlay.stratified import NO_CLASS, Cover, Sums
 from agflux._store.layers import DamageError, Part, StoreLayer
@@ -48,7 +56,7 @@ def sum_piece(
     masked: bool,
 ) -> list[tuple[Part, Sums]]:
     """Each map comes with its parts if its layer is complete. The others are read and stored."""
-    soil = Ground.read(ground, piece.window)
+    soil = StratifiedRuns.read(ground, piece.window)
     cells = soil.scanlines
     stored = [parts or _left_over(cover.layer, piece) for cover, parts in covers]
     lacking = [cover for (cover, _), parts in zip(covers, stored, strict=True) if not parts]
@@ -131,7 +139,7 @@ def _as_bytes(raster: Raster, cells: Scanlines) -> classes.Encoding | None:
     return coding if coding and coding.dtype == "uint8" else None
 
 
-def _summer(soil: Ground) -> Callable[[Cover, Values, Runs | None], Sums]:
+def _summer(soil: StratifiedRuns) -> Callable[[Cover, Values, Runs | None], Sums]:
     anywhere = soil.scanlines.by_cell(np.zeros(soil.scanlines.cell_count, np.uint16))
     whole = cache(lambda: soil.hectares(anywhere))
 
@@ -144,7 +152,7 @@ def _summer(soil: Ground) -> Callable[[Cover, Values, Runs | None], Sums]:
     return sums
 
 
-def _by_class(soil: Ground, values: Values, disputed: Runs | None) -> Sums:
+def _by_class(soil: StratifiedRuns, values: Values, disputed: Runs | None) -> Sums:
     if disputed is None:
         keys, found, area_ha = soil.hectares(values)
         return keys, class_codes(found), area_ha, np.zeros(len(area_ha))
@@ -154,7 +162,7 @@ def _by_class(soil: Ground, values: Values, disputed: Runs | None) -> Sums:
     return keys, class_codes(found), area_ha, area_ha * differs
 
 
-def _by_burn(soil: Ground, cover: Values, whole: Sums, fire: Runs) -> Sums:
+def _by_burn(soil: StratifiedRuns, cover: Values, whole: Sums, fire: Runs) -> Sums:
     """Columns of key, class, 1 or 0 for burned or not, and hectares.
 
     Few cells burn, so only those are overlaid. The rest is what they leave of the `whole` sums.
@@ -170,7 +178,7 @@ def _by_burn(soil: Ground, cover: Values, whole: Sums, fire: Runs) -> Sums:
 
 def pair_piece(piece: Piece, ground: Near, pairs: Sequence[tuple[Near, Near, bool]]) -> list[Sums]:
     """Each pair comes with whether its second map is of fire."""
-    soil, results = Ground.read(ground, piece.window), list[Sums]()
+    soil, results = StratifiedRuns.read(ground, piece.window), list[Sums]()
     by_layer = {parts[0].layer: parts for pair in pairs for parts in pair[:2]}
 
     @lru_cache(maxsize=2)
@@ -203,7 +211,11 @@ def follow_piece(
     after: StoreLayer,
 ) -> tuple[Part, list[Sums]]:
     """Each step has a map, its rule, and the stratified soils under which to sum it."""
-    soil, soil_layer, results = Ground.read(ground, piece.window), ground[0].layer, list[Sums]()
+    soil, soil_layer, results = (
+        StratifiedRuns.read(ground, piece.window),
+        ground[0].layer,
+        list[Sums](),
+    )
     cells = soil.scanlines
     history = cells.by_cell(np.zeros(cells.cell_count, np.uint16))
     if before:
@@ -215,7 +227,7 @@ def follow_piece(
         both = Runs(ends, numbers * np.uint32(len(codes)) + slots)
         for parts in soils:
             if parts[0].layer != soil_layer:
-                soil, soil_layer = Ground.read(parts, piece.window), parts[0].layer
+                soil, soil_layer = StratifiedRuns.read(parts, piece.window), parts[0].layer
             keys, pair, area_ha = soil.hectares(both)
             results.append((keys, codes[pair % len(codes)], pair // len(codes), area_ha))
         ends, (numbers,) = coalesced(ends, [numbers])

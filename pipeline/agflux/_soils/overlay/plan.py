@@ -27,9 +27,10 @@ SMALL_RUN_HA = 150_000
 MOST_PIXELS_DOWN = 4800
 # Work is counted in pixels of a raster in degrees. This much takes a task about 0.1 s a map.
 WORK_PER_PIECE = 32_000_000
-# What every cell costs, and what one of shapes does for each of its lines.
+# The work in every cell, and in each band of a cell under a vector map.
 CELL_WORK, _SHAPES_WORK = 120, 10
-# Cells are planned in squares of this side. However few lie in one, a block is decoded for them.
+# Cells are planned in squares of this side. A square counts as having at least the fewest cells,
+# since a whole block of the map is decoded for it.
 _SQUARE, _FEWEST_CELLS = 15, 25
 _BELTS_AT_ONCE = 4
 
@@ -187,7 +188,7 @@ def pieces_of(cells: Cells, work: NDArray[np.float32]) -> list[Piece]:
 
 
 def cells_in(cells: Cells, window: Window) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-    """The rows and columns of those that lie in a window of their belt."""
+    """The rows and columns of the cells that lie in a window of their belt."""
     starts = cells.row_starts[window.top - cells.belt.window.top :][: window.shape[0] + 1]
     columns = cells.columns[starts[0] : starts[-1]]
     inside = np.flatnonzero((window.left <= columns) & (columns < window.right))

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from agflux._geo.grid import Window, patch_side
 from agflux._geo.scan.arrays import unpack
 from agflux._geo.scan.runs import CELL_END, STEPS, Ends, Runs, Scanlines
-from agflux._soils.overlay.piece_parts import Ground
+from agflux._soils.overlay.piece_parts import StratifiedRuns
 from agflux._store.layers import Part
 
 _LINE = 25_200
@@ -25,7 +25,7 @@ def patch_of(name: str, tile: int) -> Window:
     return Window(top, top + side, left, left + side)
 
 
-def read(ground: Part, cover: Part) -> tuple[Ground, Runs]:
+def read(ground: Part, cover: Part) -> tuple[StratifiedRuns, Runs]:
     rows, columns, lengths, numbers, step_ha = unpack(ground.read(f"pieces/{ground.name}"))
     lines, exact = ground.facts["lines"], ground.facts["exact"]
     cells, stops = Scanlines(rows, columns, lines), np.cumsum(lengths, dtype=np.int64)
@@ -36,7 +36,7 @@ def read(ground: Part, cover: Part) -> tuple[Ground, Runs]:
     else:
         ends = np.where(stops % (lines * _LINE), 0, CELL_END).astype(np.uint32)
         runs, shares = Runs(ends, numbers), shares * lengths
-    soil = Ground(cells, runs, shares, np.array(ground.facts["keys"], np.int64), exact)
+    soil = StratifiedRuns(cells, runs, shares, np.array(ground.facts["keys"], np.int64), exact)
     lengths, classes = unpack(cover.read(f"pieces/{cover.name}"))
     ends, run = _ends(lengths, lines)
     return soil, Runs(ends, classes[run])

@@ -12,6 +12,7 @@ from agflux._soils.layers import livestock
 from agflux._soils.method.grazing import Grazing, head_weights
 from agflux._soils.method.legends import climate_zones
 from agflux._soils.overlay import align, belts, contents
+from agflux._soils.overlay.belt_sums import stratify_belt
 from agflux._soils.overlay.building import Parts, Recipe, build, facts_of
 from agflux._soils.overlay.conditions import Conditions
 from agflux._soils.overlay.piece_layers import store_soil_runs, stratify_pieces
@@ -54,8 +55,7 @@ def build_static(
     """The layers, and the stratified soil for each year of the strata, or else for None."""
     log.info(overlay_line(survey))
     layers = build_soil(survey, store=store, tile=tile, cluster=cluster)
-    parts = [part for part in layers["soil"].values() if part.facts.get("cells")]
-    organic = sorted(parts, key=lambda part: int(part.name))
+    organic = contents.organic_parts(layers["soil"])
     static = Static(
         store=store,
         tile=tile,
@@ -63,7 +63,7 @@ def build_static(
             p.name: Belt(int(p.name), tile)
             for p in sorted(organic, key=lambda p: -p.facts["cells"])
         },
-        mask=[str(tile), *(part.facts["mask"] for part in organic)],
+        mask=contents.organic_mask(layers["soil"]),
         layers=layers,
     )
     seconds = 0.007 * sum(static.facts("soil", "tiles"))
@@ -196,7 +196,7 @@ def _stratify_belts(
     recipe = Recipe[Belt](
         StoreLayer.keyed(static.store, "strata", *made_from),
         lambda belt: partial(
-            belts.stratify_belt, soil=soil[str(belt.index)], conditions=conditions(belt)
+            stratify_belt, soil=soil[str(belt.index)], conditions=conditions(belt)
         ),
         partial(arrays.metadata, [contents.AREA_HA, contents.STRATUM], static.tile, {}),
         {"tile": static.tile},

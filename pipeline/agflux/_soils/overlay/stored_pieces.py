@@ -11,7 +11,7 @@ from agflux._geo.grid import Window
 from agflux._geo.scan.arrays import factorize
 from agflux._geo.scan.runs import CELL_END, EAST, STEPS, Runs, cell_of, corners, fractions, overlaid
 from agflux._soils.overlay import scanline_parts
-from agflux._soils.overlay.piece_parts import Ground, LayerPieces, Values, as_runs, read_map
+from agflux._soils.overlay.piece_parts import LayerPieces, StratifiedRuns, Values, as_runs, read_map
 from agflux._soils.overlay.piece_sums import class_codes
 from agflux._soils.overlay.plan import window_of
 from agflux._store.layers import Part
@@ -88,7 +88,7 @@ def by_square(ground: Part, cover: Mapping[str, Part], across: int) -> BySquare:
 def by_block(ground: Part, cover: Mapping[str, Part], rows: NDArray, columns: NDArray) -> BySquare:
     """As `by_square`, for blocks of whole cells.
 
-    `rows` and `columns` give that of the block for each of the grid's.
+    `rows` gives the blocks' row for each row of the grid, and `columns` their column.
     """
     soil, classes = _read(ground, cover)
     cells, (ends, kinds), count = soil.scanlines, soil.runs, len(soil.keys)
@@ -101,15 +101,15 @@ def by_block(ground: Part, cover: Mapping[str, Part], rows: NDArray, columns: ND
     return BySquare(row, column, soil.keys[pair % count], class_codes(values), area_ha)
 
 
-def _read(ground: Part, cover: Mapping[str, Part]) -> tuple[Ground, Values]:
+def _read(ground: Part, cover: Mapping[str, Part]) -> tuple[StratifiedRuns, Values]:
     if scanline_parts.has_scanlines(ground):
         return scanline_parts.read(ground, cover[ground.name])
     window = window_of(ground.name)
-    soil = Ground.read([ground], window)
+    soil = StratifiedRuns.read([ground], window)
     return soil, read_map(LayerPieces(cover).near(window), soil.scanlines, window)[0]
 
 
-def _by_square(soil: Ground, classes: Values, across: int) -> BySquare:
+def _by_square(soil: StratifiedRuns, classes: Values, across: int) -> BySquare:
     cells, count, (ends, kinds), shares = soil.scanlines, len(soil.keys), soil.runs, soil.shares
     if across > 1:
         edges = (np.arange(1, across + 1) * STEPS // across).astype(np.uint32)

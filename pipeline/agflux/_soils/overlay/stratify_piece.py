@@ -18,7 +18,7 @@ from agflux._geo.scan.runs import CELL_END, Runs, Scanlines, cell_of, coalesced,
 from agflux._soils.overlay import contents, kernel, lines
 from agflux._soils.overlay.conditions import Conditions, Places, by_zone, edge_facts, values_at
 from agflux._soils.overlay.organic import SoilMap
-from agflux._soils.overlay.piece_parts import Ground, as_runs, read_map, write_map
+from agflux._soils.overlay.piece_parts import StratifiedRuns, as_runs, read_map, write_map
 from agflux._soils.overlay.plan import Piece, cells_in
 from agflux._soils.survey import outlines
 from agflux._soils.survey.survey import StratumMap
@@ -54,7 +54,7 @@ def stratify_piece(
     fill_zones: bool,
     strata: Mapping[str, StratumMap],
 ) -> Part:
-    """Store the piece's `Ground`. The overlay is exact if `soil_runs` are given."""
+    """Store the piece's `StratifiedRuns`. The overlay is exact if `soil_runs` are given."""
     belt, exact = conditions.belt, soil_runs is not None
     cells = _cells(soil, belt, piece, scanlines)
     places = _places(cells, belt)
@@ -84,7 +84,7 @@ def stratify_piece(
         count = len(stratum.names) + 1
         pairs, numbers = factorize(numbers * np.int64(count) + value)
         keys, radix = keys[pairs // count] + pairs % count * radix, radix * count
-    ground = Ground(cells, Runs(ends, numbers), share, keys, exact)
+    ground = StratifiedRuns(cells, Runs(ends, numbers), share, keys, exact)
 
     facts: dict[str, Any] = {"clash_ha": {name: ha for name, (_, ha) in scanned.items()}}
     if nearest.any() or disputed:
@@ -95,7 +95,7 @@ def stratify_piece(
     return _tidied(ground).write(layer, piece.name, facts)
 
 
-def _tidied(ground: Ground) -> Ground:
+def _tidied(ground: StratifiedRuns) -> StratifiedRuns:
     """With as few runs as it can have, and only the keys that have soil, in order."""
     (ends, numbers), shares = ground.runs, ground.shares
     # Mineral soil adds no hectares, so it borrows a key instead of adding one.

@@ -12,6 +12,7 @@ import pandas as pd
 from agflux._cluster.cluster import Cluster
 from agflux._errors import RunError
 from agflux._io.files.together import together
+from agflux._soils.overlay.building import facts_of
 from agflux._soils.overlay.stratified import Cover, PairTask, StoredCover, StratifiedSoil, Sums
 from agflux._soils.survey.sources import Source
 from agflux._store.layers import Part, StoreLayer
@@ -35,6 +36,11 @@ class Summed:
     table: pd.DataFrame
     # None for a pair of maps.
     stored: StoredCover | None = None
+
+    @property
+    def clash_ha(self) -> float:
+        """The hectares on which the map's polygons of different values overlap."""
+        return sum(facts_of(self.stored.parts, "clash_ha")) if self.stored else 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,7 +88,7 @@ class Summing:
         }
         layers = {name: self._layer("pairs", a.cover, b.cover) for name, (a, b) in sides.items()}
         distinct = {layers[name]: pair for name, pair in sides.items()}
-        tables = dict(zip(distinct, together(read_sums, list(distinct)), strict=True))
+        tables = dict(zip(distinct, together(_stored_sums, list(distinct)), strict=True))
         lacking = [layer for layer, table in tables.items() if table is None]
 
         def tasks(batch: Sequence[StoreLayer]) -> list[PairTask]:
@@ -113,7 +119,7 @@ class Summing:
 
     def _stored_map(self, cover: Cover) -> Summed | None:
         layer = self._layer("activity", cover)
-        table = read_sums(layer)
+        table = _stored_sums(layer)
         parts = None if table is None else cover.layer.parts()
         return _summed(layer, table, cover, parts) if parts else None
 
@@ -143,7 +149,7 @@ class Summing:
         tasks = [task for of_batch in together(tasks_of, batches) for task in of_batch]
         results: dict[int, dict[int, list[R]]] = defaultdict(dict)
         ready: list[tuple[T, list[R]]] = []
-        work = [len(batch) * size for batch in batches for size in sizes]
+        work = [len(batch) * of_unit for batch in batches for of_unit in sizes]
         for number, result in self.cluster.run(label, tasks, seconds=seconds, work=work):
             batch, unit = divmod(number, units)
             results[batch][unit] = result
@@ -163,15 +169,12 @@ class Summing:
         types = dict.fromkeys(keys, np.int32) | {"stratum": np.int64, "area_ha": np.float64}
         if any(column.any() for part in sums for column in part[len(types) :]):
             types["disputed_ha"] = np.float64
-        columns = {
-            column: np.concatenate([np.zeros(0, kind), *(part[position] for part in sums)]).astype(
-                kind
-            )
-            for position, (column, kind) in enumerate(types.items())
-        }
-        if not np.isclose(
-            covered_ha := columns["area_ha"].sum(), self.organic_ha, rtol=1e-9, atol=0
-        ):
+        columns = {}
+        for position, (column, kind) in enumerate(types.items()):
+            by_unit = (part[position] for part in sums)
+            columns[column] = np.concatenate([np.zeros(0, kind), *by_unit]).astype(kind)
+        covered_ha = columns["area_ha"].sum()
+        if not np.isclose(covered_ha, self.organic_ha, rtol=1e-9, atol=0):
             raise RunError(
                 f"{name}: its classes cover {covered_ha:,.3f} ha, but there are "
                 f"{self.organic_ha:,.3f} ha of organic soil. This is a fault in agflux; please "
@@ -182,9 +185,12 @@ class Summing:
         return table
 
 
-def read_sums(layer: StoreLayer) -> pd.DataFrame | None:
-    parts = layer.parts()
-    return pd.read_parquet(io.BytesIO(parts["head"].read(_TABLE))) if parts else None
+def read_sums(parts: Mapping[str, Part]) -> pd.DataFrame:
+    return pd.read_parquet(io.BytesIO(parts["head"].read(_TABLE)))
+
+
+def _stored_sums(layer: StoreLayer) -> pd.DataFrame | None:
+    return read_sums(parts) if (parts := layer.parts()) else None
 
 
 def _summed(layer: StoreLayer, table: pd.DataFrame, cover: Cover, parts: dict[str, Part]) -> Summed:
