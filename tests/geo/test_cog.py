@@ -116,6 +116,6 @@ def test_classes_have_names_colours_and_the_most_frequent_in_overviews(tmp_path)
     write_by_blocks(tmp_path / "m.tif", values, {1: (TEXT, "ff0000"), 7: ("Bog", "0000ff")})
     with rasterio.open(tmp_path / "m.tif") as file:
         assert (file.nodata, file.colormap(1)[7]) == (0, (0, 0, 255, 255))
-        assert categories.of_band(file, 1) == {categories.NAMES: {1: TEXT, 7: "Bog"}}
+        assert categories.of_bands(file, [1]) == [{categories.NAMES: {1: TEXT, 7: "Bog"}}]
     with rasterio.open(tmp_path / "m.tif", overview_level=0) as file:
         assert file.read(1).tolist() == [[7, 1, 7, 0]]

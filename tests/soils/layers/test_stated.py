@@ -66,9 +66,10 @@ def write_vat(raster, **columns):
     pyogrio.raw.write(path, None, values, list(columns), driver="ESRI Shapefile")
 
 
-def write_aux(raster, xml):
-    band = f'<PAMRasterBand band="1">{xml}</PAMRasterBand>'
-    raster.with_name(f"{raster.name}.aux.xml").write_text(f"<PAMDataset>{band}</PAMDataset>")
+def write_aux(raster, *by_band):
+    band = '<PAMRasterBand band="{}">{}</PAMRasterBand>'
+    bands = "".join(band.format(*numbered) for numbered in enumerate(by_band, 1))
+    raster.with_name(f"{raster.name}.aux.xml").write_text(f"<PAMDataset>{bands}</PAMDataset>")
 
 
 def category_names(*names):
@@ -135,6 +136,18 @@ def test_category_names_attribute_tables_and_flags_are_read(catalog, tmp_path):
     flags = {"flag_values": PIXELS[0], "flag_meanings": "peat_bogs pastures rice"}
     write_netcdf(tmp_path / "a.nc", {"cover": PIXELS.repeat(2, 0)}, LAT, LON, **flags)
     assert classes(catalog("a.nc")) == [36, 18, 14]
+
+
+@pytest.mark.parametrize("overlay", ["cells", "exact"])
+def test_each_year_of_a_stack_is_read_by_its_own_table(catalog, run, tmp_path, overlay):
+    write_tif(tmp_path / "cover.tif", np.array([[[1, 1, 2]]] * 2, "uint8"), WEST, NORTH)
+    tables = category_names("", "Pastures", "Peat bogs"), category_names("", "Peat bogs", "Rice")
+    write_aux(tmp_path / "cover.tif", *tables)
+    cover = {"legend": "corine", "stack": {"path": "cover.tif", "first_year": 2020}}
+    activity = run(catalog(land_cover=cover, overlay=overlay)).activity
+    hectares = activity.groupby(["land_cover_year", "land_cover_class"])["area_ha"].sum()
+    cells = (hectares / cell_area_ha(NORTH, 1)[0]).to_dict()
+    assert cells == pytest.approx({(2020, 18): 2, (2020, 36): 1, (2021, 36): 2, (2021, 14): 1})
 
 
 def test_a_table_that_contradicts_the_legend_in_part_is_refused(catalog, tmp_path):

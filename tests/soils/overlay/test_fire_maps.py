@@ -79,6 +79,15 @@ def test_fractions_add_up_over_months_but_not_over_tiles(catalog, run, tmp_path,
     assert burned(release, "drained == True") == {2020: (0.3 + 1) / 2}
 
 
+def test_each_band_has_its_own_scale_and_offset(catalog, run, tmp_path):
+    path = write_tif(tmp_path / "months.tif", np.full((2, 1, 2), 10, "uint8"), WEST, NORTH)
+    with rasterio.open(path, "r+") as file:
+        file.descriptions = "2020-07", "2020-08"
+        file.scales, file.offsets = (0.01, 0.03), (0, 0.05)
+    release = run(catalog({"maps": {2020: "months.tif"}, "values": "fraction"}))
+    assert burned(release) == {2020: 2 * (0.1 + 0.35)}
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("crs", ["EPSG:4326", "EPSG:3035"])
 def test_an_area_is_a_share_of_its_pixel(catalog, run, tmp_path, crs):

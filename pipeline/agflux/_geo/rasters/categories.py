@@ -10,10 +10,8 @@ import rasterio.shutil
 from rasterio.io import MemoryFile
 
 from agflux._errors import InputError
+from agflux._geo.rasters.raster import Categories
 from agflux._io.files import archives, inputs, storage, urls
-
-# For each column of the table, its text by pixel value.
-Categories = dict[str, dict[int, str]]
 
 NAMES = "category names"
 # A longer table lists mapping units or objects, not the classes of a legend.
@@ -26,17 +24,21 @@ _BOOKKEEPING = re.compile(
 _GENERIC, _NAME, _VALUE = "0", "2", "5"
 
 
-def of_band(source: Any, band: int) -> Categories:
-    """The category names and attribute table that GDAL finds for a band, numbered from 1."""
-    if np.dtype(source.dtypes[band - 1]).kind not in "iu":
-        return {}
+def of_bands(source: Any, bands: Sequence[int]) -> list[Categories]:
+    """The category names and attribute table that GDAL finds for each band, numbered from 1."""
+    if np.dtype(source.dtypes[bands[0] - 1]).kind not in "iu":
+        return [{} for _ in bands]
     # rasterio has no call for either, but both are copied into a VRT.
     with MemoryFile(ext="vrt") as file:
         rasterio.shutil.copy(source, file.name, driver="VRT")
         text = file.read().decode(errors="replace")
     if "<Category" not in text and "<GDALRasterAttributeTable" not in text:
-        return {}
-    node = ElementTree.fromstring(text).findall("VRTRasterBand")[band - 1]
+        return [{} for _ in bands]
+    nodes = ElementTree.fromstring(text).findall("VRTRasterBand")
+    return [_of_vrt_band(nodes[band - 1]) for band in bands]
+
+
+def _of_vrt_band(node: ElementTree.Element) -> Categories:
     names = [category.text for category in node.iterfind("CategoryNames/Category")]
     found = _table(range(len(names)), {NAMES: names})
     if (table := node.find("GDALRasterAttributeTable")) is None:

@@ -95,6 +95,7 @@ def describe(
     dated = dating.years if len(wanted) > 1 else dating.lone_year
     tags = {nodata_values(source.nodatavals[number - 1]) for number in wanted}
     masked = bool(alpha) or len(tags) > 1 or any(masks.has_mask(source, n) for n in wanted)
+    scalings = tuple((source.scales[number - 1], source.offsets[number - 1]) for number in wanted)
     crs, notes = _crs(source, file, key)
     frame = placement.Frame.of(crs, tuple(source.transform)[:6], source.shape)
     place = placement.placed(
@@ -118,8 +119,9 @@ def describe(
         years=dated(dating.band_clues(source, wanted), file),
         scale=source.scales[first],
         offset=source.offsets[first],
+        scalings=scalings if len(set(scalings)) > 1 else (),
         units=source.units[first] or "",
-        stated=_stated(source, maps, wanted[0]),
+        stated=_stated(source, maps, wanted),
         variable=subdataset,
         notes=notes + placement.frame_notes(frame, from_catalog=bool(file.crs), name=name, key=key),
         **place,
@@ -150,13 +152,17 @@ def read_last_pixel(source: Any) -> None:
     source.read(source.count, window=((height - 1, height), (width - 1, width)))
 
 
-def _stated(source: Any, maps: list[int], band: int) -> Stated:
+def _stated(source: Any, maps: list[int], wanted: list[int]) -> Stated:
+    band, tables = wanted[0], categories.of_bands(source, wanted)
     # rioxarray and conversions from NetCDF leave the unit among the metadata.
     tags = {name.lower(): text for name, text in (source.tags() | source.tags(band)).items()}
     return Stated(
         band_names=tuple(source.descriptions[number - 1] or "" for number in maps),
         unit=source.units[band - 1] or tags.get("units", ""),
-        categories=categories.of_band(source, band),
+        categories=tables[0],
+        band_categories={
+            n: table for n, table in enumerate(tables) if table not in ({}, tables[0])
+        },
     )
 
 

@@ -16,6 +16,8 @@ from agflux._warnings import RunWarning
 # Reads (bands, rows, columns), all in the file's own order.
 Read = Callable[[Sequence[int], slice, slice], NDArray]
 
+# For each column of a raster's own table of classes, its text by pixel value.
+Categories = dict[str, dict[int, str]]
 # No real value is this large; fill values such as -3.4e38 are, in any precision.
 _FILL_MAGNITUDE = 1e30
 
@@ -52,8 +54,9 @@ class Stated:
     unit: str = field(default="", compare=False)
     # The value that the format gives to pixels that were never written.
     fill: int | None = field(default=None, compare=False)
-    # For each column of the file's category table, its text by pixel value.
-    categories: dict[str, dict[int, str]] = field(default_factory=dict, compare=False)
+    categories: Categories = field(default_factory=dict, compare=False)
+    # The tables of the bands of a stack that have another than the first band.
+    band_categories: dict[int, Categories] = field(default_factory=dict, compare=False)
 
 
 @dataclass(frozen=True)
@@ -90,6 +93,8 @@ class Raster:
     stated: Stated = Stated()
     # For a map whose pixels are not its classes: each pixel value and its class, in order.
     recoding: tuple[tuple[int, int], ...] = ()
+    # Each band's scale and offset, if they are not the same in all bands.
+    scalings: tuple[tuple[float, float], ...] = ()
 
     @property
     def name(self) -> str:
@@ -99,6 +104,10 @@ class Raster:
     def band_name(self) -> str:
         names = self.stated.band_names
         return names[min(self.band, len(names) - 1)] if names else ""
+
+    @property
+    def categories(self) -> Categories:
+        return self.stated.band_categories.get(self.band, self.stated.categories)
 
     @property
     def extent(self) -> Window:
@@ -142,8 +151,8 @@ class Raster:
         numbers = np.where(self.missing(values), np.nan, values.astype(np.float64))
         if self.valid != (None, None):
             numbers[numbers != np.clip(numbers, *self.valid)] = np.nan
-        is_scaled = (self.scale, self.offset) != (1, 0)
-        return numbers * self.scale + self.offset if is_scaled else numbers
+        scale, offset = self.scalings[self.band] if self.scalings else (self.scale, self.offset)
+        return numbers * scale + offset if (scale, offset) != (1, 0) else numbers
 
     def error(self, message: str) -> InputError:
         return InputError(f"{self.name}: {message}")

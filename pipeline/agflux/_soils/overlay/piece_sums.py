@@ -211,12 +211,8 @@ def follow_piece(
     after: StoreLayer,
 ) -> tuple[Part, list[Sums]]:
     """Each step has a map, its rule, and the stratified soils under which to sum it."""
-    soil, soil_layer, results = (
-        StratifiedRuns.read(ground, piece.window),
-        ground[0].layer,
-        list[Sums](),
-    )
-    cells = soil.scanlines
+    soil, soil_layer = StratifiedRuns.read(ground, piece.window), ground[0].layer
+    cells, results = soil.scanlines, list[Sums]()
     history = cells.by_cell(np.zeros(cells.cell_count, np.uint16))
     if before:
         history = as_runs(read_map(before, cells, piece.window)[0])

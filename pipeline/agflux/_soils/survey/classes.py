@@ -40,7 +40,7 @@ def require_climate_names(source: Mosaic, legend: str) -> None:
     zones = climate_zones(legend)
     known = {frozenset(_name(zone).split()): zone for zone in zones.values()}
     for tile in source.tiles:
-        for column in tile.stated.categories.values():
+        for column in tile.categories.values():
             for code, text in column.items():
                 zone = known.get(frozenset(_name(text).split()))
                 if zone and zone != zones.get(code):
@@ -53,7 +53,7 @@ def require_climate_names(source: Mosaic, legend: str) -> None:
 
 def category_table(surveyor: Surveyor, tile: Raster) -> categories.Categories:
     """The raster's own table, from its header and from any file beside it."""
-    return tile.stated.categories | _sidecar_table(surveyor, tile)
+    return tile.categories | _sidecar_table(surveyor, tile)
 
 
 def _recoded(surveyor: Surveyor, legend: Legend, tile: Raster) -> Raster:
