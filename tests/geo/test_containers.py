@@ -101,6 +101,14 @@ def test_a_vrt_over_a_subdataset_follows_its_file(tmp_path):
     assert formats.fingerprint(str(tmp_path / "c.vrt")) != before
 
 
+def test_variables_that_differ_only_in_case_are_two_maps(tmp_path):
+    path = write_netcdf(tmp_path / "c.nc", {"peat": VALUES, "PEAT": VALUES * 2}, LAT, LON)
+    assert_reads(path, variable="peat")
+    for options in ({}, {"variable": "Peat"}):
+        with pytest.raises(InputError, match=r"layer\.variable to one of peat, PEAT"):
+            described(path, **options)
+
+
 def test_one_of_several_maps_in_a_geopackage(tmp_path):
     for table, values in (("other", VALUES * 2), ("peat", VALUES)):
         options = {"driver": "GPKG", "raster_table": table, "append_subdataset": "YES"}

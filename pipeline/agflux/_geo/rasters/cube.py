@@ -154,17 +154,18 @@ def _variable(variables: cf.Variables, file: RasterFile, key: str) -> str:
     coordinates = {
         name for v in variables.values() for name in str(v.attrs.get("coordinates", "")).split()
     }
-    maps = {
-        name.lower(): name
+    maps = [
+        name
         for name, array in variables.items()
         if {"x", "y"} <= {cf.role(variables, array, dim) for dim in array.dims}
-    }
+    ]
     wanted = file.variable or file.usual_variable
-    if wanted.lower() in maps:
-        return maps[wanted.lower()]
-    maps = {label: name for label, name in maps.items() if name not in coordinates}
+    fitting = [wanted] if wanted in maps else [n for n in maps if n.lower() == wanted.lower()]
+    if len(fitting) == 1:
+        return fitting[0]
+    maps = [name for name in maps if name not in coordinates]
     if len(maps) == 1 and not file.variable:
-        return next(iter(maps.values()))
+        return maps[0]
     name = urls.display(file.path)
     if not maps:
         raise InputError(
