@@ -14,7 +14,7 @@ demo: $(VENV)/has-agflux
 test: $(VENV)/has-test
 	$(MAKE) --no-print-directory -j 2 lint test-quick
 
-test-quick: $(VENV)/has-test seaweedfs
+test-quick: $(VENV)/has-test
 	$(PYTEST) -m 'not slow and not deploy'
 
 test-slow: $(VENV)/has-test seaweedfs

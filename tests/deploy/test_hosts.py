@@ -244,19 +244,16 @@ def test_a_worker_is_cut_off_and_comes_back(deployment, network):
     wait_until(lambda: scheduler.log.count("Starting worker compute stream") > len(WORKERS))
 
 
-def test_a_worker_is_killed(deployment):
+@pytest.mark.parametrize(
+    ("fault", "within_s"),
+    [(signal.SIGKILL, ENDS_WITHIN_S), (signal.SIGSTOP, FROZEN_ENDS_WITHIN_S)],
+    ids=["killed", "frozen"],
+)
+def test_a_worker_is_killed_or_freezes(deployment, fault, within_s):
     runner, since = deployment.run_to_the_middle(), time.monotonic()
-    deployment.pods["worker-a"].signal(signal.SIGKILL)
+    deployment.pods["worker-a"].signal(fault)
     deployment.mirror.serving.set()
-    assert ended(runner, ENDS_WITHIN_S, since) == 0
-    deployment.assert_published()
-
-
-def test_a_worker_freezes(deployment):
-    runner, since = deployment.run_to_the_middle(), time.monotonic()
-    deployment.pods["worker-a"].signal(signal.SIGSTOP)
-    deployment.mirror.serving.set()
-    assert ended(runner, FROZEN_ENDS_WITHIN_S, since) == 0
+    assert ended(runner, within_s, since) == 0
     deployment.assert_published()
 
 

@@ -79,7 +79,9 @@ def test_any_tile_size_gives_the_plain_numpy_result(tmp_path_factory, inline, se
     assert hectares(draft.tables["activity"]) == pytest.approx(world.activity(), rel=1e-9)
 
 
-@pytest.mark.parametrize("bucket", ["seaweed"], indirect=True)
+@pytest.mark.parametrize(
+    "bucket", ["moto", pytest.param("seaweed", marks=pytest.mark.slow)], indirect=True
+)
 def test_workers_and_storage_change_no_bit(tmp_path, bucket):
     """Real clusters: one worker on disk, and two with catalog, inputs and results on S3."""
     world = World.random(3, rows=30, columns=40, west=22.3, north=62, years=range(2000, 2003))

@@ -14,7 +14,9 @@ import servers
 from agflux._io.files import storage
 from worlds import World, hectares
 
-both_servers = pytest.mark.parametrize("bucket", ["moto", "seaweed"], indirect=True)
+both_servers = pytest.mark.parametrize(
+    "bucket", ["moto", pytest.param("seaweed", marks=pytest.mark.slow)], indirect=True
+)
 
 
 @both_servers
@@ -55,6 +57,7 @@ def test_a_public_bucket_is_read_without_signing(bucket, tmp_path, run):
     assert hectares(run(catalog).activity) == pytest.approx(world.activity(), rel=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bucket", ["seaweed"], indirect=True)
 def test_refused_credentials_get_a_clear_message(bucket, tmp_path, cli, monkeypatch):
     monkeypatch.setenv("AWS_SECRET_ACCESS_KEY", "topsecret")

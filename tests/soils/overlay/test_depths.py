@@ -33,6 +33,7 @@ def carbon_t(water, peat):
     return np.where(np.isnan(water), 7.9, 0.1341 * np.fmin(water, peat) - 1.73)
 
 
+@pytest.mark.slow
 def test_both_depths_are_strata_and_another_curve_reads_no_map(site, inline, reads):
     water = site.raster("water.tif", [*range(200), 255], 60, "EPSG:3035", nodata=255)
     water = np.where(water == 255, np.nan, water)

@@ -161,7 +161,7 @@ def _stated(source: Any, maps: list[int], wanted: list[int]) -> Stated:
         unit=source.units[band - 1] or tags.get("units", ""),
         categories=tables[0],
         band_categories={
-            n: table for n, table in enumerate(tables) if table not in ({}, tables[0])
+            n: own for n, own in enumerate(tables) if own not in ({}, tables[0])
         },
     )
 
