@@ -26,7 +26,7 @@ from agflux._soils.method.depths import catalog_key
 from agflux._soils.method.legends import Legend, climate_zones, load_legend
 from agflux._soils.method.methods import load_method
 from agflux._soils.overlay import findings, workload
-from agflux._soils.overlay.lines import _numbers as stratum_numbers
+from agflux._soils.overlay.map_runs import stratum_numbers
 from agflux._soils.overlay.presence import on_organic_soil
 from agflux._soils.overlay.tables import zones_table
 from agflux._soils.survey import meanings

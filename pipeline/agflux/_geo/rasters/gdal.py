@@ -153,16 +153,14 @@ def read_last_pixel(source: Any) -> None:
 
 
 def _stated(source: Any, maps: list[int], wanted: list[int]) -> Stated:
-    band, tables = wanted[0], categories.of_bands(source, wanted)
+    band, (first, *others) = wanted[0], categories.of_bands(source, wanted)
     # rioxarray and conversions from NetCDF leave the unit among the metadata.
     tags = {name.lower(): text for name, text in (source.tags() | source.tags(band)).items()}
     return Stated(
         band_names=tuple(source.descriptions[number - 1] or "" for number in maps),
         unit=source.units[band - 1] or tags.get("units", ""),
-        categories=tables[0],
-        band_categories={
-            n: own for n, own in enumerate(tables) if own not in ({}, tables[0])
-        },
+        categories=first,
+        band_categories={n: own for n, own in enumerate(others, 1) if own and own != first},
     )
 
 

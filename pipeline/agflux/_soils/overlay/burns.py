@@ -14,7 +14,7 @@ from agflux._geo.rasters.raster import Raster
 from agflux._geo.scan import rings
 from agflux._geo.scan.runs import Runs, Scanlines, cell_of, overlaid
 from agflux._soils.layers.fire import FireValues, share_of_area
-from agflux._soils.overlay.lines import by_patch
+from agflux._soils.overlay.map_runs import by_patch
 from agflux._soils.survey.months import by_ground
 from agflux._soils.survey.shapes import ShapeMap
 from agflux._soils.survey.sources import Source

@@ -13,7 +13,7 @@ from agflux._geo.rasters import resample
 from agflux._geo.scan.arrays import pack, unpack
 from agflux._geo.scan.runs import Runs, Scanlines, cell_of
 from agflux._io.files.together import together
-from agflux._soils.overlay import lines
+from agflux._soils.overlay import map_runs
 from agflux._soils.overlay.organic import Mean, SoilMap, no_facts, organic_cells, write_belt
 from agflux._soils.overlay.plan import USUAL_LINES, work_per_cell
 from agflux._soils.survey.sources import Source
@@ -62,7 +62,7 @@ def mean_shares(reader: Reader, soil_map: SoilMap, disputes: Disputes | None = N
     source = soil_map.source
     if isinstance(source, Mosaic) and (raster := source.plain):
         return partial(resample.mean, raster, reader(raster), soil_map.decoder(raster))
-    return partial(_mean_along, lines.soil_shares(reader, soil_map, disputes), source)
+    return partial(_mean_along, map_runs.soil_shares(reader, soil_map, disputes), source)
 
 
 def _mean_along(

@@ -56,7 +56,7 @@ def stratify_pieces(
             stratify_piece,
             soil=static.layers["soil"][str(belt.index)],
             soil_runs=soil_runs.near(piece.window) if exact else None,
-            scanlines=plan.lines,
+            lines=plan.lines,
             masked=masked,
             conditions=conditions(belt),
             zone_outlines=narrowed(outlines, path_of(belt)),
@@ -107,7 +107,7 @@ def store_soil_runs(survey: Survey, static: "Static", plan: Plan, cluster: Clust
             belt=belt,
             soil=static.layers["soil"][str(belt.index)],
             soil_map=replace(soil_map, source=survey.soil.near(piece.window)),
-            scanlines=plan.lines,
+            lines=plan.lines,
         )
 
     made_from = static.key("soil"), plan.lines * slants(survey.soil)

@@ -19,7 +19,7 @@ from agflux._geo.scan.blocks import read_ahead
 from agflux._geo.scan.degrees import reads_whole_blocks
 from agflux._geo.scan.gathered import Pixels
 from agflux._geo.scan.runs import Runs, Scanlines, cell_of, coalesced, overlaid
-from agflux._soils.overlay import lines
+from agflux._soils.overlay import map_runs
 from agflux._soils.overlay.burns import burns
 from agflux._soils.overlay.history_state import Rule
 from agflux._soils.overlay.piece_parts import (
@@ -44,7 +44,7 @@ _Scanned = tuple[Values, Runs | None, dict[str, Any]]
 
 
 def class_codes(values: NDArray) -> NDArray[np.int64]:
-    return np.where(values == lines.NO_COVER, NO_CLASS, values.astype(np.int64))
+    return np.where(values == map_runs.NO_COVER, NO_CLASS, values.astype(np.int64))
 
 
 def sum_piece(
@@ -124,7 +124,7 @@ def _scanner(cells: Scanlines, belt: Belt) -> Callable[[Reader, Cover], _Scanned
             facts = {"axes": axes, "missing": coding.missing}
             return Pixels.of(values, axes, coding.missing, cells), None, facts
         disputes: Disputes = []
-        runs, clash_ha = lines.classes(reader, source, cells, disputes)
+        runs, clash_ha = map_runs.classes(reader, source, cells, disputes)
         if not disputes:
             return runs, None, {"clash_ha": clash_ha}
         ends, (values, differs) = overlaid([runs, disputes[0][1]])

@@ -15,7 +15,7 @@ from agflux._geo.mosaic import Disputes, readers
 from agflux._geo.scan import rings
 from agflux._geo.scan.arrays import factorize, taken
 from agflux._geo.scan.runs import CELL_END, Runs, Scanlines, cell_of, coalesced, fractions, overlaid
-from agflux._soils.overlay import contents, kernel, lines
+from agflux._soils.overlay import contents, kernel, map_runs
 from agflux._soils.overlay.conditions import Conditions, Places, by_zone, edge_facts, values_at
 from agflux._soils.overlay.organic import SoilMap
 from agflux._soils.overlay.piece_parts import StratifiedRuns, as_runs, read_map, write_map
@@ -26,12 +26,12 @@ from agflux._store.layers import Part, StoreLayer
 
 
 def soil_piece(
-    layer: StoreLayer, piece: Piece, *, belt: Belt, soil: Part, soil_map: SoilMap, scanlines: int
+    layer: StoreLayer, piece: Piece, *, belt: Belt, soil: Part, soil_map: SoilMap, lines: int
 ) -> Part:
     """Store the soil map's own runs."""
-    cells = _cells(soil, belt, piece, scanlines)
+    cells = _cells(soil, belt, piece, lines)
     with readers() as reader:
-        ends, shares = lines.soil_shares(reader, soil_map)(cells)
+        ends, shares = map_runs.soil_shares(reader, soil_map)(cells)
     if soil_map.fill_km:
         # A cell that has no data at all takes its filled share.
         cell, filled = cell_of(ends), _cell_shares(soil, belt, _places(cells, belt))
@@ -47,7 +47,7 @@ def stratify_piece(
     *,
     soil: Part,
     soil_runs: Sequence[Part] | None,
-    scanlines: int,
+    lines: int,
     masked: bool,
     conditions: Conditions,
     zone_outlines: Part,
@@ -56,7 +56,7 @@ def stratify_piece(
 ) -> Part:
     """Store the piece's `StratifiedRuns`. The overlay is exact if `soil_runs` are given."""
     belt, exact = conditions.belt, soil_runs is not None
-    cells = _cells(soil, belt, piece, scanlines)
+    cells = _cells(soil, belt, piece, lines)
     places = _places(cells, belt)
     centre, nearest = conditions.zone(places), conditions.nearest_zone(places)
     nearest = np.zeros_like(centre) if nearest is None else nearest
@@ -72,7 +72,7 @@ def stratify_piece(
         nearest = np.where(centre > 0, centre, nearest)[cell] * (zone == 0)
         zone = np.where(zone == 0, centre[cell], zone) if fill_zones else zone
     disputes: dict[str, Disputes] = {name: [] for name in strata}
-    scanned = {name: lines.stratum(strata[name], cells, disputes[name]) for name in strata}
+    scanned = {name: map_runs.stratum(strata[name], cells, disputes[name]) for name in strata}
     disputed = {name: runs for name, found in disputes.items() for _, runs in found}
 
     by_zone_run = Runs(zones.ends, np.arange(len(zone), dtype=np.uint32))
@@ -108,9 +108,9 @@ def _tidied(ground: StratifiedRuns) -> StratifiedRuns:
     return ground._replace(runs=Runs(ends, numbers), shares=shares, keys=keys)
 
 
-def _cells(soil: Part, belt: Belt, piece: Piece, scanlines: int) -> Scanlines:
+def _cells(soil: Part, belt: Belt, piece: Piece, lines: int) -> Scanlines:
     in_belt = _belt_cells(soil.layer, tuple(soil.objects.items()), soil.facts["cells"], belt)
-    return Scanlines(*cells_in(in_belt, piece.window), scanlines)
+    return Scanlines(*cells_in(in_belt, piece.window), lines)
 
 
 def _places(cells: Scanlines, belt: Belt) -> Places:

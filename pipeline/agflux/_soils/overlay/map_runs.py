@@ -77,7 +77,10 @@ def stratum(
     if isinstance(source, Mosaic):
         with readers() as reader:
             scan = source.scanner(
-                reader, lambda tile: partial(_numbers, stratum_map, tile), _UNMAPPED, disputes
+                reader,
+                lambda tile: partial(stratum_numbers, stratum_map, tile),
+                _UNMAPPED,
+                disputes,
             )
             runs = scan(scanlines)
             if metres := stratum_map.round_pixels_m:
@@ -128,7 +131,8 @@ def _labelled(values: list[int], shapes: Patch, scanlines: Scanlines) -> tuple[R
     return Runs(runs.ends, found.astype(np.uint16)), clash_ha
 
 
-def _numbers(stratum_map: StratumMap, tile: Raster, pixels: NDArray) -> NDArray:
+def stratum_numbers(stratum_map: StratumMap, tile: Raster, pixels: NDArray) -> NDArray:
+    """For each of a tile's pixels, the number of its value in the stratum."""
     values = tile.quantities(pixels)
     if stratum_map.cm_per_value is not None:
         least, most = int(stratum_map.names[0]), int(stratum_map.names[-1])
