@@ -23,7 +23,7 @@ from agflux._soils.maps.release import (
     store_beside,
 )
 from agflux._soils.summary.countries import no_land_use_rows
-from agflux._soils.summary.findings import gap
+from agflux._soils.summary.gaps import large_gap
 from agflux._soils.summary.results import SoilsResults
 from agflux._summary.countries import NO_LAND_USE
 from agflux._summary.results import ReleaseTables
@@ -52,7 +52,7 @@ def write_geopackage(release: Release, to: str, remarks: list[str]) -> list[str]
         )
     results = SoilsResults(manifest, tables)
     table = _features(results, set(wkb))
-    notes = [text] if results.has_drainage and (text := gap(results)) else []
+    notes = [text] if results.has_drainage and (text := large_gap(results)) else []
     if UNASSIGNED in set(table["zone"]):
         notes.append(f"Organic soil in no zone is the feature '{UNASSIGNED}', with no outline.")
     if partial := sorted(set(table.loc[table["partial"], "zone"]) - {UNASSIGNED}):

@@ -6,7 +6,7 @@ import pandas as pd
 
 from agflux._reference.areas import UNASSIGNED
 from agflux._reference.measures import sum_by
-from agflux._summary.countries import NO_COUNTRY, TOTAL, with_gaps
+from agflux._summary.countries import NO_COUNTRY
 from agflux._summary.results import Results
 
 MOST_PLACES = 20
@@ -40,12 +40,6 @@ def largest(rows: pd.DataFrame, key: str, results: Results) -> pd.DataFrame:
         named.append(rest)
     sums = sum_by(rows, ["year", key], ["co2eq_kt"])["co2eq_kt"].unstack(key)
     return across(sums, {name: name for name in (*named, *nowhere)}, results)
-
-
-def yearly_totals(results: Results) -> pd.DataFrame:
-    """The run's total with every column of GAPS, indexed by year."""
-    rows = results.run_totals
-    return with_gaps(rows[rows[results.item_column] == TOTAL]).set_index("year")
 
 
 def totals_block(

@@ -137,6 +137,9 @@ def listed(words: Sequence[str], most: int = 6) -> str:
 
 def leaders(values: pd.Series, most: int = 3) -> list[str]:
     """The fewest names that make up two thirds of the sum, each with its share."""
+    # Where sinks cancel the emissions, a share of the sum means nothing.
+    if not values.sum() > 0:
+        return []
     shares = values[values > 0].sort_values(ascending=False) / values.sum()
     needed = shares[shares.cumsum() - shares < 2 / 3].head(most)
     return [f"{name} ({percent(share)})" for name, share in needed.items()]

@@ -48,6 +48,8 @@ class ReleaseTables(Mapping[str, pd.DataFrame]):
 class Results(ABC):
     manifest: Manifest
     tables: Tables
+    # The table with a row for each year, place and item, and no totals.
+    main_table: ClassVar[str]
     # The column of the domain's tables that names the item: a land use or a carrier.
     item_column: ClassVar[str]
 
@@ -60,6 +62,16 @@ class Results(ABC):
     @abstractmethod
     def coverage(self) -> str:
         """A heading for all that the run covers, where the catalog names no `area`."""
+
+    @property
+    @abstractmethod
+    def place(self) -> str:
+        """What the totals are for, as a sentence would name it."""
+
+    @property
+    @abstractmethod
+    def country_totals(self) -> pd.DataFrame:
+        """Each country's total in each year."""
 
     @property
     def area(self) -> list[str]:
@@ -77,10 +89,27 @@ class Results(ABC):
         return MEASURES[self.manifest.domain]
 
     @cached_property
+    def rows_of_year(self) -> pd.DataFrame:
+        """The main table in the headline year."""
+        rows = self.tables[self.main_table]
+        return rows[rows["year"] == self.year]
+
+    @cached_property
+    def countries(self) -> pd.DataFrame:
+        """Each country's total in the headline year, the largest emitter first."""
+        rows = self.country_totals[self.country_totals["year"] == self.year]
+        return rows.sort_values("co2eq_kt", ascending=False, kind="stable")
+
+    @cached_property
     def run_totals(self) -> pd.DataFrame:
         """The sums over the whole run, by year and item. One item is TOTAL."""
         groups = self.tables["groups"]
         return groups[groups["group_code"] == WORLD]
+
+    @cached_property
+    def yearly_total(self) -> pd.DataFrame:
+        """The run's total, indexed by year."""
+        return self.run_totals[self.run_totals[self.item_column] == TOTAL].set_index("year")
 
     @cached_property
     def by_item(self) -> pd.DataFrame:

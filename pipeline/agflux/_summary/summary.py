@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from agflux._release.record import Manifest, QuotedRow
+from agflux._release.record import Manifest
 from agflux._summary.blocks import Block
 from agflux._summary.changes import YearChange
 from agflux._summary.explanation import Explanation
@@ -32,8 +32,6 @@ class MethodSummary:
     items: list[str]
     # The domain's own choices, by the name that a comparison gives them when they differ.
     choices: Mapping[str, object] = field(default_factory=dict)
-    # Every emission factor, each with its `source`.
-    factors: list[QuotedRow]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,6 +4,7 @@ from functools import partial
 
 import pandas as pd
 
+from agflux._energy.summary import findings
 from agflux._energy.summary.comparison import comparison_contents
 from agflux._energy.summary.countries import faostat_contents
 from agflux._energy.summary.overview import overview
@@ -16,7 +17,6 @@ _EXACT = "The ranges take factors with no published interval, as electricity's, 
 
 
 def summarise(results: EnergyResults) -> Summary:
-    method = results.manifest.method
     return Summary(
         results=results,
         title="Energy use in agriculture",
@@ -25,9 +25,8 @@ def summarise(results: EnergyResults) -> Summary:
         with_map_years=_with_no_map_years,
         terminal=partial(_sections, results),
         method=MethodSummary(
-            remarks=[_EXACT] if method.intervals else [],
+            remarks=[_EXACT] if results.manifest.method.intervals else [],
             items=list(CARRIERS),
-            factors=[*method.factor_table, *method.own_factor_table],
         ),
         overview=overview(results),
         workbook=workbook_contents(results),
@@ -43,10 +42,10 @@ def _with_no_map_years(rows: pd.DataFrame) -> pd.DataFrame:
 
 def _sections(results: EnergyResults) -> list[Section]:
     if results.rows_of_year.empty:
-        return [Section(sentence) for sentence in results.findings]
+        return [Section(sentence) for sentence in findings.findings(results)]
     top = results.countries[results.countries["co2eq_kt"] > 0].head(TOP)
     return [
-        Section(text=results.gap),
+        Section(text=findings.gap(results)),
         Section(f"Totals in {results.year} for {results.place}", total_amounts(results, "Energy")),
         emitters("Top emitters", top.rename(columns={"area": "name"})),
     ]

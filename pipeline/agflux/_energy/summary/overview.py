@@ -4,8 +4,8 @@ from functools import partial
 
 from agflux._energy.summary.countries import by_country
 from agflux._energy.summary.results import CARRIERS, EnergyResults
-from agflux._summary.blocks import Block, by_item, largest, totals_block, yearly_totals
-from agflux._summary.countries import TOTAL
+from agflux._summary.blocks import Block, by_item, largest, totals_block
+from agflux._summary.countries import TOTAL, with_gaps
 from agflux._summary.summary import Overview
 
 _MARKS = {"incomplete": "Some part is not estimated", "cut": "A UNdata export was cut short"}
@@ -16,7 +16,7 @@ def overview(results: EnergyResults) -> Overview:
 
 
 def _totals(results: EnergyResults) -> Block:
-    by_year = yearly_totals(results)
+    by_year = with_gaps(results.yearly_total)
     by_year["areas"] = [results.areas_reporting.get(year, 0) for year in by_year.index]
     labels = {"energy_tj": "Energy (TJ/yr)", "areas": "Areas with data"}
     marks = by_year[list(_MARKS)].rename(columns=_MARKS).map(lambda holds: "yes" * bool(holds))

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from agflux._builtin import CATALOGS
+from agflux._energy.summary.findings import findings, gap
 from agflux._energy.summary.results import CARRIERS, EnergyResults, with_tags
-from agflux._outputs.report import frame
+from agflux._outputs.report import frame, wording
 from agflux._outputs.report.explorer import WHOLE, ExplorerData, explore
 from agflux._outputs.report.table import Column, Table, tabulate
 from agflux._reference.measures import ENERGY_MEASURES
@@ -31,7 +32,9 @@ _MARGIN_DEGREES = 2
 
 def energy_values(results: EnergyResults) -> dict[str, Any]:
     """The variables of the template energy.html."""
-    page = {"results": results, "year": results.year, "findings": results.findings}
+    page = {"results": results, "year": results.year, "findings": findings(results)}
+    method = results.manifest.method
+    page["factor_sources"] = wording.sources([*method.factor_table, *method.own_factor_table])
     now = results.rows_of_year
     if now.empty:
         return page | {"explorer": None, "base_map": None}
@@ -42,7 +45,7 @@ def energy_values(results: EnergyResults) -> dict[str, Any]:
     no_factor = results.no_factor
     no_amount = now[now["incomplete"] & ~now["cut"]].drop(no_factor.index, errors="ignore")
     return page | {
-        "gap": results.gap,
+        "gap": gap(results),
         "headline": headline,
         "explorer": explore(_explorer_data(results, digits)),
         "base_map": _base_map(results),

@@ -110,9 +110,9 @@ def _scenario(results: SoilsResults, name: str) -> Scenario:
     sums += [last] * (last["year"] > target["year"])
     cards = list(map(in_all, sums))
     cards.insert(1, (f"CO₂eq saved in {target['year']}", saved))
-    curves, emitted = results.tables["scenario_curve"], results.run_totals
+    curves = results.tables["scenario_curve"]
     curve, is_best_first = curves[curves["scenario"] == name], settings.first == "largest-saving"
-    emitted_kt = emitted[emitted["land_use"] == "total"].set_index("year")["co2eq_kt"]
+    emitted_kt = results.yearly_total["co2eq_kt"]
     run_years = results.manifest.years
     gases_year = min((year for year in run_years if year >= target["year"]), default=max(run_years))
     zones = _zones(results, name, gases_year)

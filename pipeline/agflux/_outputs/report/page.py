@@ -34,8 +34,7 @@ def render(
     """One HTML page that needs no other file and no network, and reads without its script."""
     domain = domain_of(manifest, tables)
     paths = [file.path for file in manifest.inputs.values()]
-    values = {"factor_sources": wording.sources(domain.summary.method.factors), "soil_map": None}
-    values |= domain.report_values(outlines, cells)
+    values = {"soil_map": None} | domain.report_values(outlines, cells)
     scripts = ["report.js", *["map.js"] * bool(values["soil_map"])]
     script = "".join((files(_PACKAGE) / "templates" / name).read_text("utf-8") for name in scripts)
     page = _templates().get_template(domain.template)

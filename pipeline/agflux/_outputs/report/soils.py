@@ -13,9 +13,11 @@ from agflux._reference.areas import UNASSIGNED
 from agflux._reference.measures import SOIL_MEASURES, T_PER_KT, sum_by
 from agflux._soils.method.land_uses import known_land_uses
 from agflux._soils.summary import findings
+from agflux._soils.summary.classes import in_sentence
 from agflux._soils.summary.countries import subtotals
 from agflux._soils.summary.factors_used import factors_used
-from agflux._soils.summary.results import STATES, Gap, SoilsResults
+from agflux._soils.summary.gaps import Gap, gaps, large_gap
+from agflux._soils.summary.results import STATES, SoilsResults
 from agflux._soils.summary.scenarios import NO_CREDITS
 from agflux._summary import figures
 from agflux._summary.countries import TOTAL
@@ -65,7 +67,9 @@ def soils_values(
         )
     countries = subtotals(results)
     return page | {
-        "gap": findings.gap(results),
+        "gap": large_gap(results),
+        "gaps": gaps(results),
+        "scope": findings.scope(results),
         "drained": findings.drained(results),
         "headline": headline,
         "area_title": area.title,
@@ -181,11 +185,8 @@ def _implied(results: SoilsResults) -> Table:
 
 def _omitted_uses(results: SoilsResults) -> list[str]:
     """The land uses that the run has no rows for."""
-    uses = known_land_uses().items()
     return [
-        f"{use.label.lower()}{' land' * (use.drained == 'rewetted')}"
-        for name, use in uses
-        if name not in results.land_uses
+        in_sentence(use) for name, use in known_land_uses().items() if name not in results.land_uses
     ]
 
 

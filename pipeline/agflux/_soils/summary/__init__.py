@@ -49,10 +49,4 @@ def _method(results: SoilsResults) -> MethodSummary:
             "water-table curves": method.curves,
             "area error": method.area_error_percent,
         },
-        factors=[
-            *method.factor_table,
-            *method.curves,
-            *method.rewetting_factors,
-            *method.fire_factors,
-        ],
     )

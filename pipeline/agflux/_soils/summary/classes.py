@@ -1,7 +1,8 @@
-"""Land-cover classes in words, from the legend of a release."""
+"""Land-cover classes and land uses in words."""
 
 import pandas as pd
 
+from agflux._soils.method.land_uses import LandUse
 from agflux._soils.summary.results import SoilsResults
 
 
@@ -20,3 +21,8 @@ def land_use_of(classes: pd.Series, results: SoilsResults) -> pd.Series:
         parts = (name if share == 1 else f"{share:.0%} {name}" for name, share in shares.items())
         words[entry["class"]] = ", ".join(parts) or "other"
     return classes.astype("Int64").map(words).astype("str").fillna("no land cover")
+
+
+def in_sentence(use: LandUse) -> str:
+    label = use.label.lower()
+    return f"{label} land" if use.drained == "rewetted" else label

@@ -168,7 +168,7 @@ def with_map_years(rows: pd.DataFrame, results: SoilsResults) -> pd.DataFrame:
     # A run that found no organic soil has no rows to tell its maps by.
     map_year = rows["year"].map(results.map_of_year).fillna(rows["year"]).astype("int64")
     rows = rows.assign(land_cover_year=map_year, imputed=map_year != rows["year"])
-    if not results.interpolated:
-        return rows.drop(columns="interpolated", errors="ignore")
-    marks = rows["year"].isin(list(results.interpolated))
-    return rows.drop(columns="interpolated", errors="ignore").assign(interpolated=marks)
+    rows = rows.drop(columns="interpolated", errors="ignore")
+    if results.interpolated:
+        rows["interpolated"] = rows["year"].isin(list(results.interpolated))
+    return rows

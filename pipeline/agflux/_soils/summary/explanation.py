@@ -14,7 +14,7 @@ from agflux._reference.names import iso3_of
 from agflux._soils.emissions.steps import FACTOR_COLUMNS, GAS_COLUMNS, steps_of
 from agflux._soils.method.factors import CO2_PER_C, N2O_PER_N, UNITS
 from agflux._soils.method.strata import canonical, strata_of
-from agflux._soils.method.years import map_year, timeline_of
+from agflux._soils.method.years import map_year
 from agflux._soils.summary.classes import label_of
 from agflux._soils.summary.results import SoilsResults
 from agflux._summary.caveats import PARTIAL
@@ -43,7 +43,7 @@ def explanation(results: SoilsResults, year: int, zone: str | None = None) -> Ex
     from_table = results.details.from_table
     steps = steps.join(rows[_OF_ACTIVITY]).assign(
         year=year,
-        interpolated=timeline_of(results.details).is_interpolated(year),
+        interpolated=year in results.interpolated,
         name=rows["zone"].map(results.zone_names).astype("str"),
         land_cover=rows["land_use"] if from_table else label_of(rows["land_cover_class"], results),
         input_file=rows["land_cover_year"].map(files).astype("str"),
@@ -101,7 +101,7 @@ def _named(results: SoilsResults, name: str) -> tuple[str, pd.Series]:
 def _inputs(results: SoilsResults, year: int) -> tuple[dict[str, str], dict[int, str | None]]:
     """The year's files by catalog key, and the file of each of its land-cover maps."""
     paths = {key: file.path for key, file in results.manifest.inputs.items()}
-    maps = timeline_of(results.details).weights(year)
+    maps = results.timeline.weights(year)
     dated: dict[str, dict[int, str]] = defaultdict(dict)
     for key in paths:
         if match := _DATED_KEY.match(key):
@@ -130,7 +130,7 @@ def _notes(results: SoilsResults, year: int, zones: pd.Series) -> list[str]:
     ]
     if not results.details.from_table:
         notes.append(f"The shares are those of the legend {method.legend.name}.")
-    weights = timeline_of(results.details).weights(year)
+    weights = results.timeline.weights(year)
     if len(weights) > 1:
         parts = " and ".join(f"{weight:.4g} x {mapped}" for mapped, weight in weights.items())
         notes.append(f"{year} is interpolated: its hectares are {parts}.")

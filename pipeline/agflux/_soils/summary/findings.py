@@ -3,15 +3,16 @@
 import math
 
 from agflux._reference.areas import UNASSIGNED
-from agflux._soils.emissions.from_release import split_of
-from agflux._soils.summary.classes import label_of
-from agflux._soils.summary.results import SoilsResults
+from agflux._soils.summary.classes import in_sentence
+from agflux._soils.summary.gaps import SMALLEST_GAP_NAMED
+from agflux._soils.summary.results import MOST_NAMED, SoilsResults
 from agflux._summary import figures
-from agflux._summary.figures import MASS, hectares, leaders, listed, percent
+from agflux._summary.countries import TOTAL
+from agflux._summary.figures import MASS, hectares, listed, percent
+from agflux._summary.findings import top_items, top_places
 
 # Two maps whose cover of the soil differs by more than this do not cover the same area.
 _SAME_AREA = 0.02
-_SMALLEST_GAP_NAMED = 0.01
 _MOST_FINDINGS = 4
 
 
@@ -23,35 +24,6 @@ def findings(results: SoilsResults) -> list[str]:
         return [f"There is no organic soil in {where}, so there is nothing to estimate."]
     parts = (_total, _change, _top_zones, _top_land_uses, _fire, drained)
     return [text for part in parts if (text := part(results))][:_MOST_FINDINGS]
-
-
-def gap(results: SoilsResults) -> str:
-    """A sentence on the soil that could not be estimated, or none if its share is small."""
-    if not results.has_large_gap:
-        return ""
-    gaps = results.gaps.values()
-    named = [gap for gap in gaps if gap.share >= _SMALLEST_GAP_NAMED]
-    parts = [
-        f"{hectares(gap.area_ha)}{f' ({percent(gap.share)})' if named[1:] else ''} {gap.which}"
-        + (_classes_without_use(results) if gap is results.gaps.get("other") else "")
-        for gap in named
-    ]
-    return (
-        f"The total leaves out {percent(sum(gap.share for gap in gaps))} of the organic soil, "
-        f"which could not be estimated: {listed(parts)}."
-    ) + " The other gaps are small." * (len(named) < len(gaps))
-
-
-def _classes_without_use(results: SoilsResults) -> str:
-    """In brackets, the land cover of drained soil that has no land use, largest first."""
-    if results.details.from_table:
-        return ""
-    rows = results.by_year("activity", [results.year])
-    split = split_of(rows, results.manifest)
-    labels = label_of(rows["land_cover_class"], results)
-    area_ha = (rows["area_ha"] * split.other_drained).groupby(labels).sum()
-    names = area_ha[area_ha > 0].sort_values(ascending=False).index
-    return f" (its land cover is {listed([f'“{name}”' for name in names])})" if len(names) else ""
 
 
 def _total(results: SoilsResults) -> str:
@@ -69,9 +41,7 @@ def _change(results: SoilsResults) -> str:
     # An interpolated year is no evidence of a change.
     mapped = set(results.shown_year.values()) - set(results.interpolated)
     first, year = min(mapped, default=results.year), results.year
-    totals = results.run_totals[results.run_totals["land_use"] == "total"].set_index("year")[
-        "co2eq_kt"
-    ]
+    totals = results.yearly_total["co2eq_kt"]
     if first >= year or year not in mapped or not totals[first] > 0 or not totals[year] >= 0:
         return ""
     moved = figures.movement(totals[first], totals[year])
@@ -96,12 +66,11 @@ def _change(results: SoilsResults) -> str:
             f"{hectares(after_ha)}."
         )
     by_use = results.run_totals.pivot(index="land_use", columns="year", values="co2eq_kt").fillna(0)
-    moves = (by_use[year] - by_use[first]).drop("total") * math.copysign(
-        1, totals[year] - totals[first]
-    )
+    direction = math.copysign(1, totals[year] - totals[first])
+    moves = direction * (by_use[year] - by_use[first]).drop(TOTAL)
     if abs(totals[year] / totals[first] - 1) < 0.005:
         return f"{text}."
-    return f"{text}, with the largest change on {_label(results, moves.idxmax())}."
+    return f"{text}, with the largest change on {in_sentence(results.land_uses[moves.idxmax()])}."
 
 
 def _top_zones(results: SoilsResults) -> str:
@@ -112,16 +81,12 @@ def _top_zones(results: SoilsResults) -> str:
     names |= {
         zone: f"the covered part of {results.zone_names[zone]}" for zone in results.partial_zones
     }
-    top = leaders(co2eq_kt.rename(names | {UNASSIGNED: "soil outside every zone"}))
-    return f"The largest {'shares are in' if top[1:] else 'share is in'} {listed(top)}."
+    return top_places(co2eq_kt.rename(names | {UNASSIGNED: "soil outside every zone"}))
 
 
 def _top_land_uses(results: SoilsResults) -> str:
-    co2eq_kt = results.by_item["co2eq_kt"].drop("total")
-    if not co2eq_kt.sum() > 0:
-        return ""
-    top = leaders(co2eq_kt.rename(lambda name: _label(results, name)))
-    return f"By land use, {listed(top)} {'emit' if top[1:] else 'emits'} the most."
+    names = {name: in_sentence(use) for name, use in results.land_uses.items()}
+    return top_items(results.by_item["co2eq_kt"].drop(TOTAL).rename(names), "land use")
 
 
 def _fire(results: SoilsResults) -> str:
@@ -137,9 +102,9 @@ def drained(results: SoilsResults) -> str:
     mapped_ha = results.mapped_ha(results.year)
     if not mapped_ha > 0:
         return ""
-    which = " that has a land cover" if "land_cover" in results.gaps else ""
-    which = " in the table" if results.details.from_table else which
     states = results.drainage(results.year)
+    which = " that has a land cover" if states[states.index.isna()].any(axis=None) else ""
+    which = " in the table" if results.details.from_table else which
     unknown_ha = states.loc[states.index.notna(), "unknown_ha"].sum()
     unknown = f", and another {percent(unknown_ha / mapped_ha)} is not estimated"
     is_fao = all(use.fao for use in results.land_uses.values())
@@ -147,10 +112,29 @@ def drained(results: SoilsResults) -> str:
     return (
         f"Of the {hectares(mapped_ha)} of organic soil{which}, "
         f"{percent(results.drained_ha / mapped_ha)} is drained{use}"
-        f"{unknown if unknown_ha >= _SMALLEST_GAP_NAMED * mapped_ha else ''}."
+        f"{unknown if unknown_ha >= SMALLEST_GAP_NAMED * mapped_ha else ''}."
     )
 
 
-def _label(results: SoilsResults, land_use: str) -> str:
-    label = results.land_uses[land_use].label.lower()
-    return f"{label} land" if results.land_uses[land_use].drained == "rewetted" else label
+def scope(results: SoilsResults) -> str:
+    """A caution against reading the totals as a country's. Empty for a global run."""
+    if results.area:
+        parts = results.countries.loc[results.countries["partial"], "country"].tolist()
+        but = f" They are not a total for {listed(parts)}." if parts else ""
+        if results.partial_zones:
+            zones = sorted(results.zone_names[list(results.partial_zones)])
+            but += f" The run covers only part of {listed(zones)}."
+        place = results.place
+        if place == results.manifest.name and len(results.area) > 1:
+            few = len(results.area) <= MOST_NAMED
+            place = listed(results.area) if few else f"the {len(results.area):,} areas of {place}"
+        return f"All figures are for {place} alone.{but}"
+    if results.details.from_table and results.is_site:
+        return "The totals are of all that the table lists."
+    if results.details.from_table:
+        return "The totals are of all that the table lists, which may not be a whole country."
+    if results.is_world or results.details.extent is None:
+        return ""
+    extent = figures.extent(results.details.extent)
+    covered = f"The totals are of all that the maps cover within {extent}"
+    return f"{covered}." if results.is_site else f"{covered}, and are not a country's."

@@ -14,9 +14,8 @@ from agflux._summary.blocks import (
     largest,
     range_labels,
     totals_block,
-    yearly_totals,
 )
-from agflux._summary.countries import NO_COUNTRY, NO_LAND_USE, TOTAL
+from agflux._summary.countries import NO_COUNTRY, NO_LAND_USE, TOTAL, with_gaps
 from agflux._summary.summary import Overview
 
 _GAPS = {
@@ -37,7 +36,7 @@ def overview(results: SoilsResults) -> Overview:
 
 
 def _totals(results: SoilsResults) -> Block:
-    by_year = yearly_totals(results)
+    by_year = with_gaps(results.yearly_total)
     no_use_ha = no_land_use(results).groupby("year")[NO_LAND_USE].sum()
     by_year[NO_LAND_USE] = no_use_ha.reindex(by_year.index, fill_value=0.0)
     labels = {"area_ha": f"{results.area_label} (ha)"} | {
@@ -66,9 +65,7 @@ def _breakdowns(results: SoilsResults) -> list[Block]:
             CURVE_KT: "Their emissions (kt CO2eq/yr)",
             TIER1_KT: "The same by Tier 1, in no total (kt CO2eq/yr)",
         }
-        blocks.append(
-            Block("Measured water table", across(yearly_totals(results), labels, results))
-        )
+        blocks.append(Block("Measured water table", across(results.yearly_total, labels, results)))
     if "fire_totals" in results.tables:
         labels = {"co2eq_kt": "Fire, all gases (kt CO2eq/yr)"} | range_labels("co2eq_kt")
         labels |= {"area_ha": "Burned (ha)", "area_not_estimated_ha": "   with no estimate (ha)"}

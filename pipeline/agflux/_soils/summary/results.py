@@ -13,29 +13,20 @@ from agflux._release.record import SoilsDetails, SoilsManifest
 from agflux._soils.method.factor_table import factor_years
 from agflux._soils.method.land_uses import LandUses, land_uses_of
 from agflux._soils.method.years import Timeline, timeline_of
-from agflux._summary.figures import extent, listed, ratio
+from agflux._summary.countries import TOTAL
+from agflux._summary.figures import listed
 from agflux._summary.results import Results
 
 STATES = ["drained_ha", "undrained_ha", "rewetted_ha", "unknown_ha"]
-# If this share of the soil or more is not estimated, outputs say so before the total.
-LARGE_GAP = 0.1
-_MOST_NAMED = 3
+MOST_NAMED = 3
 # The name of a catalog that gives none.
 _UNNAMED = "unnamed"
-
-
-@dataclass(frozen=True)
-class Gap:
-    """Organic soil that adds no emissions because an input does not cover it."""
-
-    area_ha: float
-    share: float
-    which: str
 
 
 @dataclass(frozen=True, eq=False)
 class SoilsResults(Results):
     manifest: SoilsManifest
+    main_table = "emissions"
     item_column = "land_use"
 
     @property
@@ -113,11 +104,6 @@ class SoilsResults(Results):
         return self.timeline.activity_in(rows, years)
 
     @cached_property
-    def rows_of_year(self) -> pd.DataFrame:
-        emissions = self.tables["emissions"]
-        return emissions[emissions["year"] == self.year]
-
-    @cached_property
     def zone_names(self) -> pd.Series:
         """Each zone's name, with its code where several zones have one name."""
         names = self.tables["zones"].set_index("zone")["name"].astype(object)
@@ -166,38 +152,6 @@ class SoilsResults(Results):
         states = self.drainage(self.year)
         return float(states.loc[states.index.notna(), "drained_ha"].sum())
 
-    @cached_property
-    def gaps(self) -> dict[str, Gap]:
-        """The gaps of the headline year that have any area, largest first."""
-        states = self.drainage(self.year)
-        has_no_factors = states.index.notna() & ~states.index.isin([*self.land_uses, "other"])
-        areas_ha = {
-            "other": (
-                states["unknown_ha"].get("other", 0),
-                "is mapped as drained but is in none of the land uses",
-            ),
-            "use": (
-                states.loc[has_no_factors, "unknown_ha"].sum(),
-                "is in a use for which this run has no factors",
-            ),
-            "land_cover": (states[states.index.isna()].to_numpy().sum(), "has no land cover"),
-            "drainage": (self.total.get("area_no_drainage_ha", 0), "is forest of unknown drainage"),
-            "livestock": (
-                self.total.get("area_no_livestock_ha", 0),
-                "is grassland with no livestock data",
-            ),
-            "climate": (self.total.get("area_no_climate_ha", 0), "has no climate zone"),
-        }
-        return {
-            name: Gap(float(area_ha), ratio(area_ha, self.soil_ha), which)
-            for name, (area_ha, which) in sorted(areas_ha.items(), key=lambda gap: -gap[1][0])
-            if area_ha > 0
-        }
-
-    @property
-    def has_large_gap(self) -> bool:
-        return sum(gap.share for gap in self.gaps.values()) >= LARGE_GAP
-
     @property
     def has_fire(self) -> bool:
         return bool(self.details.fire_years) and not self.tables["fire_totals"].empty
@@ -244,7 +198,7 @@ class SoilsResults(Results):
     @property
     def area_name(self) -> str:
         """The catalog's `area` in a few words. A site of several parts goes by the run's name."""
-        is_named, is_long = self.manifest.name != _UNNAMED, len(self.area) > _MOST_NAMED
+        is_named, is_long = self.manifest.name != _UNNAMED, len(self.area) > MOST_NAMED
         if is_named and (is_long or (self.is_site and len(self.area) > 1)):
             return self.manifest.name
         return f"the {len(self.area):,} areas" if is_long else listed(self.area)
@@ -255,11 +209,10 @@ class SoilsResults(Results):
             return self.coverage
         if self.area_name == self.manifest.name:
             return self.area_name
-        return f"All {len(self.area):,} areas" if self.area[_MOST_NAMED:] else super().subject
+        return f"All {len(self.area):,} areas" if self.area[MOST_NAMED:] else super().subject
 
     @property
     def place(self) -> str:
-        """What the totals are for, as a sentence would name it."""
         if self.area:
             return self.area_name
         if self.details.from_table:
@@ -267,31 +220,7 @@ class SoilsResults(Results):
             return f"the land listed{f' for {listed(zones)}' if len(zones) <= 3 else ''}"
         return "the world" if self.is_world else "the area covered"
 
-    @cached_property
-    def countries(self) -> pd.DataFrame:
-        rows = self.tables["countries"]
-        rows = rows[(rows["year"] == self.year) & (rows["land_use"] == "total")]
-        return rows.sort_values("co2eq_kt", ascending=False, kind="stable")
-
     @property
-    def scope(self) -> str:
-        """A caution against reading the totals as a country's. Empty for a global run."""
-        if self.area:
-            parts = self.countries.loc[self.countries["partial"], "country"].tolist()
-            but = f" They are not a total for {listed(parts)}." if parts else ""
-            if self.partial_zones:
-                zones = sorted(self.zone_names[list(self.partial_zones)])
-                but += f" The run covers only part of {listed(zones)}."
-            place = self.place
-            if place == self.manifest.name and len(self.area) > 1:
-                few = len(self.area) <= _MOST_NAMED
-                place = listed(self.area) if few else f"the {len(self.area):,} areas of {place}"
-            return f"All figures are for {place} alone.{but}"
-        if self.details.from_table and self.is_site:
-            return "The totals are of all that the table lists."
-        if self.details.from_table:
-            return "The totals are of all that the table lists, which may not be a whole country."
-        if self.is_world or self.details.extent is None:
-            return ""
-        covered = f"The totals are of all that the maps cover within {extent(self.details.extent)}"
-        return f"{covered}." if self.is_site else f"{covered}, and are not a country's."
+    def country_totals(self) -> pd.DataFrame:
+        rows = self.tables["countries"]
+        return rows[rows["land_use"] == TOTAL]

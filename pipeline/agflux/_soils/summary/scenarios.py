@@ -7,6 +7,7 @@ import pandas as pd
 
 from agflux._release.record import ScenarioRecord
 from agflux._soils.summary.results import SoilsResults
+from agflux._summary.countries import TOTAL
 
 TO_DATE = "avoided_co2eq_to_date_kt"
 NO_CREDITS = (
@@ -18,7 +19,7 @@ NO_CREDITS = (
 def yearly_totals(results: SoilsResults, name: str) -> pd.DataFrame:
     """A scenario's total in each year of the run, and in the year of its last target."""
     rows = results.tables["scenario_totals"]
-    rows = rows[(rows["scenario"] == name) & (rows["land_use"] == "total")].set_index("year")
+    rows = rows[(rows["scenario"] == name) & (rows["land_use"] == TOTAL)].set_index("year")
     target = results.details.scenarios[name].target
     if target and target.year not in rows.index:
         rows = pd.concat([rows, pd.DataFrame([target.model_dump()], dtype=float).set_index("year")])

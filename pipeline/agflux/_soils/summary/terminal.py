@@ -1,7 +1,10 @@
 """What a soils run prints at its end."""
 
+from agflux._reference.areas import UNASSIGNED
+from agflux._soils.method.land_uses import OTHER
 from agflux._soils.summary import findings
 from agflux._soils.summary.countries import subtotals
+from agflux._soils.summary.gaps import large_gap
 from agflux._soils.summary.results import STATES, SoilsResults
 from agflux._soils.summary.scenarios import (
     NO_CREDITS,
@@ -10,6 +13,7 @@ from agflux._soils.summary.scenarios import (
     shown_totals,
 )
 from agflux._soils.summary.water_table import on_curves
+from agflux._summary.countries import TOTAL
 from agflux._summary.figures import four_digits, percent
 from agflux._summary.sections import TOP, Amount, Section, emitters, total_amounts, with_range
 
@@ -22,14 +26,14 @@ def sections(results: SoilsResults) -> list[Section]:
     totals = Section(
         f"Totals in {results.year} for {results.place}{results.land_use_of(results.year)}",
         total_amounts(results, area_title),
-        " ".join([results.scope, *_remarks(results)]),
+        " ".join([findings.scope(results), *_remarks(results)]),
     )
     words = {state: state.removesuffix("_ha").capitalize() for state in STATES}
-    if "other" in results.drainage(results.year).index and "drainage" not in results.details.strata:
+    if OTHER in results.drainage(results.year).index and "drainage" not in results.details.strata:
         words["undrained_ha"] = "Undrained, or in other use"
     soil = [Amount(words[state], states[state], "ha") for state in STATES]
 
-    uses = results.by_item.drop("total").sort_values("co2eq_kt", ascending=False)
+    uses = results.by_item.drop(TOTAL).sort_values("co2eq_kt", ascending=False)
     uses = uses[uses["area_ha"] != 0].rename(lambda use: results.land_uses[use].label)
     top = results.by_zone[results.by_zone > 0].head(TOP).reset_index()
     top = top.assign(
@@ -38,9 +42,9 @@ def sections(results: SoilsResults) -> list[Section]:
     )
     countries = subtotals(results)
     # Zones that are countries are among the subtotals already.
-    has_provinces = not top["name"].isin([*countries["name"], "unassigned"]).all()
+    has_provinces = not top["name"].isin([*countries["name"], UNASSIGNED]).all()
     return [
-        Section(text=findings.gap(results)),
+        Section(text=large_gap(results)),
         totals,
         emitters("By country", countries),
         emitters("By land use", uses.assign(name=uses.index, tag="")),

@@ -6,7 +6,6 @@ import numpy as np
 
 from agflux._release.record import QuotedRow, SoilsMethod
 from agflux._soils.method.depths import WATER_TABLE
-from agflux._soils.method.years import timeline_of
 from agflux._soils.summary.results import SoilsResults
 from agflux._summary.figures import MASS, amount, hectares, percent, ratio
 
@@ -31,7 +30,7 @@ def on_curves(results: SoilsResults, co2eq: str = "CO2eq") -> str:
 
 def depths(results: SoilsResults) -> str:
     """A sentence on the depths themselves, by which a reader can tell a slip in sign or unit."""
-    rows = timeline_of(results.details).activity_in(results.tables["activity"], [results.year])
+    rows = results.timeline.activity_in(results.tables["activity"], [results.year])
     area_ha = rows.groupby(WATER_TABLE)["area_ha"].sum()
     area_ha = area_ha[area_ha > 0]
     if area_ha.empty:
