@@ -7,7 +7,7 @@ import pytest
 
 from agflux._cli.summary import summary
 from agflux._outputs.domains import summary_of
-from agflux._outputs.report import outlook
+from agflux._outputs.report.scenarios import _stratum
 from agflux._release.publish import publish
 from agflux._release.reader import manifest_of
 from agflux._soils.summary.factors_used import factors_used
@@ -103,4 +103,4 @@ def test_each_climate_of_a_run_has_its_factors_listed(tmp_path):
 def test_a_plan_s_land_is_described_by_what_its_strata_mean(name, value, words):
     canal = {"inside": "near", "outside": "far", "within_m": "1500"}
     catalog = {f"strata.kanal1.{key}": text for key, text in canal.items()}
-    assert outlook._stratum(catalog | {"strata.plan.inside": "project"}, name, value) == words
+    assert _stratum(catalog | {"strata.plan.inside": "project"}, name, value) == words

@@ -1,6 +1,7 @@
-"""A map's classes, chosen from its values."""
+"""The classes of the map of zones, chosen from their totals."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -57,9 +58,13 @@ def classify(values: np.ndarray, unit_size: float = 1) -> Classes:
     shades = np.linspace(SHADES - 1, 0, len(limits) + 1).round().astype(int)[::-1].tolist()
     if not limits:
         return Classes([], [SHADES // 2], [_one_class(values / unit_size)])
-    texts = [_text(limit / unit_size) for limit in limits]
-    middle = [f"{low}\N{EN DASH}{high}" for low, high in pairwise(texts)]
-    return Classes(limits, shades, [f"under {texts[0]}", *middle, f"{texts[-1]} or more"])
+    return Classes(limits, shades, ranges_between([_text(limit / unit_size) for limit in limits]))
+
+
+def ranges_between(limits: Sequence[str]) -> list[str]:
+    """The label of each class, from below the first limit to above the last."""
+    middle = [f"{low}\N{EN DASH}{high}" for low, high in pairwise(limits)]
+    return [f"under {limits[0]}", *middle, f"{limits[-1]} or more"]
 
 
 def _limits(values: np.ndarray) -> list[float]:

@@ -11,16 +11,16 @@ from agflux._energy.summary.findings import findings, gap
 from agflux._energy.summary.results import CARRIERS, EnergyResults, with_tags
 from agflux._outputs.report import frame, wording
 from agflux._outputs.report.explorer import WHOLE, ExplorerData, explore
-from agflux._outputs.report.table import Column, Table, tabulate
+from agflux._outputs.report.table import CO2EQ, Column, Table, named, tabulate
 from agflux._reference.measures import ENERGY_MEASURES
+from agflux._summary.countries import TOTAL
 from agflux._summary.figures import ENERGY, MASS, figure
 
-PARTS = {
+_USES = {
     "transport_fuel": "Transport fuel",
     "fisheries": "Fisheries",
     "irrigation": "Power irrigation",
 }
-_CO2EQ = Column("co2eq_kt", "CO₂eq", MASS, "range")
 _ENERGY = Column("energy_tj", "Energy", ENERGY)
 _IMPLIED = [
     Column("implied_co2_t_per_tj", "CO₂", (("t/TJ", 1),)),
@@ -49,8 +49,8 @@ def energy_values(results: EnergyResults) -> dict[str, Any]:
         "headline": headline,
         "explorer": explore(_explorer_data(results, digits)),
         "base_map": _base_map(results),
-        "uses": _items(results, PARTS, "Use", [_CO2EQ, _ENERGY], digits),
-        "implied": _items(results, CARRIERS | {"total": "Total"}, "Carrier", _IMPLIED, 3),
+        "uses": _items(results, _USES, "Use", [CO2EQ, _ENERGY], digits),
+        "implied": _items(results, CARRIERS | {TOTAL: "Total"}, "Carrier", _IMPLIED, 3),
         "cut_places": set(results.tables["energy"].query("cut")["area"]),
         "no_amount": sorted(set(no_amount["area"])),
         "no_factor": {
@@ -62,9 +62,9 @@ def energy_values(results: EnergyResults) -> dict[str, Any]:
 
 def _explorer_data(results: EnergyResults, digits: int) -> ExplorerData:
     energy, whole = results.tables["energy"], results.run_totals
-    sums = whole[whole["item"].isin([*CARRIERS, "total"])].assign(area=WHOLE)
+    sums = whole[whole["item"].isin([*CARRIERS, TOTAL])].assign(area=WHOLE)
     records = pd.concat([with_tags(sums), with_tags(energy), results.country_totals])
-    records = records[["year", "area", "item", "tag", *_CO2EQ.keys, _ENERGY.key]]
+    records = records[["year", "area", "item", "tag", *CO2EQ.keys, _ENERGY.key]]
     late = [year for year in results.areas_reporting if year > results.year]
     places = sorted(set(energy["area"]))
     return ExplorerData(
@@ -107,6 +107,5 @@ def _items(
     results: EnergyResults, labels: dict[str, str], heading: str, columns: list[Column], digits: int
 ) -> Table | None:
     rows = results.by_item
-    rows = with_tags(rows.loc[[item for item in labels if item in rows.index]])
-    rows = rows.assign(name=rows.index.map(labels), is_total=rows.index == "total")
+    rows = named(with_tags(rows.loc[[item for item in labels if item in rows.index]]), labels)
     return tabulate(rows, heading, columns, digits=digits) if len(rows) else None

@@ -12,9 +12,8 @@ import pandas as pd
 
 from agflux._outputs.report import trend
 from agflux._outputs.report.classes import Shading, shade
-from agflux._outputs.report.table import SAVED_DIGITS, Column, Table, tabulate
+from agflux._outputs.report.table import CO2EQ, SAVED_DIGITS, SHARE, Column, Table, tabulate
 from agflux._summary.countries import TOTAL
-from agflux._summary.figures import MASS
 
 # The place that stands for the whole run.
 WHOLE = ""
@@ -23,8 +22,6 @@ MOST_LISTED = 300
 # About 2.5 MB of the page, which leaves room for its maps.
 MOST_RECORDS = 35_000
 _KEYS = ["year", "place", "series"]
-_CO2EQ = Column("co2eq_kt", "CO₂eq", MASS, "range")
-_SHARE = Column("share", "Share", kind="share")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,7 +76,7 @@ def explore(data: ExplorerData) -> Explorer:
         return by_series.reindex(columns=list(data.series))
 
     def table(rows: pd.DataFrame, heading: str, *more: Column) -> Table:
-        columns = [_CO2EQ, *more, *data.columns]
+        columns = [CO2EQ, *more, *data.columns]
         return tabulate(rows, heading, columns, digits=data.digits, bars=list(data.series))
 
     parts = records[is_now & ~is_whole]
@@ -100,8 +97,8 @@ def explore(data: ExplorerData) -> Explorer:
     totals = records[is_whole & is_total].join(yearly, on="year").sort_values("year")
 
     tables = {
-        "places": table(places.head(MOST_LISTED), data.place_heading, _SHARE, *change),
-        "series": table(series, data.series_heading, _SHARE, *change),
+        "places": table(places.head(MOST_LISTED), data.place_heading, SHARE, *change),
+        "series": table(series, data.series_heading, SHARE, *change),
         "years": table(totals.assign(name=totals["year"]), "Year"),
     }
     every_year_kt = records.loc[~is_whole & is_total, "co2eq_kt"]

@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Sequence
-from itertools import pairwise
 
 import numpy as np
+
+from agflux._outputs.report.classes import ranges_between
 
 # A palette has 256 places. One is for no soil, and one for not estimated.
 MOST_LEVELS = 254
@@ -76,10 +77,8 @@ def class_limits(levels: np.ndarray, counts: np.ndarray, most: int = MOST_CLASSE
 
 def class_labels(limits: Sequence[float], levels: np.ndarray, smallest: float) -> list[str]:
     """A class that holds one value goes by it."""
-    texts = [f"{limit:,g}" for limit in limits]
-    if texts:
-        middle = [f"{low}\N{EN DASH}{high}" for low, high in pairwise(texts)]
-        ranges = [f"under {texts[0]}", *middle, f"{texts[-1]} or more"]
+    if limits:
+        ranges = ranges_between([f"{limit:,g}" for limit in limits])
     else:
         ranges = [" to ".join(level_text(level, smallest) for level in levels[[0, -1]])]
     held = np.split(levels, np.searchsorted(levels, limits))

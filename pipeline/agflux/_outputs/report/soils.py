@@ -5,15 +5,17 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from agflux._outputs.report import frame, outlook, soil_map, wording
+from agflux._outputs.report import frame, soil_map, wording
 from agflux._outputs.report.explorer import WHOLE, ExplorerData, explore
-from agflux._outputs.report.table import Column, Table, tabulate
+from agflux._outputs.report.fire import fire_section
+from agflux._outputs.report.scenarios import scenarios
+from agflux._outputs.report.table import CO2EQ, SHARE, T_PER_HA, Column, Table, ranked, tabulate
 from agflux._outputs.report.water import water_section
 from agflux._reference.areas import UNASSIGNED
 from agflux._reference.measures import SOIL_MEASURES, T_PER_KT, sum_by
-from agflux._soils.method.land_uses import known_land_uses
+from agflux._soils.method.land_uses import OTHER, known_land_uses
 from agflux._soils.summary import findings
-from agflux._soils.summary.classes import in_sentence
+from agflux._soils.summary.classes import in_sentence, label_of
 from agflux._soils.summary.countries import subtotals
 from agflux._soils.summary.factors_used import factors_used
 from agflux._soils.summary.gaps import Gap, gaps, large_gap
@@ -28,8 +30,7 @@ if TYPE_CHECKING:
 
 _SUMMED = ["co2eq_kt", "area_ha", "area_no_climate_ha"]
 _RANGE = ["co2eq_kt_low", "co2eq_kt_high"]
-_RATE = Column("co2eq_t_per_ha", "Rate", (("t/ha", 1),), wide=True)
-_SHARE = Column("share", "Share", kind="share")
+_RATE = Column("co2eq_t_per_ha", "Rate", T_PER_HA, wide=True)
 _MOST_CONVERSIONS = 10
 
 
@@ -52,7 +53,6 @@ def soils_values(
     digits = headline["co2eq_kt"].digits
     is_rewetted = results.tables["drainage"]["rewetted_ha"].sum() > 0
     area = Column("area_ha", "Drained or rewetted" if is_rewetted else "Drained", HECTARES)
-    co2eq = Column("co2eq_kt", "CO₂eq", MASS, "range")
     picture = picture_of(results.year) if picture_of else None
     base_map = soil_map.base_map(results, outlines, picture)
     explorer = explore(_explorer_data(results, [area, _RATE], digits))
@@ -74,19 +74,19 @@ def soils_values(
         "headline": headline,
         "area_title": area.title,
         "subtotals": len(countries)
-        and tabulate(countries, "Country", [co2eq, _SHARE, area], digits=digits),
+        and tabulate(countries, "Country", [CO2EQ, SHARE, area], digits=digits),
         "base_map": base_map,
         "explorer": explorer,
         "states": _states(results),
         "gases": _gases(results, digits),
         "implied": _implied(results),
         "omitted_uses": _omitted_uses(results),
-        "climates": _by_climate(results, [Column("co2eq_kt", "CO₂eq", MASS), _SHARE, area], digits),
+        "climates": _by_climate(results, [Column("co2eq_kt", "CO₂eq", MASS), SHARE, area], digits),
         "conversions": _conversions(results),
         "water": water_section(results),
         "no_credits": NO_CREDITS.replace("CH4", "CH₄"),
-        "scenarios": outlook.scenarios(results),
-        "fire": outlook.fire(results),
+        "scenarios": scenarios(results),
+        "fire": fire_section(results),
         "location_gaps": _location_gaps(results),
     }
 
@@ -115,7 +115,7 @@ def _explorer_data(results: SoilsResults, columns: list[Column], digits: int) ->
         faded_as="Interpolated",
         whole=whole_name,
         places=names.sort_values(key=lambda name: name.str.casefold()).to_dict(),
-        series={name: use.label for name, use in results.land_uses.items()},
+        series=results.land_use_labels,
         place_heading="Zone",
         series_heading="Land use",
         columns=columns,
@@ -150,7 +150,7 @@ def _with_rate(rows: pd.DataFrame) -> pd.DataFrame:
 def _states(results: SoilsResults) -> Table:
     states = results.drainage(results.year)
     uses = {**known_land_uses(), **results.land_uses}
-    labels = {name: use.label for name, use in uses.items()} | {"other": "Other land"}
+    labels = {name: use.label for name, use in uses.items()} | {OTHER: "Other land"}
     names = [labels.get(use, use) if pd.notna(use) else "No land cover" for use in states.index]
     rows = states.assign(name=names).sort_values(STATES, ascending=False)
     rows = pd.concat([rows, states.sum().to_frame().T.assign(name="All", is_total=True)])
@@ -162,10 +162,8 @@ def _states(results: SoilsResults) -> Table:
 
 def _land_use_rows(results: SoilsResults) -> pd.DataFrame:
     rows = results.by_item.loc[[*results.land_uses, TOTAL]]
-    names = [*(use.label for use in results.land_uses.values()), "Total"]
-    rows = rows.assign(name=names, is_total=rows.index == TOTAL)
-    rows = rows[(rows["area_ha"] != 0) | rows["is_total"]]
-    return rows.sort_values(["is_total", "co2eq_kt"], ascending=[True, False])
+    rows = ranked(rows, results.land_use_labels, "co2eq_kt")
+    return rows[(rows["area_ha"] != 0) | rows["is_total"]]
 
 
 def _gases(results: SoilsResults, digits: int) -> Table:
@@ -176,7 +174,7 @@ def _gases(results: SoilsResults, digits: int) -> Table:
 
 def _implied(results: SoilsResults) -> Table:
     columns = [
-        Column("implied_c_t_per_ha", "On-site C", (("t/ha", 1),)),
+        Column("implied_c_t_per_ha", "On-site C", T_PER_HA),
         Column("implied_n2o_n_kg_per_ha", "N₂O-N", (("kg/ha", 1),)),
         Column("implied_ch4_kg_per_ha", "CH₄", (("kg/ha", 1),)),
     ]
@@ -209,18 +207,18 @@ def _by_climate(results: SoilsResults, columns: list[Column], digits: int) -> Ta
 def _conversions(results: SoilsResults) -> dict[str, Any] | None:
     if "transitions" not in results.tables or (moves := results.tables["transitions"]).empty:
         return None
-    labels = {row["class"]: row["label"] for row in results.manifest.method.legend.classes}
     is_known = moves["from_class"].notna() & moves["to_class"].notna()
     known = moves[is_known]
     changed = known[known["from_class"] != known["to_class"]]
     pairs = changed.groupby(["from_class", "to_class"])["area_ha"].sum()
     changed_ha, pairs = pairs.sum(), pairs.sort_values(ascending=False)
-    names = [" → ".join(str(labels.get(c) or f"Class {c}") for c in pair) for pair in pairs.index]
+    before, after = (label_of(classes, results) for _, classes in pairs.index.to_frame().items())
+    names = (before + " → " + after).tolist()
     rows = pd.DataFrame({"name": names, "area_ha": pairs.to_numpy(float)})[:_MOST_CONVERSIONS]
     if len(rest := pairs.iloc[_MOST_CONVERSIONS:]):
         rows.loc[len(rows)] = [figures.count(len(rest), "other conversion"), rest.sum()]
     rows = rows.assign(converted=rows["area_ha"], share=rows["area_ha"] / (changed_ha or 1))
-    columns = [Column("area_ha", "Area", HECTARES), _SHARE]
+    columns = [Column("area_ha", "Area", HECTARES), SHARE]
     steps = moves["from_year"].nunique()
     return {
         "first": int(moves["from_year"].min()),
@@ -239,10 +237,9 @@ def _location_gaps(results: SoilsResults) -> list[Gap]:
     unassigned = soils["zone"] == UNASSIGNED
     # Zones need not be countries or their provinces.
     no_country = soils["iso3"].isna() & ~unassigned & results.tables["zones"]["iso3"].notna().any()
+    unassigned_ha = soils.loc[unassigned, "area_ha"].sum()
     areas_ha = {
-        "lies outside every zone: it is “unassigned”, and in no country": soils.loc[
-            unassigned, "area_ha"
-        ].sum(),
+        "lies outside every zone: it is “unassigned”, and in no country": unassigned_ha,
         "lies in zones of no known country": soils.loc[no_country, "area_ha"].sum(),
         "lay just outside every zone, and was moved to the nearest": details.zones_filled_ha,
         "was added by filling gaps in the soil map": details.soil_filled_ha,

@@ -7,7 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from agflux._summary.figures import Units, as_float, between, number, percent, unit_for
+from agflux._summary.countries import TOTAL
+from agflux._summary.figures import MASS, Units, as_float, between, number, percent, unit_for
 
 # The page holds values to this many digits.
 SAVED_DIGITS = 6
@@ -27,6 +28,11 @@ class Column:
     def keys(self) -> list[str]:
         ends = ("", "_low", "_high") if self.kind == "range" else ("",)
         return [self.key + end for end in ends]
+
+
+CO2EQ = Column("co2eq_kt", "CO₂eq", MASS, "range")
+SHARE = Column("share", "Share", kind="share")
+T_PER_HA: Units = (("t/ha", 1),)
 
 
 @dataclass(frozen=True)
@@ -53,6 +59,17 @@ class Table:
     units: list[str]
     rows: list[Row]
     has_bars: bool
+
+
+def named(rows: pd.DataFrame, labels: Mapping[str, str]) -> pd.DataFrame:
+    """Rows that are indexed by item or TOTAL, with their `name` and `is_total`."""
+    names = rows.index.map({**labels, TOTAL: "Total"})
+    return rows.assign(name=names, is_total=rows.index == TOTAL)
+
+
+def ranked(rows: pd.DataFrame, labels: Mapping[str, str], by: str) -> pd.DataFrame:
+    """As `named`, with the largest first and the total last."""
+    return named(rows, labels).sort_values(["is_total", by], ascending=[True, False])
 
 
 def tabulate(

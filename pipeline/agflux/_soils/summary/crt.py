@@ -5,9 +5,7 @@ from dataclasses import asdict
 import numpy as np
 import pandas as pd
 
-from agflux._reference.measures import KG_PER_T, T_PER_KT
 from agflux._soils.method.categories import EXTRACTION, category_of
-from agflux._soils.method.factors import CO2_PER_C, N2O_PER_N
 from agflux._soils.method.land_uses import OTHER
 from agflux._soils.method.methods import method_of_release
 from agflux._soils.method.strata import DRAINAGE as DRAINAGE_STRATUM
@@ -16,7 +14,7 @@ from agflux._soils.summary.caveats import row_notes
 from agflux._soils.summary.countries import placed, placed_zones, provinces, with_map_years
 from agflux._soils.summary.crt_rows import AGRICULTURE, DRAINAGE, FARMED, Land, Part, Row
 from agflux._soils.summary.results import SoilsResults
-from agflux._soils.summary.unfccc import HA_PER_KHA, less
+from agflux._soils.summary.unfccc import GASES, YEAR_MARKS, less, reported_numbers
 from agflux._summary.countries import PLACE, summed
 from agflux._summary.sheets import Sheet
 
@@ -25,15 +23,24 @@ _ABOUT = {
     DRAINAGE: "CO2 from dissolved carbon, N2O and CH4, of drained and of rewetted land.",
 }
 _STOCK_CHANGE = "The carbon stock change on site, a loss being negative, and the same as CO2."
+_COLUMNS = {
+    AGRICULTURE: ["area_ha", "n2o_n_kg_per_ha", "n2o_kt"],
+    DRAINAGE: [
+        *("area_kha", "off_site_co2_kg_per_ha", "n2o_n_kg_per_ha", "ch4_kg_per_ha"),
+        *("off_site_co2_kt", "n2o_kt", "ch4_kt"),
+    ],
+}
+_STOCK_CHANGE_COLUMNS = [
+    *("area_kha", "stock_change_c_t_per_ha", "stock_change_c_kt", "on_site_co2_kt"),
+]
 _FOR_COPYING = (
     "A block for each country and year, with no totals. NO does not occur, NE is not estimated, "
     "and IE is included elsewhere. It is for copying from, and untried against the official tool."
 )
 _LAND = ["crt_code", "category", "from_category"]
-_GASES = ["c_kt", "doc_kt", "n2o_kt", "ch4_kt"]
 _AREAS = ["area_ha", "drained_ha", "rewetted_ha", "not_estimated_ha"]
 _AREAS += ["area_no_climate_ha", "rewetted_no_climate_ha"]
-_VALUES = [*_AREAS, *_GASES, *(f"rewetted_{gas}" for gas in _GASES)]
+_VALUES = [*_AREAS, *GASES, *(f"rewetted_{gas}" for gas in GASES)]
 
 
 def reporting_sheets(results: SoilsResults) -> dict[str, Sheet]:
@@ -125,7 +132,7 @@ def _amounts(rows: pd.DataFrame, known: _Known) -> pd.DataFrame:
         [whole, drained, rewetted, gap], [less(rows["area_ha"], gap_ha), dry_ha, wet_ha, own_gap_ha]
     )
     emits = (whole & (dry_ha + wet_ha > 0)) | ((drained | rewetted) & (part_ha > 0))
-    for gas in _GASES:
+    for gas in GASES:
         wet_kt = rows[f"rewetted_{gas}"]
         own_kt = rows[gas].mask(drained, rows[gas] - wet_kt).mask(rewetted, wet_kt)
         rows[gas] = own_kt.where(emits)
@@ -149,36 +156,15 @@ def _amounts(rows: pd.DataFrame, known: _Known) -> pd.DataFrame:
 
 def _sheet(table: str, rows: pd.DataFrame) -> Sheet:
     area_ha = rows["part_ha"]
-    t_per_ha = T_PER_KT / area_ha
     in_agriculture = rows["is_farmed"] & (rows["subdivision"] == Part.DRAINED) & area_ha.notna()
     n2o_kt = rows["n2o_kt"].mask(in_agriculture & (table == DRAINAGE))
-    n2o_n_kg_per_ha = n2o_kt / N2O_PER_N * KG_PER_T * t_per_ha
-    if table == AGRICULTURE:
-        numbers = {"area_ha": area_ha, "n2o_n_kg_per_ha": n2o_n_kg_per_ha, "n2o_kt": n2o_kt}
-    elif table == DRAINAGE:
-        off_site_kt = rows["doc_kt"] * CO2_PER_C
-        numbers = {
-            "area_kha": area_ha / HA_PER_KHA,
-            "off_site_co2_kg_per_ha": off_site_kt * KG_PER_T * t_per_ha,
-            "n2o_n_kg_per_ha": n2o_n_kg_per_ha,
-            "ch4_kg_per_ha": rows["ch4_kt"] * KG_PER_T * t_per_ha,
-            "off_site_co2_kt": off_site_kt,
-            "n2o_kt": n2o_kt,
-            "ch4_kt": rows["ch4_kt"],
-        }
-    else:
-        stock_change_kt = 0.0 - rows["c_kt"]
-        numbers = {
-            "area_kha": area_ha / HA_PER_KHA,
-            "stock_change_c_t_per_ha": stock_change_kt * t_per_ha,
-            "stock_change_c_kt": stock_change_kt,
-            "on_site_co2_kt": rows["c_kt"] * CO2_PER_C,
-        }
+    every = reported_numbers(rows.assign(n2o_kt=n2o_kt), area_ha)
+    numbers = {name: every[name] for name in _COLUMNS.get(table, _STOCK_CHANGE_COLUMNS)}
     keys = {
         name: rows["key"].mask(in_agriculture & name.startswith("n2o"), "IE") for name in numbers
     }
     cells = rows[["area", "year", "category", "description", "subdivision"]].assign(**numbers)
-    cells = cells.join(rows.filter(["land_cover_year", "imputed", "interpolated"]))
+    cells = cells.join(rows.filter(YEAR_MARKS))
     return Sheet(
         f"Table {table}",
         cells.rename(columns={"area": "name"}).assign(note=rows["note"].where(rows["row"] == 0)),

@@ -53,7 +53,7 @@ def _totals(results: SoilsResults) -> Block:
 
 def _breakdowns(results: SoilsResults) -> list[Block]:
     """The total by land use and place. Then fire and scenarios, which are not in it."""
-    uses = {name: use.label for name, use in results.land_uses.items()}
+    uses = results.land_use_labels
     blocks = [
         Block("By land use (kt CO2eq/yr)", by_item(results, "co2eq_kt", uses)),
         *_places(results),

@@ -37,6 +37,10 @@ class SoilsResults(Results):
     def land_uses(self) -> LandUses:
         return land_uses_of(self.manifest)
 
+    @property
+    def land_use_labels(self) -> dict[str, str]:
+        return {name: use.label for name, use in self.land_uses.items()}
+
     @cached_property
     def timeline(self) -> Timeline:
         return timeline_of(self.details)

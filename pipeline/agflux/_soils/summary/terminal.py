@@ -34,7 +34,7 @@ def sections(results: SoilsResults) -> list[Section]:
     soil = [Amount(words[state], states[state], "ha") for state in STATES]
 
     uses = results.by_item.drop(TOTAL).sort_values("co2eq_kt", ascending=False)
-    uses = uses[uses["area_ha"] != 0].rename(lambda use: results.land_uses[use].label)
+    uses = uses[uses["area_ha"] != 0].rename(results.land_use_labels)
     top = results.by_zone[results.by_zone > 0].head(TOP).reset_index()
     top = top.assign(
         name=top["zone"].map(results.zone_names),

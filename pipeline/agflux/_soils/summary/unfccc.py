@@ -27,9 +27,10 @@ _LAND = {
 }
 _FARMED = ("4.B", "4.C")
 _LINE = ["category", "description", "table", "farmed"]
-HA_PER_KHA = 1000
+_HA_PER_KHA = 1000
 _NOTATION = pd.CategoricalDtype(["NE", "NO"])
-_GASES = ["c_kt", "doc_kt", "n2o_kt", "ch4_kt"]
+GASES = ["c_kt", "doc_kt", "n2o_kt", "ch4_kt"]
+YEAR_MARKS = ["land_cover_year", "imputed", "interpolated"]
 _NO_LINE = "Organic soils with no land cover, or in a use that has no factors"
 
 
@@ -38,39 +39,56 @@ def unfccc(results: SoilsResults) -> Sheet:
     rows = _apart_from_unestimated(_by_line(results))
     agriculture, land, drainage = (rows["table"] == table for table in ("3.D", "4", "4(II)"))
     area_ha = rows["soil_ha"].where(land, rows["area_ha"])
-    t_per_ha = T_PER_KT / area_ha.where(area_ha > 0)
     # The N2O of farmed land is under agriculture, and must not be in both.
     has_n2o = agriculture | (drainage & ~rows["farmed"])
-    # The tables count a loss from the soil as negative, and an emission as positive.
-    stock_change_kt = 0.0 - rows["c_kt"]
-    off_site_kt = rows["doc_kt"] * CO2_PER_C
+    numbers = reported_numbers(rows, area_ha)
+    # The lines on which each column is filled in.
     columns = {
-        "area_ha": (area_ha, agriculture),
-        "n2o_n_kg_per_ha": (rows["n2o_kt"] / N2O_PER_N * KG_PER_T * t_per_ha, has_n2o),
-        "n2o_kt": (rows["n2o_kt"], has_n2o),
-        "area_kha": (area_ha / HA_PER_KHA, ~agriculture),
-        "stock_change_c_t_per_ha": (stock_change_kt * t_per_ha, land),
-        "stock_change_c_kt": (stock_change_kt, land),
-        "on_site_co2_kt": (rows["c_kt"] * CO2_PER_C, land),
-        "off_site_co2_kt": (off_site_kt, drainage),
-        "ch4_kt": (rows["ch4_kt"], drainage),
-        "off_site_co2_kg_per_ha": (off_site_kt * KG_PER_T * t_per_ha, drainage),
-        "ch4_kg_per_ha": (rows["ch4_kt"] * KG_PER_T * t_per_ha, drainage),
+        "area_ha": agriculture,
+        "n2o_n_kg_per_ha": has_n2o,
+        "n2o_kt": has_n2o,
+        "area_kha": ~agriculture,
+        "stock_change_c_t_per_ha": land,
+        "stock_change_c_kt": land,
+        "on_site_co2_kt": land,
+        "off_site_co2_kt": drainage,
+        "ch4_kt": drainage,
+        "off_site_co2_kg_per_ha": drainage,
+        "ch4_kg_per_ha": drainage,
     }
     table = rows[["area", "year", "category", "description"]].rename(columns={"area": "name"})
     placeholders = {}
-    for name, (values, applies) in columns.items():
+    for name, applies in columns.items():
         is_none = area_ha.where(land & name.startswith("area"), rows["area_ha"]) == 0
-        table[name] = values.where(applies & ~is_none)
+        table[name] = numbers[name].where(applies & ~is_none)
         codes = np.where(applies, is_none & ~rows["may_occur"], -1).astype(np.int8)
         placeholders[name] = pd.Series(pd.Categorical.from_codes(codes, dtype=_NOTATION))
     note = row_notes(rows.assign(note=""), "co2_kt", results)
-    table = table.join(rows.filter(["land_cover_year", "imputed", "interpolated"])).assign(
-        note=note
-    )
+    table = table.join(rows.filter(YEAR_MARKS)).assign(note=note)
     place = "zone" if results.is_site else "country or zone"
     headers = {"name": place.capitalize(), "area_ha": "Cultivated area"}
     return Sheet("UNFCCC", table, _ABOUT.format(place), headers, placeholders, keeps_names=True)
+
+
+def reported_numbers(rows: pd.DataFrame, area_ha: pd.Series) -> dict[str, pd.Series]:
+    """Each column of numbers that the reporting tables have, from the GASES of `rows`."""
+    t_per_ha = T_PER_KT / area_ha.where(area_ha > 0)
+    # The tables count a loss from the soil as negative, and an emission as positive.
+    stock_change_kt = 0.0 - rows["c_kt"]
+    off_site_kt = rows["doc_kt"] * CO2_PER_C
+    return {
+        "area_ha": area_ha,
+        "area_kha": area_ha / _HA_PER_KHA,
+        "stock_change_c_kt": stock_change_kt,
+        "stock_change_c_t_per_ha": stock_change_kt * t_per_ha,
+        "on_site_co2_kt": rows["c_kt"] * CO2_PER_C,
+        "off_site_co2_kt": off_site_kt,
+        "off_site_co2_kg_per_ha": off_site_kt * KG_PER_T * t_per_ha,
+        "n2o_kt": rows["n2o_kt"],
+        "n2o_n_kg_per_ha": rows["n2o_kt"] / N2O_PER_N * KG_PER_T * t_per_ha,
+        "ch4_kt": rows["ch4_kt"],
+        "ch4_kg_per_ha": rows["ch4_kt"] * KG_PER_T * t_per_ha,
+    }
 
 
 def _apart_from_unestimated(rows: pd.DataFrame) -> pd.DataFrame:
@@ -103,7 +121,7 @@ def _apart_from_unestimated(rows: pd.DataFrame) -> pd.DataFrame:
 
     gaps = pd.concat([unestimated, no_line]).query("area_ha > 0")
     gaps = gaps.assign(description=gaps["description"] + ", not estimated", may_occur=True)
-    gaps[_GASES] = np.nan
+    gaps[GASES] = np.nan
     return pd.concat([estimated, gaps]).sort_index(kind="stable").reset_index(drop=True)
 
 

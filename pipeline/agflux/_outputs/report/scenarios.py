@@ -1,4 +1,4 @@
-"""What is reported beside the emissions and never in them: rewetting scenarios, and fire."""
+"""The report's sections on rewetting scenarios, which are in no total."""
 
 import math
 from collections.abc import Mapping
@@ -7,9 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from agflux._outputs.report import trend
 from agflux._outputs.report.plan_chart import SAVING_20, Curve, Pathways, pathways, saving_curve
-from agflux._outputs.report.table import Column, Table, tabulate
+from agflux._outputs.report.table import SHARE, T_PER_HA, Column, Table, ranked, tabulate
 from agflux._reference.areas import country_names
 from agflux._reference.measures import T_PER_KT, sum_by
 from agflux._release.record import ScenarioRecord
@@ -43,7 +42,7 @@ _REWETTED = Column("rewetted_ha", "Rewetted", HECTARES)
 _AVOIDED = Column("avoided_co2eq_kt", "CO₂eq saved", MASS, "range")
 _AVOIDED_20 = Column("avoided_co2eq_gwp20_kt", "With GWP20", MASS)
 _TO_DATE = Column(TO_DATE, "To date", MASS, "range")
-_PER_HA = Column("avoided_co2eq_t_per_ha", "Per hectare", (("t/ha", 1),))
+_PER_HA = Column("avoided_co2eq_t_per_ha", "Per hectare", T_PER_HA)
 _AVOIDED_GASES = [
     Column(f"avoided_{gas}_kt", f"{title} saved", MASS)
     for gas, title in (("co2", "CO₂"), ("ch4", "CH₄"), ("n2o", "N₂O"))
@@ -116,10 +115,8 @@ def _scenario(results: SoilsResults, name: str) -> Scenario:
     run_years = results.manifest.years
     gases_year = min((year for year in run_years if year >= target["year"]), default=max(run_years))
     zones = _zones(results, name, gases_year)
-    columns = [replace(_AVOIDED, kind="number"), Column("share", "Share", kind="share")]
-    ranked = tabulate(
-        zones.head(_MOST_ZONES), "Zone", [*columns, _REWETTED, _PER_HA], digits=saved.digits
-    )
+    columns = [replace(_AVOIDED, kind="number"), SHARE, _REWETTED, _PER_HA]
+    by_zone = tabulate(zones.head(_MOST_ZONES), "Zone", columns, digits=saved.digits)
     return Scenario(
         name=name,
         year=target["year"],
@@ -138,7 +135,7 @@ def _scenario(results: SoilsResults, name: str) -> Scenario:
             digits=saved.digits,
         ),
         by_land_use=_gases(results, name, gases_year, saved.digits),
-        by_zone=ranked if len(results.by_zone) > 1 and len(zones) else None,
+        by_zone=by_zone if len(results.by_zone) > 1 and len(zones) else None,
         unlisted_zones=max(len(zones) - _MOST_ZONES, 0),
         pathways=None
         if math.isnan(to_date.value)
@@ -185,8 +182,7 @@ def _best_land(results: SoilsResults, curve: pd.DataFrame) -> str:
 
 def _zones(results: SoilsResults, name: str, year: int) -> pd.DataFrame:
     """The zones in which land is rewetted by the year, the largest saving first."""
-    rows = results.tables["scenarios"]
-    rows = rows[(rows["scenario"] == name) & (rows["year"] == year) & (rows["rewetted_ha"] > 0)]
+    rows = _rewetted(results.tables["scenarios"], name, year)
     rows = sum_by(rows, ["zone"], ["avoided_co2eq_kt", "rewetted_ha"])
     saved_kt = rows["avoided_co2eq_kt"]
     return rows.assign(
@@ -197,12 +193,13 @@ def _zones(results: SoilsResults, name: str, year: int) -> pd.DataFrame:
 
 
 def _gases(results: SoilsResults, name: str, year: int, digits: int) -> Table:
-    rows = results.tables["scenario_totals"]
-    rows = rows[(rows["scenario"] == name) & (rows["year"] == year) & (rows["rewetted_ha"] > 0)]
-    labels = {use: entry.label for use, entry in results.land_uses.items()} | {"total": "Total"}
-    rows = rows.assign(name=rows["land_use"].map(labels), is_total=rows["land_use"] == "total")
-    rows = rows.sort_values(["is_total", "avoided_co2eq_kt"], ascending=[True, False])
+    rows = _rewetted(results.tables["scenario_totals"], name, year).set_index("land_use")
+    rows = ranked(rows, results.land_use_labels, "avoided_co2eq_kt")
     return tabulate(rows, "Land use", _AVOIDED_GASES, digits=digits)
+
+
+def _rewetted(rows: pd.DataFrame, name: str, year: int) -> pd.DataFrame:
+    return rows[(rows["scenario"] == name) & (rows["year"] == year) & (rows["rewetted_ha"] > 0)]
 
 
 def _where(results: SoilsResults, where: Mapping[str, list[str]]) -> str:
@@ -237,33 +234,3 @@ def _stratum(catalog: Mapping[str, str], name: str, value: str) -> str:
     if is_inside or is_outside:
         return f"{'inside' if is_inside else 'outside'} the outline of “{mapped}”"
     return f"where the “{mapped}” map says “{words}”"
-
-
-def fire(results: SoilsResults) -> dict[str, Any] | None:
-    if not results.has_fire:
-        return None
-    totals = results.tables["fire_totals"]
-    totals = totals.sort_values("year").assign(name=totals["year"])
-    worst = totals.sort_values("co2eq_kt", ascending=False).to_dict("records")[0]
-    peak = figure(worst, "co2eq_kt", MASS)
-    rows = results.tables["fire"]
-    by_state = sum_by(rows[rows["drained"].notna()], ["year", "drained"], ["co2eq_kt"])["co2eq_kt"]
-    stacks = by_state.unstack().rename(columns={True: "burned-drained", False: "burned-undrained"})
-    columns = [
-        Column("co2eq_kt", "CO₂eq", MASS, "range"),
-        Column("area_ha", "Burned", HECTARES),
-        Column("area_not_estimated_ha", "Of which n.e.", HECTARES),
-        Column("co2_kt", "CO₂", MASS, "range", wide=True),
-        Column("ch4_kt", "CH₄", MASS, "range", wide=True),
-        Column("co_kt", "CO", MASS, "range", wide=True),
-    ]
-    return {
-        "years": totals["year"].tolist(),
-        "burned_ha": totals["area_ha"].sum(),
-        "not_estimated_ha": totals["area_not_estimated_ha"].sum(),
-        "mean": amount(totals["co2eq_kt"].sum() / len(totals), MASS, peak.digits),
-        "peak": peak,
-        "peak_year": worst["year"],
-        "trend": trend.draw(stacks.sort_index(axis=1), digits=peak.digits),
-        "table": tabulate(totals[::-1], "Year", columns, digits=peak.digits),
-    }
