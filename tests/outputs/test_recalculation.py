@@ -5,6 +5,7 @@ import pytest
 
 from agflux import InputError
 from agflux._outputs.compare import compare
+from agflux._outputs.compare.catalogs import _told_apart
 from outputs.small_releases import CO2EQ_KT_PER_HA, soil, soils_release, table_release
 
 
@@ -89,3 +90,22 @@ def test_what_differs_in_the_catalogs_and_their_files_comes_first(tmp_path):
         new.compare(tmp_path / "own.csv", by="zone")
     with pytest.raises(InputError, match="Did you mean 'zone'"):
         new.compare(old, by="zones")
+
+
+def test_long_names_that_start_alike_are_told_apart(tmp_path):
+    names = [f"Forest management unit of Siak, {side}" for side in ("north", "south")]
+    names.append("A long name that starts like no other")
+    this, other = (
+        soils_release(tmp_path / str(ha), [soil(name, ha, iso3="IDN") for name in names])
+        for ha in (100, 200)
+    )
+    text = words(compare(this, other).text())
+    for shown in (*names[:2], "A long name that star..."):
+        assert f"{shown} 8.00 16.00 -8.00" in text
+
+
+def test_long_values_of_a_key_are_shown_where_they_differ():
+    start = ", ".join(f"Block {n}" for n in range(100))
+    here, there = _told_apart(f"{start}, Siak", f"{start}, Kampar")
+    assert here == "...Block 97, Block 98, Block 99, Siak"
+    assert there.endswith("Block 99, Kampar")

@@ -2,7 +2,8 @@
 
 import math
 import textwrap
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
@@ -27,6 +28,13 @@ def short(name: str, width: int = _NAME_WIDTH) -> str:
     return name if len(name) <= width else name[: width - 3].rstrip() + "..."
 
 
+def short_names(names: Iterable[str], width: int = _NAME_WIDTH) -> dict[str, str]:
+    """Each name cut to `width`. Names that would then look alike are left whole."""
+    cut = {name: short(name, width) for name in names}
+    uses = Counter(cut.values())
+    return {name: text if uses[text] == 1 else printable(name) for name, text in cut.items()}
+
+
 def printable(words: str) -> str:
     """A name from a user's file must not be able to steer the terminal."""
     return "".join(letter if letter.isprintable() else " " for letter in words)
@@ -49,3 +57,8 @@ def aligned(lines: Sequence[Sequence[str]]) -> list[str]:
         cells = (cell.rjust(width) for cell, width in zip(rest, widths[1:], strict=False))
         aligned.append("  ".join(["", first.ljust(widths[0]), *cells]).rstrip())
     return aligned
+
+
+def paragraphs(blocks: Iterable[Sequence[str]]) -> str:
+    """Blocks of lines, with a blank line between those that have any."""
+    return "\n\n".join("\n".join(block) for block in blocks if block)

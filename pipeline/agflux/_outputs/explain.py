@@ -6,7 +6,15 @@ import pandas as pd
 
 from agflux._errors import InputError, some
 from agflux._io.files import urls
-from agflux._outputs.columns import aligned, bullets, decimals, printable, short, wrapped
+from agflux._outputs.columns import (
+    aligned,
+    bullets,
+    decimals,
+    paragraphs,
+    printable,
+    short_names,
+    wrapped,
+)
 from agflux._outputs.domains import summary_of
 from agflux._outputs.overview import cautions
 from agflux._release.reader import Release
@@ -44,7 +52,7 @@ def text(explained: Explanation) -> str:
             _left_out(rows[rows["reason"].notna()]),
             _total(rows),
         ]
-    return "\n\n".join("\n".join(block) for block in blocks if block)
+    return paragraphs(blocks)
 
 
 def _numbered(rows: pd.DataFrame, explained: Explanation) -> pd.DataFrame:
@@ -64,13 +72,14 @@ def _hectares(rows: pd.DataFrame, *, from_table: bool) -> list[str]:
     sums = sums.sort_values([_GROUP, "area_ha"], ascending=[True, False])
     shown = sums[sums[_GROUP] <= _MOST_GROUPS].head(_MOST_CLASSES)
     style = f",.{decimals(rows['area_ha'].sum())}f"
+    covers = short_names(sums["land_cover"].dropna(), 30)
     what, when, given = (
         ("land use", "year", "listed") if from_table else ("land cover", "map", "mapped")
     )
     lines = [[what, when, f"{given} ha", "x weight", "x share", "= ha", "of", "group"]]
     lines += [
         [
-            short(row["land_cover"] if pd.notna(row["land_cover"]) else "not given", 30),
+            covers.get(row["land_cover"], "not given"),
             str(row["land_cover_year"]),
             format(row["mapped_ha"], style),
             *(f"{row[name]:.4g}" for name in ("weight", "share")),

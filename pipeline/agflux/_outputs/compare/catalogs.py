@@ -7,7 +7,7 @@ from agflux._release.record import Manifest
 # These say nothing of how the numbers were made.
 _PASSED_OVER = {"name"}
 _MOST_KEYS_OF_A_BLOCK = 6
-_LONGEST_VALUE = 200
+_LONGEST_VALUE, _CONTEXT = 200, 30
 
 
 def catalog_differences(this: Manifest, other: Manifest) -> list[str]:
@@ -73,7 +73,9 @@ def _told_apart(here: str | None, there: str | None) -> tuple[str, str]:
     while folder and not (there or "").startswith(f"{folder}/"):
         folder = folder.rpartition("/")[0]
     shared = len(folder) + bool(folder)
-    ours, theirs = (
-        "not set" if value is None else value[shared:][:_LONGEST_VALUE] for value in (here, there)
-    )
-    return ours, theirs
+    ours, theirs = ("not set" if value is None else value[shared:] for value in (here, there))
+    # Long values, such as lists of areas, are shown from a little before where they differ.
+    alike = next((n for n, letter in enumerate(ours) if theirs[n : n + 1] != letter), len(ours))
+    if alike >= _LONGEST_VALUE - _CONTEXT:
+        ours, theirs = (f"...{value[alike - _CONTEXT :]}" for value in (ours, theirs))
+    return ours[:_LONGEST_VALUE], theirs[:_LONGEST_VALUE]

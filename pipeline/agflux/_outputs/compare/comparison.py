@@ -30,6 +30,7 @@ LEVELS = ("country", "zone")
 _PLACE = ["source", "year", "area_code", "iso3", "area"]
 _IMPUTED = ["imputed", "interpolated"]
 _VALUES = ["value", "other", "difference", "ratio", *EFFECTS, "partial", "aggregate", "synthetic"]
+_FLAGS = ["imputed", "cut", "interpolated"]
 _MAPS = ["land_cover_year", "other_land_cover_year"]
 
 
@@ -131,17 +132,7 @@ def _marked(
     zone = [name for name in ("zone", "name") if name in table]
     order = ["source", "aggregate", "area", *zone, "year", "item", "measure"]
     table = table.sort_values(order, ignore_index=True)
-    columns = [
-        *_PLACE,
-        *zone,
-        "item",
-        "measure",
-        *_VALUES,
-        *_MAPS,
-        "imputed",
-        "cut",
-        "interpolated",
-    ]
+    columns = [*_PLACE, *zone, "item", "measure", *_VALUES, *_MAPS, *_FLAGS]
     return table.reindex(columns=columns).astype(dict.fromkeys(_MAPS, "Int64"))
 
 

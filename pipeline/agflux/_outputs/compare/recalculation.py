@@ -4,8 +4,15 @@ from itertools import groupby
 
 import pandas as pd
 
-from agflux._outputs.columns import aligned, formatted, short
-from agflux._outputs.compare.wording import Effects, amounts, effect_names, year_basis, year_label
+from agflux._outputs.columns import aligned, formatted, short_names
+from agflux._outputs.compare.wording import (
+    Effects,
+    amounts,
+    effect_names,
+    unlisted,
+    year_basis,
+    year_label,
+)
 from agflux._summary.countries import TOTAL
 
 _MOST_PLACES = 20
@@ -38,11 +45,12 @@ def by_place(rows: pd.DataFrame, level: str, activity: str) -> list[str]:
         return []
     rows = rows.sort_values("difference", key=abs, ascending=False, kind="stable")
     names = effect_names(rows, activity)
-    lines = [_header(names)]
+    lines, places = [_header(names)], short_names(rows["name"])
     for _, row in rows.head(_MOST_PLACES).iterrows():
-        lines.append([short(row["name"]) + " *" * row["partial"], *_cells(row[[*_VALUES, *names]])])
-    rest, option = len(rows) - _MOST_PLACES, "--by zone " * (level == "zone")
-    more = [f"  and {rest:,} smaller ones; {option}--to FILE.csv saves them all"] * (rest > 0)
+        lines.append(
+            [places[row["name"]] + " *" * row["partial"], *_cells(row[[*_VALUES, *names]])]
+        )
+    more = unlisted(len(rows) - _MOST_PLACES, "--by zone " * (level == "zone"))
     title = f"Recalculation by {level} in {year_label(rows)}, largest first: CO2eq, kt"
     return [title, *aligned(lines), *more]
 

@@ -8,11 +8,26 @@ import pandas as pd
 
 from agflux._catalog.years import spans
 from agflux._errors import some
-from agflux._outputs.columns import aligned, bullets, formatted, short, wrapped
+from agflux._outputs.columns import (
+    aligned,
+    bullets,
+    formatted,
+    paragraphs,
+    short,
+    short_names,
+    wrapped,
+)
 from agflux._outputs.compare import recalculation
 from agflux._outputs.compare.releases import SOURCE
 from agflux._outputs.compare.statistics import CLOSE, agreement, evidence, shown_year
-from agflux._outputs.compare.wording import ACTIVITIES, Effects, amounts, effect_names, year_label
+from agflux._outputs.compare.wording import (
+    ACTIVITIES,
+    Effects,
+    amounts,
+    effect_names,
+    unlisted,
+    year_label,
+)
 from agflux._reference.groups import WORLD
 from agflux._reference.measures import LABELS
 from agflux._summary.countries import TOTAL
@@ -52,7 +67,7 @@ def text(comparison: "Comparison") -> str:
         heading = _HEADINGS.get(source, f"Against {short(source)}")
         heading += f", {'-'.join(map(str, years))}"
         blocks += [[heading, "=" * len(heading)], *_section(rows, comparison)]
-    return "\n\n".join("\n".join(block) for block in blocks if block)
+    return paragraphs(blocks)
 
 
 def _section(rows: pd.DataFrame, comparison: "Comparison") -> list[list[str]]:
@@ -182,12 +197,12 @@ def _ratios(rows: pd.DataFrame, series: Sequence[Series], year: str) -> list[str
         ["", *(item.replace("_", " ")[:11] for item, _ in series)],
         ["", *(LABELS[measure][0] for _, measure in series)],
     ]
+    names = short_names(ranked.index)
     for area in ranked.index[:_MOST_COUNTRIES]:
         selection = rows[rows["area"] == area]
         ratios = (formatted(_of(selection, pair)["ratio"].max(), ".2f") for pair in series)
-        lines.append([short(area) + " *" * bool(selection["partial"].any()), *ratios])
-    rest = len(ranked) - _MOST_COUNTRIES
-    more = [f"  and {rest:,} smaller ones; --to FILE.csv saves them all"] if rest > 0 else []
+        lines.append([names[area] + " *" * bool(selection["partial"].any()), *ratios])
+    more = unlisted(len(ranked) - _MOST_COUNTRIES)
     title = f"Ratio of this to the other in {year}, largest first"
     return [title, *aligned(lines), *more] if len(ranked) else []
 
@@ -198,15 +213,17 @@ def _gaps(
     items = [item for item, name in series if name == measure]
     items = [TOTAL] if TOTAL in items else items
     names = {} if measure in ACTIVITIES else effects
+    areas = rows["area"].unique()
+    places = short_names(areas, 14) if len(items) > 1 else short_names(areas)
     rows = rows[rows["item"].isin(items) & (rows["measure"] == measure)]
     rows = rows.assign(gap=rows["difference"].abs())
     rows = rows.sort_values(["gap", "year"], ascending=False)
     rows = rows[rows["gap"] > 1e-12 * rows["other"].abs()].drop_duplicates("area").head(_MOST_GAPS)
     lines = [["", "year", "this", "other", "difference", *names.values()]]
     for _, row in rows.iterrows():
-        name = short(row["area"]) + " *" * row["partial"]
+        name = places[row["area"]] + " *" * row["partial"]
         if len(items) > 1:
-            name = f"{short(row['area'], 14)}: {row['item'].replace('_', ' ')}"
+            name = f"{places[row['area']]}: {row['item'].replace('_', ' ')}"
         cells = amounts(row[["value", "other", "difference", *names]], "")
         lines.append([name, str(row["year"]), *cells])
     title = "Largest gaps in {} ({}), each country's worst year".format(*LABELS[measure])

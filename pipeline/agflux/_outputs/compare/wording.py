@@ -41,3 +41,8 @@ def year_label(rows: pd.DataFrame) -> str:
     """The one year of these rows, as in "2019 (repeats 2015)"."""
     basis = year_basis(rows)
     return f"{rows['year'].iloc[0]}" + f" ({basis})" * bool(basis)
+
+
+def unlisted(count: int, option: str = "") -> list[str]:
+    """A line on the places that a table leaves out, if it leaves out any."""
+    return [f"  and {count:,} smaller ones; {option}--to FILE.csv saves them all"] * (count > 0)

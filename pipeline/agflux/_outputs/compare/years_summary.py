@@ -4,7 +4,18 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from agflux._outputs.columns import aligned, bullets, decimals, formatted, short, wrapped
+from agflux._outputs.columns import (
+    aligned,
+    bullets,
+    decimals,
+    formatted,
+    paragraphs,
+    short,
+    short_names,
+    wrapped,
+)
+from agflux._outputs.compare.wording import unlisted
+from agflux._reference.areas import UNASSIGNED
 from agflux._reference.measures import LABELS, MEASURES
 from agflux._summary.countries import NO_COUNTRY, TOTAL
 
@@ -38,20 +49,20 @@ def text(
     co2eq = table[(table["item"] == TOTAL) & (table["measure"] == "co2eq_kt")]
     by_country, by_zone = (co2eq[co2eq["level"] == level] for level in ("country", "zone"))
     blocks.append(_places("country", by_country, years))
-    if not set(by_zone["name"]) <= {*by_country["name"], "unassigned"}:
+    if not set(by_zone["name"]) <= {*by_country["name"], UNASSIGNED}:
         blocks.append(_places("zone", by_zone, years))
     if conversions is not None:
         blocks.append(_conversions(conversions))
-    return "\n\n".join("\n".join(block) for block in blocks if block)
+    return paragraphs(blocks)
 
 
 def _places(level: str, rows: pd.DataFrame, years: Sequence[str]) -> list[str]:
     rows = rows.sort_values("change", key=abs, ascending=False)
     is_nowhere = rows["name"] == NO_COUNTRY
     shown = pd.concat([rows[~is_nowhere].head(_MOST_PLACES), rows[is_nowhere]])
-    names = [short(row.name) + " *" * bool(row.partial) for row in shown.itertuples()]
-    rest = len(rows) - len(shown)
-    more = [f"  and {rest:,} smaller ones; --to FILE.csv saves them all"] if rest else []
+    places = short_names(rows["name"])
+    names = [places[row["name"]] + " *" * bool(row["partial"]) for _, row in shown.iterrows()]
+    more = unlisted(len(rows) - len(shown))
     return _changes(f"By {level}, largest change first: CO2eq, kt", shown, names, years) + more
 
 
@@ -83,18 +94,20 @@ def _conversions(rows: pd.DataFrame) -> list[str]:
     if rows.empty:
         return ["No organic soil changed its land use."]
     style = f",.{decimals(rows['area_ha'].max())}f"
+    shown = rows.head(_MOST_CONVERSIONS)
+    labels = short_names([*shown["from_label"], *shown["to_label"]], 20)
+    uses = short_names([*shown["from_land_use"], *shown["to_land_use"]], 17)
+
+    def cover(label: str, land_use: str) -> str:
+        return label if label.lower() == land_use else f"{labels[label]} ({uses[land_use]})"
+
     lines = [
         [
-            _cover(row.from_label, row.from_land_use)
-            + f" to {_cover(row.to_label, row.to_land_use)}",
+            f"{cover(row.from_label, row.from_land_use)} to {cover(row.to_label, row.to_land_use)}",
             format(row.area_ha, style),
         ]
-        for row in rows.head(_MOST_CONVERSIONS).itertuples()
+        for row in shown.itertuples()
     ]
     if len(rest := rows["area_ha"].iloc[_MOST_CONVERSIONS:]):
         lines.append([f"{len(rest):,} smaller ones", format(rest.sum(), style)])
     return ["Conversions of organic soil, ha", *aligned(lines)]
-
-
-def _cover(label: str, land_use: str) -> str:
-    return label if label.lower() == land_use else f"{short(label, 20)} ({short(land_use, 17)})"
