@@ -278,6 +278,13 @@ def test_grassland_with_no_livestock_map_is_called_an_upper_bound(plain):
     assert "livestock units" not in text(page, "method")
 
 
+def test_natural_earth_s_borders_come_with_a_caution(plain):
+    product = {"title": "Provinces", "terms": "Free", "non_commercial": False, "citation": "NE"}
+    page = soils_report(sources={"natural-earth": product})
+    assert "The borders are Natural Earth's, and may not be the official" in text(page, "totals")
+    assert "Natural Earth" not in plain
+
+
 def test_synthetic_data_is_labelled(plain, plain_draft):
     assert "Synthetic data" not in plain[: plain.index("</main>")]
     page = page_of(*plain_draft, synthetic=True)
@@ -317,6 +324,7 @@ def test_sources_and_citation_name_files_but_no_paths_or_keys(plain_draft):
         ("https://host.example/a/b.tif?token=x1: odd.", "b.tif: odd."),
         ("9 ha lie in no zone. Set or raise zones.fill_km.", "9 ha lie in no zone."),
         ("It is cut. Add `irrigation`. If not, skip it. It is low.", "It is cut. It is low."),
+        ("Odd. If it counts, the map is off: set soil.crs.", "Odd. If it counts, the map is off."),
         ("9 ha are left out. Set method: peatlands.", "9 ha are left out."),
         ("`consumption` lacks fuel_oil.", "The consumption data lacks fuel oil."),
         ("Features with no zones.field are kept.", "Features with no zones field are kept."),

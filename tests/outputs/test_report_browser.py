@@ -79,6 +79,7 @@ def test_each_control_of_a_soils_report(visit, width):
         assert page.text_content("h1") == HOSTILE
         assert names(page, "#emitters")[:2] == [HOSTILE, "Indonesia"]
         assert len(names(page, "#emitters")) == 12
+        assert page.is_visible("#emitters th >> text=t/ha")
         page.check("#emitters .more input")
         assert len(names(page, "#emitters")) == 19
 

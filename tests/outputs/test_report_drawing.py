@@ -40,6 +40,11 @@ def test_a_wide_range_allows_two_digits_and_a_narrow_one_three():
     assert (narrow.text, narrow.range) == ("25.9", "24.7 to 27.2")
 
 
+@pytest.mark.parametrize("sink_kt", [-5.0, -9.0])
+def test_no_place_has_a_share_of_a_sum_that_sinks_cancel(sink_kt):
+    assert figures.leaders(pd.Series({"Siak": 3.0, "Kampar": 2.0, "Rewetted": sink_kt})) == []
+
+
 def test_zones_fill_the_map_north_up_across_the_antimeridian():
     zones = {"FJI": [square(185, 5, 5)], "VUT": [square(170, -10)]}
     base_map = frame.lay_out(frame.Frame.around(zones), zones, {"FJI": "Fiji"})

@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 
 _SUMMED = ["co2eq_kt", "area_ha", "area_no_climate_ha"]
 _RANGE = ["co2eq_kt_low", "co2eq_kt_high"]
-_RATE = Column("co2eq_t_per_ha", "Rate", T_PER_HA, wide=True)
+_RATE = Column("co2eq_t_per_ha", "Rate", T_PER_HA)
 _MOST_CONVERSIONS = 10
 
 

@@ -23,6 +23,8 @@ _SENTENCE_END = re.compile(r"(?<=\.)\s+(?=[A-Z])")
 _ADVICE = re.compile(
     r"(Add|Check|Choose|Correct|Change|For|Give|If|List|Lower|Name|Raise|Remove|Set|To|Use)\b"
 )
+# A sentence with "If" may say what would be wrong, and give its advice only after a colon.
+_CONSEQUENCE = re.compile(r"If [^,]*, (?:the|its) .*?(?=: |\.$)")
 _SCENARIO = re.compile(r"^scenarios\.(.+?)(?:\.(?:rewet|rewet_ha|water_table_cm)\b|(?=:))")
 _BLOCKS_OF_NAMES = ("strata", "scenarios")
 _PHRASES = {
@@ -57,8 +59,14 @@ def plain(text: str, paths: Iterable[str] = ()) -> str:
         text = text.replace(path, file_name(path))
     first, *rest = _SENTENCE_END.split(_FOLDERS.sub("", _QUERY.sub("", text)))
     if any(_has_key(sentence) for sentence in rest if _ADVICE.match(sentence)):
-        rest = [sentence for sentence in rest if not _ADVICE.match(sentence)]
+        rest = list(filter(None, map(_without_advice, rest)))
     return " ".join(map(_in_words, [first, *rest]))
+
+
+def _without_advice(sentence: str) -> str:
+    if consequence := _CONSEQUENCE.match(sentence):
+        return f"{consequence[0]}."
+    return "" if _ADVICE.match(sentence) else sentence
 
 
 def _has_key(sentence: str) -> bool:
