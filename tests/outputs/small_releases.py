@@ -116,3 +116,8 @@ def energy_release(out, rows, settings=""):
         f"electricity_factors: grid.csv\n{settings}"
     )
     return publish(compute(load_catalog(str(out / "energy.yaml"))), str(out))[0]
+
+
+def words(comparison):
+    """What a comparison prints, on one line."""
+    return " ".join(comparison.text().split())

@@ -19,6 +19,7 @@ from outputs.small_releases import (
     energy_release,
     soil,
     soils_release,
+    words,
 )
 
 KT_CO2_PER_T_C = 44 / 12 / 1e3
@@ -30,10 +31,6 @@ def row(comparison, area, measure, item="total", source=None):
     rows = table[(table["area"] == area) & (table["item"] == item) & (table["measure"] == measure)]
     (found,) = (rows[rows["source"] == source] if source else rows).itertuples()
     return found
-
-
-def words(comparison):
-    return " ".join(comparison.text().split())
 
 
 def test_area_and_factor_effects_are_those_worked_by_hand(tmp_path):

@@ -15,6 +15,7 @@ from outputs.small_releases import (
     soil,
     soils_release,
     table_release,
+    words,
 )
 
 
@@ -32,10 +33,6 @@ def release(tmp_path_factory):
 
 def totals(table, measure):
     return table[(table["item"] == "total") & (table["measure"] == measure)]
-
-
-def words(change):
-    return " ".join(change.text().split())
 
 
 def test_the_change_is_by_zone_and_country_and_each_level_adds_up(release):
