@@ -8,7 +8,7 @@ from difflib import get_close_matches
 import pandas as pd
 
 from agflux._errors import InputError
-from agflux._io.tables import Layout, Table, TableFile, read_table
+from agflux._io.tables import Layout, Table, TableSource, read_table
 from agflux._io.tables.layout import header_key
 from agflux._io.where import comparable
 from agflux._soils.method.land_uses import fao_land_uses, known_land_uses, parse_land_use
@@ -29,7 +29,7 @@ _CATEGORY: dict[str, tuple[str, ...]] = {"category": ("ipcc category", "land cat
 _NEAR_MISS = 0.85
 
 
-def read_legend_table(source: TableFile, *, categories: bool) -> Table:
+def read_legend_table(source: TableSource, *, categories: bool) -> Table:
     """A legend has a column of shares for each land use, or one land_use column."""
     texts = _LABEL | (_CATEGORY if categories else {})
     shares = {name: (f"{name} share",) for name in known_land_uses()}

@@ -27,7 +27,7 @@ Source = Mosaic | ShapeMap
 MAX_TILES = 50_000
 SUFFIXES = (*formats.SUFFIXES, *vectors.SUFFIXES)
 # Raise this when the readers learn to see more in a header, so that headers are read again.
-_HEADERS = 3
+_HEADERS = 4
 
 
 @dataclass(frozen=True)
