@@ -239,6 +239,10 @@ def test_a_country_equals_its_files_on_disk(hosts, mirror, cli, run, tmp_path):
     report = Path(release.url, "report.html").read_text("utf-8")
     assert "For non-commercial use only" in report
     assert all(doi in report for doi in ("10.4060/cc3823en", "10.24381/cds.006f2c9a"))
+    assert cli("export", out, "--format", "xlsx", "--to", tmp_path / "brunei.xlsx").status == 0
+    sheets = pd.read_excel(tmp_path / "brunei.xlsx", None, header=None, engine="calamine")
+    assert "For non-commercial use only" in sheets["Summary"].to_csv()
+    assert "10.4060/cc3823en" in sheets["About"].to_csv()
     keys = on_disk(hosts, out / "catalog.yaml", CCI.map_years, CCI, ["N00E090"])
     assert_equal(release, run(keys))
 

@@ -26,5 +26,9 @@ def remarks(summary: Summary) -> list[str]:
 
 
 def cautions(summary: Summary) -> list[str]:
-    """The release's caveats as sentences."""
-    return [f"{text}." for text in release_caveats(summary.manifest)]
+    """The release's caveats, and any limit on its use, as sentences."""
+    texts = release_caveats(summary.manifest)
+    sources = summary.manifest.details.sources.values()
+    if restricted := [source.title for source in sources if source.non_commercial]:
+        texts.append(f"For non-commercial use only, under the terms of: {'; '.join(restricted)}")
+    return [f"{text}." for text in texts]

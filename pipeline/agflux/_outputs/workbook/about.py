@@ -44,6 +44,10 @@ def about(summary: Summary, sheets: Sequence[Sheet], omissions: Sequence[str]) -
     if area := summary.results.area:
         rows.append(("Area", f"Every number is about this alone: {', '.join(area)}."))
     rows += summary.workbook.about()
+    rows += [
+        ("Source", f"{source.title}. {source.citation} Terms: {source.terms}.")
+        for source in manifest.details.sources.values()
+    ]
     rows += [("Left out", text) for text in omissions]
     rows += [("Warning", warning) for warning in manifest.warnings]
     rows += [("Headers", _HEADERS), *((f"Sheet {sheet.title}", sheet.about) for sheet in sheets)]
