@@ -26,8 +26,9 @@ _NAMED = 8
 _NOTED = {
     ShapeStatus.RENESTED: (
         "rings-renested",
-        "rings were wound or listed as holes where they are none, or the reverse, in: {}. A ring "
-        "inside another was taken as its hole, and a ring inside a hole as an island.",
+        "some outlines are stored as holes, or holes as outlines, in: {}. A ring inside another "
+        "was read as a hole, and a ring inside a hole as an island. If that is right, you need "
+        "not repair the file.",
         Severity.ORDINARY,
     ),
     ShapeStatus.PART_IN_PART: (

@@ -142,7 +142,8 @@ def _zone_warnings(survey: Survey, static: Static) -> list[RunWarning]:
     if (moved_ha := edge_ha(survey, static, "moved_ha")) > NOTED_HA:
         text = (
             f"zones.fill_km moved {moved_ha:,.0f} ha of organic soil from outside every zone into "
-            "the nearest. Where the file lacks a neighbour on land, that soil is the neighbour's."
+            "the nearest zone. That is right on a coast. It is wrong at a land border, if the "
+            "map of zones leaves out the neighbour."
         )
         warnings.append(RunWarning("soil-moved-into-zones", text))
     # Round a site's boundary, soil that is near is just the neighbours'.

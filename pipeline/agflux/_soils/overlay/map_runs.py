@@ -149,8 +149,8 @@ def stratum_numbers(stratum_map: StratumMap, tile: Raster, pixels: NDArray) -> N
         f"{code:g}" for code in codes.tolist() if code not in numbers and code != np.inf
     ]:
         raise tile.error(
-            f"holds {some(unlisted)}, which {tile.key}.values lacks. List every value, with null "
-            "for unmapped ground."
+            f"holds {some(unlisted, 50)}, which {tile.key}.values lacks. List every value, with "
+            "null for unmapped ground."
         )
     return np.array([numbers.get(code) or _UNMAPPED for code in codes.tolist()], np.uint16)[which]
 

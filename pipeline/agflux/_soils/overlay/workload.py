@@ -67,7 +67,7 @@ def work_line(
     seconds += passes * plan.seconds_for(units, work) / (2 if by_belt else 1)
     minutes = f"{_rounded(seconds / 60)} minutes" if seconds >= 90 else "a minute or less"
     return (
-        f"Work on an empty store: about {_rounded(cells)} cells with organic soil, "
+        f"Work, if nothing is stored yet: about {_rounded(cells)} cells with organic soil, "
         f"{_rounded(tasks)} tasks and {_rounded(objects)} stored objects; {minutes} on one core, "
         "and the time to fetch any remote files."
     )

@@ -165,7 +165,7 @@ def _by_label(meanings: Mapping[str, T], source: ShapeMap, setting: str, nothing
     by_code = _by_code(meanings, source, setting)
     if lacking := [label for label in source.labels if _code(label) not in by_code]:
         raise InputError(
-            f"{source.name}: its field holds {some(map(repr, lacking))}, which {setting} lacks. "
-            f"List every value, with {nothing} for those that do not count."
+            f"{source.name}: its field holds {some(map(repr, lacking), 50)}, which {setting} "
+            f"lacks. List every value, with {nothing} for those that do not count."
         )
     return [by_code[_code(label)] for label in source.labels]
