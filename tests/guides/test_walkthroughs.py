@@ -133,6 +133,7 @@ def test_a_country(follow, island, inline):
     assert rewetted[2050] > 0
     assert not inline, "the scenario's run had tasks"
     assert pd.ExcelFile("country/inventory.xlsx", "calamine").sheet_names[0] == "Summary"
+    assert Path("country/maps/co2eq_t_per_ha_2020.tif").is_file()
 
 
 def test_a_site(follow, mirror, tmp_path):
