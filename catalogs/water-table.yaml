@@ -51,6 +51,7 @@ deep_cm: 100 # a water table below this
 least_months: 8 # a year of dipwell readings with fewer
 suspect:
   flooded_share: 0.5 # of the land under water: the other sign
+  flood_cm: 30 # a reading higher above the ground, in a zone with others below it: the other sign
   surface_share: 0.25 # of the land at exactly 0 cm: an undeclared no-data value
   least_curve_cm: 3 # between the ends of an own curve: metres read as centimetres
   least_mean_cm: {water_table: 2, peat_depth: 15} # metres read as centimetres

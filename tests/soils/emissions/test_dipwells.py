@@ -40,6 +40,36 @@ def test_readings_are_averaged_by_month_and_then_by_year(wells):
     assert draft.inputs["water_table"]["path"].endswith("wells.csv")
 
 
+@pytest.mark.parametrize(
+    ("unit", "positive", "read", "dry"),
+    [("cm", "down", 60, 150), ("cm", "up", -60, -150), ("m", "up", -0.6, -1.5)],
+)
+def test_a_dry_dipwell_is_written_with_the_catalogs_sign_and_unit(wells, unit, positive, read, dry):
+    readings = f"zone,date,depth\nA,2020-01-15,{read}\nA,2020-02-15,{read}\nA,2020-03-15,dry\n"
+    block = {"unit": unit, "positive": positive}
+    with pytest.raises(InputError, match=f"150 cm below the ground is {dry}\\. "):
+        wells(readings, block=block)
+    right = wells(readings, block=block | {"labels": {"dry": dry}})
+    assert depths(right) == {(2020, "A"): 90}
+    assert "dipwells-sign-suspect" not in warned(right)
+    said = warned(wells(readings, block=block | {"labels": {"dry": -dry}}))["dipwells-sign-suspect"]
+    assert "A on line 4 (150 cm above)" in said
+    assert said.endswith(f"150 cm below the ground is written {dry}.")
+
+
+@pytest.mark.parametrize(
+    ("readings", "named"),
+    [
+        ("date,A,B\n2020-01-15,60,60\n2020-02-15,60,-60\n", "it: B on line 3 (60 cm above)."),
+        ("zone,depth\nA,-90\nA,-90\nA,5\n", "A on line 2"),
+        ("zone,depth\nA,60\nA,-30\nB,-40\nB,-50\n", None),
+    ],
+)
+def test_a_reading_far_above_the_ground_among_some_below_it_is_named(wells, readings, named):
+    said = warned(wells(readings)).get("dipwells-sign-suspect")
+    assert named in said if named else said is None
+
+
 def test_a_logger_weighs_no_more_than_a_dipwell_read_by_hand(wells):
     hourly = "".join(f"A,L,2020-01-15 {hour}:00,100\n" for hour in range(24))
     readings = f"{hourly}A,1,2020-01-15 8:00,10\nA,2,2020-01-15 8:00,40\n"

@@ -42,6 +42,7 @@ class Table:
     warnings: list[RunWarning] = field(default_factory=list)
     title: str = ""  # the text above the header
     selected: Collection[str] = ()  # the columns of `frame` that `where` names
+    number_hint: str = ""  # how to choose the number that a word stands for
 
     def subset(self, wanted: pd.Series) -> "Table":
         return replace(self, frame=self.frame[wanted])
@@ -166,7 +167,7 @@ class Table:
                 line = self.frame.index[np.argmax(codes == code)]
                 text = _not_a_number_message(column, cell, error)
                 if not any(map(str.isdigit, cell)):
-                    text += self.labels_advice([cell], "<a number>")
+                    text += self.number_hint + self.labels_advice([cell], "<a number>")
                 raise self.error(line, text) from None
             if percent_shift and cell != written[code]:
                 value = float(Decimal(repr(value)).scaleb(percent_shift))

@@ -117,8 +117,33 @@ def _read(column: str, block: Depth) -> ZoneDepths:
     yearly = monthly.groupby(["zone", "year"]).agg(depth_cm="mean", months="size").reset_index()
     if column == WATER_TABLE:
         warnings += _seasons_warnings(table, readings, yearly)
+        warnings += _flood_warnings(table, readings, block)
     means = yearly.assign(depth_cm=whole_cm(yearly["depth_cm"]))
     return ZoneDepths(column, table, means, warnings, found.zones_are_headers)
+
+
+def _flood_warnings(table: Table, readings: pd.DataFrame, block: Depth) -> Iterator[RunWarning]:
+    """Warn of readings that may have the wrong sign, which their zone's mean would hide."""
+    flood_cm = depth_settings()["suspect"]["flood_cm"]
+    is_ever_below = readings.groupby("zone")["depth_cm"].transform("max") > 0
+    high = readings[is_ever_below & (readings["depth_cm"] < -flood_cm)].sort_values(
+        "depth_cm", kind="stable"
+    )
+    if high.empty:
+        return
+    place = "line" if table.sheet is None else "row"
+    listed = [
+        f"{zone or 'the site'} on {place} {line} ({-depth_cm:g} cm above)"
+        for line, zone, depth_cm in zip(high.index, high["zone"], high["depth_cm"], strict=True)
+    ]
+    highest_cm = -high["depth_cm"].iloc[0]
+    text = (
+        "has water far above the ground, where other readings of the same zone are below it: "
+        f"{some(listed, 4)}. If that was no flood, the emissions are wrong. Check the sign in "
+        f"those cells and in `labels`: {highest_cm:g} cm below the ground is written "
+        f"{highest_cm / block.cm_per_value:g}."
+    )
+    yield RunWarning("dipwells-sign-suspect", text, Severity.GRAVE, table.name)
 
 
 def _seasons_warnings(

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from agflux._catalog.depths import Depth
+from agflux._catalog.depths import Depth, WaterTable
 from agflux._catalog.years import FIRST_YEAR, LAST_YEAR
 from agflux._errors import InputError, some
 from agflux._io.tables import Layout, Table, TableFile, read_table
@@ -54,7 +54,7 @@ _ANY = r"(?!(?:notes?|comments?|remarks?|observer)$).+"
 @dataclass(frozen=True, eq=False)
 class Readings:
     table: Table
-    # zone, dipwell, year, month and depth_cm. A year or month that the table lacks is 0.
+    # zone, dipwell, year, month and depth_cm, by line. A year or month that the table lacks is 0.
     rows: pd.DataFrame
     warnings: list[RunWarning]
     zones_are_headers: bool = False
@@ -182,6 +182,16 @@ class _Reader:
     def _optional(self) -> dict[str, Sequence[str]]:
         return {**_WHEN, **_DIPWELL} if self.column == WATER_TABLE else {}
 
+    @property
+    def _dry_hint(self) -> str:
+        if not isinstance(self.block, WaterTable):
+            return ""
+        return (
+            " If the dipwell was dry, give the depth of its bottom: with `unit: "
+            f"{self.block.unit}` and `positive: {self.block.positive}`, 150 cm below the ground "
+            f"is {150 / self.block.cm_per_value:g}."
+        )
+
     def _one_in_each_row(self, table: Table) -> Readings:
         header = table.headers[table.layout.positions(table.headers, table.name)["depth"]]
         theirs = [h for h, ours in self.file.columns.items() if ours == header]
@@ -201,6 +211,7 @@ class _Reader:
         """The readings in one column."""
         self._check_unit(table, header)
         remedy = f"check {keys_to_check(self.column)}"
+        table = replace(table, number_hint=self._dry_hint)
         depth_cm = depths_in(table, header, self.column, self.block.cm_per_value, remedy)
         is_read, zone = depth_cm.notna(), table.frame.get("zone", NO_ZONE)
         if "zone" in table.frame:
