@@ -87,6 +87,10 @@ class ComparisonContents:
     subnational_places: Callable[[], list[str]] = list
     # From one year to a later one. Raises NoChangeError if the two cannot be compared.
     change: Callable[[int, int], YearChange]
+    # Imputed years whose strata or factors may not be those of their map's year.
+    unlike_their_map: Callable[[], set[int]] = set
+    # Of those, the ones that are evidence: one for each set of strata and factors.
+    years_of_new_inputs: Callable[[], set[int]] = set
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -49,6 +49,9 @@ class Comparison:
     activity: str  # the measure of the activity: area_ha or energy_tj
     # As `table` by zone, for some years. None unless both sides are releases with zones.
     zones_in: Callable[[set[int]], pd.DataFrame] | None = field(repr=False)
+    # As in ComparisonContents, for either release.
+    unlike_their_map: set[int] = field(repr=False)
+    years_of_new_inputs: set[int] = field(repr=False)
 
     def text(self) -> str:
         return summary.text(self)
@@ -98,6 +101,7 @@ def compare(release: Release, other: Release | str, *, year: int | None = None) 
         notes += download.notes + remarks
 
     notes += [f"In this release: {text}" for text in this.input_gaps()]
+    sides = [side.comparison for side in (this, second) if side]
     return Comparison(
         table=_marked(table, this, second, synthetic=synthetic),
         this=label(manifest),
@@ -108,6 +112,8 @@ def compare(release: Release, other: Release | str, *, year: int | None = None) 
         same_extent=same_extent,
         activity=this.results.measures[0],
         zones_in=zones_in,
+        unlike_their_map={year for side in sides for year in side.unlike_their_map()},
+        years_of_new_inputs={year for side in sides for year in side.years_of_new_inputs()},
     )
 
 

@@ -28,16 +28,16 @@ def evidence(rows: pd.DataFrame) -> pd.DataFrame:
     """The rows of the years that have data of their own, since a repeat adds no evidence.
 
     If there is no such year, each map counts once, in the nearest year that repeats it. An
-    interpolated year never counts.
+    interpolated year never counts. New strata or factors are data of a year's own.
     """
     rows = rows[~rows["interpolated"]]
     if not rows["imputed"].all():
-        return rows[~rows["imputed"]]
+        return rows[~rows["imputed"] | rows["has_new_inputs"]]
     maps = ["land_cover_year", "other_land_cover_year"]
     years = rows[["year", *maps]].drop_duplicates()
     years["away"] = years[maps].sub(years["year"], axis=0).abs().sum(axis=1)
     nearest = years.sort_values(["away", "year"]).drop_duplicates(maps)
-    return rows[rows["year"].isin(nearest["year"])]
+    return rows[rows["year"].isin(nearest["year"]) | rows["has_new_inputs"]]
 
 
 def shown_year(rows: pd.DataFrame) -> int:

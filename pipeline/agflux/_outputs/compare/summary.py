@@ -70,7 +70,15 @@ def text(comparison: "Comparison") -> str:
     return paragraphs(blocks)
 
 
+def _with_year_marks(rows: pd.DataFrame, comparison: "Comparison") -> pd.DataFrame:
+    return rows.assign(
+        unlike_its_map=rows["year"].isin(comparison.unlike_their_map),
+        has_new_inputs=rows["year"].isin(comparison.years_of_new_inputs),
+    )
+
+
 def _section(rows: pd.DataFrame, comparison: "Comparison") -> list[list[str]]:
+    rows = _with_year_marks(rows, comparison)
     countries = rows[~rows["aggregate"]]
     fair = countries[~countries["partial"] | comparison.same_extent]
     series, year = _series(rows), shown_year(rows)
@@ -108,7 +116,7 @@ def _zones(comparison: "Comparison", year: int) -> list[str]:
     """Nothing if the zones are the countries, or none of them differs."""
     if comparison.zones_in is None:
         return []
-    rows = comparison.zones_in({year})
+    rows = _with_year_marks(comparison.zones_in({year}), comparison)
     shared = rows.dropna(subset="difference")
     if (rows["name"] == rows["area"]).all() or (len(shared) and _are_same(shared)):
         return []

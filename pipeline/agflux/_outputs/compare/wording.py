@@ -34,7 +34,8 @@ def year_basis(rows: pd.DataFrame) -> str:
     if row["interpolated"]:
         return "interpolated"
     maps = sorted(set(row[["land_cover_year", "other_land_cover_year"]].dropna()) - {row["year"]})
-    return f"repeats {' and '.join(map(str, maps))}" if row["imputed"] else ""
+    basis = "land use of" if row["unlike_its_map"] else "repeats"
+    return f"{basis} {' and '.join(map(str, maps))}" if row["imputed"] else ""
 
 
 def year_label(rows: pd.DataFrame) -> str:

@@ -80,7 +80,9 @@ def compare_years(release: Release, years: Iterable[int]) -> Change:
         interpolated=maps["interpolated"].any(),
         synthetic=summary.manifest.synthetic,
     ).astype(dict.fromkeys(_YEARS[2:], "Int64"))
-    headings = [_heading(*marks) for marks in maps.itertuples(index=False)]
+    unlike = maps["year"].isin(summary.comparison.unlike_their_map())
+    repeating = maps.assign(imputed=maps["imputed"] & ~unlike)
+    headings = [_heading(*marks) for marks in repeating.itertuples(index=False)]
     title = f"{label(summary.manifest)}: {' to '.join(headings)}"
     notes = cautions(summary) + change.notes
     return Change(

@@ -128,6 +128,8 @@ def _year_note(results: SoilsResults, year: int) -> str:
     if year in results.interpolated:
         return f"interpolated between {results.interpolated[year]}"
     source, of = "figures" if results.details.from_table else "map", results.map_of_year[year]
+    if year in results.unlike_their_map:
+        return f"with the land use of {of}"
     return f"repeats the {source} of {of}" * (of != year)
 
 

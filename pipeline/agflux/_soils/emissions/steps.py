@@ -32,14 +32,16 @@ _Part = tuple[str | None, str, str | None, np.ndarray | pd.Series]
 
 
 def steps_of(
-    manifest: SoilsManifest, activity: pd.DataFrame, year: int
+    manifest: SoilsManifest, activity: pd.DataFrame, year: int, factors_of: int | None = None
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The year's activity, split by land use and status: each part's own row of it, and its steps.
 
     The two are apart since a stratum may have any name. `soil_ha` is mapped_ha x weight x share,
-    and adds up to all organic soil. `area_ha` and the gases add up to those of `emissions`.
+    and adds up to all organic soil. `area_ha` and the gases add up to those of `emissions`,
+    unless `factors_of` is another year, whose own factors are then used.
     """
     method, timeline = method_of_release(manifest), timeline_of(manifest.details)
+    method = method.with_factors_of(factors_of) if factors_of else method
     rows = timeline.activity_in(activity.assign(**{_POSITION: range(len(activity))}), [year])
     mapped = activity.iloc[rows.pop(_POSITION)].reset_index(drop=True)
     split = split_soil(rows, legend_of_release(manifest), method)

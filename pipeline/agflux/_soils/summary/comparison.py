@@ -16,6 +16,7 @@ from agflux._soils.summary.countries import (
     places,
     with_map_years,
 )
+from agflux._soils.summary.findings import other_factors
 from agflux._soils.summary.results import SoilsResults
 from agflux._summary.changes import NoChangeError, YearChange, by_level
 from agflux._summary.countries import NO_COUNTRY, PLACE, TOTAL, summed
@@ -29,6 +30,8 @@ def comparison_contents(results: SoilsResults) -> ComparisonContents:
         strata=partial(_strata, results),
         subnational_places=partial(_subnational_places, results),
         change=partial(_change, results),
+        unlike_their_map=lambda: results.unlike_their_map,
+        years_of_new_inputs=lambda: results.years_of_new_inputs,
     )
 
 
@@ -71,6 +74,7 @@ def _change(results: SoilsResults, first: int, last: int) -> YearChange:
         remarks.append(
             f"The conversions are all those from the map of {maps[first]} to {last_map}."
         )
+    remarks += filter(None, [other_factors(results, first, last)])
     notes = _repeats(results, maps) + _not_estimated(results, first, last) + remarks
     return YearChange(_changes(results, first, last), notes, converted)
 

@@ -3,6 +3,7 @@
 import math
 
 from agflux._reference.areas import UNASSIGNED
+from agflux._soils.emissions.steps import steps_of
 from agflux._soils.summary.classes import in_sentence
 from agflux._soils.summary.gaps import SMALLEST_GAP_NAMED
 from agflux._soils.summary.results import MOST_NAMED, SoilsResults
@@ -44,6 +45,35 @@ def _change(results: SoilsResults) -> str:
     totals = results.yearly_total["co2eq_kt"]
     if first >= year or year not in mapped or not totals[first] > 0 or not totals[year] >= 0:
         return ""
+    sentences = _trend(results, first, year), other_factors(results, first, year)
+    return " ".join(filter(None, [*sentences, _later_strata(results, first)]))
+
+
+def other_factors(results: SoilsResults, first: int, last: int) -> str:
+    """What the change would be with the first year's factors, if this land's factors differ."""
+    if results.dated_factors(first) == results.dated_factors(last):
+        return ""
+    before_kt, after_kt = results.yearly_total["co2eq_kt"][[first, last]]
+    _, steps = steps_of(results.manifest, results.tables["activity"], last, factors_of=first)
+    held_kt = steps["co2eq_kt"].sum()
+    if math.isnan(after_kt) or math.isclose(held_kt, after_kt):
+        return ""
+    text = f"The emission factors differ between {first} and {last}"
+    if not before_kt > 0 or held_kt < 0:
+        return f"{text}."
+    moved = figures.movement(before_kt, held_kt)
+    return f"{text}: with those of {first} in both years, emissions {moved}."
+
+
+def _later_strata(results: SoilsResults, year: int) -> str:
+    dated = results.timeline.strata_year(year)
+    if dated is None or dated <= year:
+        return ""
+    return f"The figure for {year} uses the strata or depths of {dated}, the earliest in the run."
+
+
+def _trend(results: SoilsResults, first: int, year: int) -> str:
+    totals = results.yearly_total["co2eq_kt"]
     moved = figures.movement(totals[first], totals[year])
     # Where years only repeat maps, the change is one between the maps' years.
     ends = [

@@ -66,9 +66,47 @@ class SoilsResults(Results):
 
     @cached_property
     def year(self) -> int:
-        """The newest year with a map of its own; failing that, the newest that is no projection."""
+        """The newest year with a map of its own; failing that, the newest that is no projection.
+
+        A later year that brings new strata, depths or factors goes first, unless it is projected.
+        """
         newest = {kind: year for year, kind in sorted(self.year_kinds.items())}
-        return newest.get("observed") or newest.get("imputed") or min(self.year_kinds)
+        mapped = newest.get("observed") or newest.get("imputed") or min(self.year_kinds)
+        later = [y for y, kind in self.year_kinds.items() if y > mapped and kind != "projected"]
+        first_with = {self._dated_inputs(y): y for y in sorted([mapped, *later], reverse=True)}
+        return max([*first_with.values(), *set(later) & set(self.timeline.strata_years)])
+
+    @cached_property
+    def _factor_years(self) -> set[frozenset[int]]:
+        return factor_years(self.manifest.method.factor_table)
+
+    def dated_factors(self, year: int) -> tuple[bool, ...]:
+        """Whether each span of years that an own factor has includes the year."""
+        return tuple(year in years for years in self._factor_years)
+
+    def _dated_inputs(self, year: int) -> tuple[int | None, tuple[bool, ...]]:
+        """Which strata and factors the year has. Depths by year count as strata."""
+        return self.timeline.strata_year(year), self.dated_factors(year)
+
+    @cached_property
+    def unlike_their_map(self) -> set[int]:
+        """Years that repeat another year's land use, but may not repeat its figures."""
+        return {
+            year
+            for year, mapped in self.map_of_year.items()
+            if year not in self.interpolated
+            and (
+                self._dated_inputs(year) != self._dated_inputs(mapped)
+                # A release does not record the strata of a year that it leaves out.
+                or (self.timeline.strata_years and mapped not in self.map_of_year)
+            )
+        }
+
+    @cached_property
+    def years_of_new_inputs(self) -> set[int]:
+        """Of those, one year for each set of strata and factors, unless it is projected."""
+        shown = self.unlike_their_map & set(self.shown_year.values())
+        return {year for year in shown if self.year_kinds[year] != "projected"}
 
     @cached_property
     def map_years(self) -> pd.DataFrame:
@@ -84,8 +122,7 @@ class SoilsResults(Results):
     @cached_property
     def shown_year(self) -> dict[int, int]:
         """For each year, the one in which to show its figures, of all the years that have them."""
-        dated = factor_years(self.manifest.method.factor_table)
-        shown = self.timeline.periods(self.map_of_year, dated)
+        shown = self.timeline.periods(self.map_of_year, self._factor_years)
         headline = shown.get(self.year)
         return {year: self.year if of == headline else of for year, of in sorted(shown.items())}
 
