@@ -135,7 +135,7 @@ def test_a_run_over_part_of_the_globe_has_no_zeros_for_countries_without_organic
     assert notes["Belarus"] == ""
     assert pick(table, year=1990, column="Note")["USSR"].startswith("Partial")
     imputed, note = export(release, "faostat", str(tmp_path / "out.csv"))
-    assert "that of 2015 stands for 1990" in imputed
+    assert "map of 2015 is used for 1990" in imputed
     assert "only part of Indonesia, USSR" in note
 
 

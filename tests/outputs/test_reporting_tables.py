@@ -146,6 +146,19 @@ def test_the_notation_keys_say_only_what_is_known(site):
     assert set(cells(sheets, "4(II).A.1", "Not estimated")) == {"NE"}
 
 
+def test_a_row_with_no_area_says_where_the_area_is(site):
+    rows = site[1]["Table 4(II)"].query("subdivision == 'Not estimated'")
+    assert set(rows["note"].str.contains("Tables 4.A to 4.F give its area")) == {True}
+
+
+def test_the_unfccc_sheet_has_the_same_area_as_the_tables(site, tmp_path):
+    site[0].export(tmp_path / "out.xlsx")
+    sheet = pd.read_excel(tmp_path / "out.xlsx", "UNFCCC", engine="calamine")
+    land = sheet[sheet["category"].str.fullmatch(r"4(\..*)?")]
+    area_kha = pd.to_numeric(land["area_kha"], errors="coerce").groupby(land["year"]).sum()
+    assert area_kha.tolist() == pytest.approx([len(CELLS) * CELL_KHA] * 3)
+
+
 def test_each_year_is_a_block_of_the_same_rows_and_says_if_it_is_interpolated(site):
     sheet = site[1]["Table 4.B"]
     codes = ["4.B", "4.B.1", "4.B.2", *(f"4.B.2.{letter}" for letter in "abcde")]

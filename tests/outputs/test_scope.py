@@ -153,7 +153,11 @@ def test_releases_compare_in_every_land_use_and_say_which_years_repeat(whole, tm
         *((2020, 2020, 2020, False), (2030, 2020, 2030, True))
     }
     words = " ".join(comparison.text().split())
-    for said in ("Only this release estimates acacia", "2020 stands for 2030", "oil palm area, ha"):
+    for said in (
+        "Only this release estimates acacia",
+        "2020 are used for 2030",
+        "oil palm area, ha",
+    ):
         assert said in words
 
 

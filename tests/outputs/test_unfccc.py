@@ -127,3 +127,21 @@ def test_every_land_use_has_its_category_and_only_farmland_is_agriculture(tmp_pa
     assert on_sheet == pytest.approx(
         release.emissions[["co2_kt", "n2o_kt", "ch4_kt"]].sum().tolist()
     )
+
+
+def test_land_of_no_use_has_a_row_and_may_be_wetland(tmp_path):
+    rows = ["IDN,,2020,acacia,drained,100", "IDN,,2020,other,undrained,30"]
+    sheet = lines(table_release(tmp_path, rows), tmp_path)
+    assert sheet["4"].pop("area_kha") == 0.03
+    assert {*sheet["4"].values(), *sheet["4.D"].values()} == {"NE"}
+
+
+def test_only_the_years_of_own_factors_say_so(tmp_path):
+    own = tmp_path / "own.csv"
+    own.write_text("climate,land_use,quantity,value,unit,year\nall,cropland,co2,9,t C/ha/yr,2021")
+    rows = ["IDN,,2020,cropland,drained,100"]
+    release = table_release(tmp_path, rows, years=[2020, 2021], factors=str(own))
+    release.export(tmp_path / "out.xlsx")
+    sheet = pd.read_excel(tmp_path / "out.xlsx", "UNFCCC", engine="calamine")
+    says = sheet["note"].fillna("").str.contains("own emission factors")
+    assert says.tolist() == (sheet["year"] == 2021).tolist()

@@ -1,6 +1,6 @@
 """What must travel with an exported number: that it is synthetic, partial or incomplete."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import pandas as pd
 
@@ -19,9 +19,18 @@ def release_caveats(manifest: Manifest) -> list[str]:
     return [text for text, applies in holds.items() if applies]
 
 
-def joined_notes(rows: pd.DataFrame, texts: Sequence[pd.Series], manifest: Manifest) -> pd.Series:
+def joined_notes(
+    rows: pd.DataFrame,
+    texts: Sequence[pd.Series],
+    manifest: Manifest,
+    years_without_own_factors: Collection[int] = (),
+) -> pd.Series:
     """For each row: the release's caveats, PARTIAL if it is, `texts`, and its own `note`."""
-    joined = pd.Series("; ".join(release_caveats(manifest)), rows.index, "str")
+    caveats = release_caveats(manifest)
+    joined = pd.Series("; ".join(caveats), rows.index, "str")
+    if years_without_own_factors:
+        others = "; ".join(text for text in caveats if text != OWN_FACTORS)
+        joined = joined.mask(rows["year"].isin(list(years_without_own_factors)), others)
     for text in (text_where(rows["partial"], PARTIAL), *texts, rows["note"].fillna("")):
         if (text != "").any():
             joined = joined + text_where((joined != "") & (text != ""), "; ") + text

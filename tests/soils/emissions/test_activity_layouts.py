@@ -107,6 +107,22 @@ def test_the_ipccs_names(from_table):
     draft = from_table(rows, f"{HEADER},drainage,nutrients")
     assert areas(draft) == {"forest": 1, "cropland": 6, "settlement": 8, "extraction": 16}
     assert texts(draft)["wetlands-read-as-other"].startswith("32 ha of Wetlands in 2020")
+    assert "added together in 4.B on" in texts(draft)["converted-land-added"]
+
+
+def test_zones_keep_converted_land_apart(from_table):
+    rows = [
+        "Old,2020,boreal,Cropland remaining cropland,9",
+        "New,2020,boreal,Land converted to cropland,3",
+    ]
+    draft = from_table(rows, HEADER.replace("country", "zone"))
+    assert areas(draft, "zone") == {"Old": 9, "New": 3}
+    assert "converted-land-added" not in texts(draft)
+
+
+def test_one_error_names_every_missing_column(from_table):
+    with pytest.raises(InputError, match=r"no column 'land_use'.*; nor 'country' or 'zone'"):
+        from_table(["FIN,2020,boreal,cropland,9"], "Party,year,climate,Category,area_ha")
 
 
 def test_own_factors_in_another_layout(tmp_path):

@@ -20,7 +20,9 @@ def read(tmp_path, monkeypatch):
         found, _, warnings = read_rows(
             load_catalog({"version": 1, "method": "peatlands", "activity": entry})
         )
-        return found["area_ha"].sum(), {warning.kind: warning.text for warning in warnings}
+        # That converted land is added to remaining land has nothing to do with totals.
+        said = {w.kind: w.text for w in warnings if w.kind != "converted-land-added"}
+        return found["area_ha"].sum(), said
 
     return read
 

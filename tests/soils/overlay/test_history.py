@@ -238,7 +238,9 @@ def test_maps_on_different_grids_are_followed_too(tmp_path, run):
     expected = followed(world, [2000, 2010], "repeat")
     release = run(catalog)
     assert sums(release.table("land_categories")) == pytest.approx(sums(expected))
-    assert any("and none changed back" in warning for warning in release.manifest["warnings"])
+    assert any(
+        "none was seen to change back" in warning for warning in release.manifest["warnings"]
+    )
 
 
 @pytest.mark.slow

@@ -74,6 +74,10 @@ def _no_header(
     if file:
         choices.require_headers(header.cells, file)
     wanted = [" or ".join(map(repr, (c, *layout.required.get(c, ())[:3]))) for c in missing]
+    cells = choices.renamed(header.cells, file) if file else header.cells
+    if layout.one_of and set(layout.one_of).isdisjoint(map(layout.column_of, cells)):
+        wanted.append(" or ".join(map(repr, layout.one_of)))
+        missing = [*missing, layout.one_of[0]]
     advice = choices.columns_advice(missing, file)
     return NoHeaderError(
         f"{name} has no column {'; nor '.join(wanted)}. The row most like a header reads: "

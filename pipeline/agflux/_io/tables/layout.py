@@ -40,6 +40,8 @@ class Layout:
     by_year: bool = False  # it must have a column that is headed by a year
     # Columns that may come as a code and as a name, as in COUNTRY,Country. The name is read.
     coded: Collection[str] = ()
+    # Optional columns of which the caller will demand one. An error on the headers names them too.
+    one_of: Sequence[str] = ()
 
     @property
     def columns(self) -> dict[str, Sequence[str]]:

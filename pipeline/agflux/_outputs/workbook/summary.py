@@ -15,6 +15,7 @@ from agflux._summary.summary import Summary
 
 TITLE = "Summary"
 _CHART_ROWS, _ROW_PIXELS = 16, 20
+_NE = "NE means that a value was not estimated."
 _LABEL_WIDTH, _YEAR_WIDTH = 46, 12
 _GRID = {"visible": True, "line": {"color": "#DDDDDD"}}
 
@@ -33,7 +34,7 @@ def write_summary(book: xlsxwriter.Workbook, summary: Summary) -> None:
     lines = overview.remarks(summary)
     if count := len(manifest.warnings):
         lines.append(f"The run gave {count} warning{'s' * (count > 1)}: see the sheet About.")
-    lines.append("NE is not estimated." if manifest.years else "The run has no results.")
+    lines.append(_NE if manifest.years else "The run has no results.")
     for row, line in enumerate(lines, start=2):
         _write_text(book, page, row, line, {"font_color": "#555555"})
     if not manifest.years:

@@ -4,10 +4,11 @@ import re
 
 import pandas as pd
 
+from agflux._errors import some
 from agflux._io.tables import Table
 from agflux._reference.files import read_yaml
 from agflux._reference.names import fold
-from agflux._soils.method.land_uses import OTHER, land_use_words, parse_land_use
+from agflux._soils.method.land_uses import OTHER, known_land_uses, land_use_words, parse_land_use
 from agflux._warnings import RunWarning
 
 # As in "4.B.2. Land converted to cropland", and the Guidelines' own "3.B.2".
@@ -52,6 +53,34 @@ def wetlands_warning(table: Table, hectares: pd.DataFrame) -> list[RunWarning]:
         "that rows of its own, with the land use `extraction`."
     )
     return [RunWarning("wetlands-read-as-other", text, file=table.name)]
+
+
+def conversions_warning(
+    table: Table, keys: pd.DataFrame, hectares: pd.DataFrame
+) -> list[RunWarning]:
+    """Warn where converted land and other land of its category share a row of the UNFCCC sheet."""
+    cells = table.frame["land_use"]
+    converted = cells.isin(list(filter(is_conversion, cells.unique())))
+    if not converted.any():
+        return []
+    categories = {name: use.category for name, use in known_land_uses().items()}
+    lines = pd.DataFrame(
+        {
+            "place": keys["iso3"].fillna(keys["zone"]),
+            "category": keys["land_use"].map(categories),
+            "converted": converted,
+        }
+    )
+    rows = hectares[hectares["area_ha"] > 0].join(lines, on="line")
+    kinds = rows.groupby(["category", "place", "land_cover_year"])["converted"].nunique()
+    if not (merged := sorted(set(kinds[kinds > 1].index.get_level_values("category")))):
+        return []
+    text = (
+        f"land remaining and land converted are added together in {some(merged)} on the UNFCCC "
+        "sheet. To keep them apart there, replace the column of countries with a column `zone`, "
+        "with names such as 'Finland remaining' and 'Finland converted'."
+    )
+    return [RunWarning("converted-land-added", text, file=table.name)]
 
 
 def _category(cell: str) -> str:

@@ -1,6 +1,7 @@
 """Reading and checking each cell of an activity table."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from functools import partial
 
 import pandas as pd
@@ -33,6 +34,7 @@ _OPTIONAL = {
     DRAINAGE: (),
     NUTRIENTS: (),
 }
+_PLACES = ("country", "zone")
 _REMARKS = Layout(REMARK_COLUMNS)
 _CLIMATES = {fold(word): word for word in CLIMATE_WORDS if word != "all"}
 _TRUTHS = dict.fromkeys(("true", "yes", "1"), True) | dict.fromkeys(("false", "no", "0"), False)
@@ -46,7 +48,8 @@ def read_rows(catalog: ActivityCatalog) -> tuple[pd.DataFrame, Table, list[RunWa
         for column, block in catalog.depths.items()
         if block.in_activity
     }
-    table = read_table(catalog.activity, *areas.layouts(_KEYS, _OPTIONAL | depth_headers))
+    layouts = areas.layouts(_KEYS, _OPTIONAL | depth_headers)
+    table = read_table(catalog.activity, *(replace(one, one_of=_PLACES) for one in layouts))
     if table.frame.empty:
         raise InputError(f"{table.name} has no hectares. Add a row for each land use and year.")
     table = areas.with_scale_read(table)
@@ -72,6 +75,7 @@ def read_rows(catalog: ActivityCatalog) -> tuple[pd.DataFrame, Table, list[RunWa
     warnings += find_totals(table, labels, columns | {name: name for name in depths}, hectares)
     _refuse_zones_named_as_sums(table, keys["zone"])
     warnings += [*_repeated_rows(table, hectares), *ipcc_names.wetlands_warning(table, hectares)]
+    warnings += ipcc_names.conversions_warning(table, keys, hectares)
     rows = hectares.join(keys, on="line")[["land_cover_year", *keys, "area_ha"]]
     return rows, table, warnings
 
@@ -138,7 +142,7 @@ def _stratum(name: str, cell: str) -> str:
 
 
 def _places(table: Table) -> dict[str, pd.Series]:
-    if not {"country", "zone"} & set(table.frame):
+    if not set(_PLACES) & set(table.frame):
         advice = columns_advice(["zone"], table.file)
         raise InputError(f"{table.name} does not say where. Add a column country or zone.{advice}")
     iso3 = table.mapped("country", _country).astype("str")

@@ -62,7 +62,8 @@ def dated_factor_warnings(factors: FactorSet, years: Collection[int]) -> list[Ru
             text = (
                 f"the factors by year that start on line {some(sorted(lines))} have none for "
                 f"{spans(missing)}. Those years take a more general row or the default, which "
-                "may put a step in the series. To carry a factor on, write a span: 2020-latest."
+                "may put a step in the series. If a factor also holds in those years, widen its "
+                "span in the column `year`. Otherwise give those years a row of their own."
             )
             warnings.append(RunWarning("factor-years-missing", text, file=table.path))
     return warnings

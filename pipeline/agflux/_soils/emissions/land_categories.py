@@ -87,7 +87,7 @@ def history_warnings(record: LandHistoryRecord, years: Iterable[int]) -> list[Ru
         share = record.changed_back_ha / record.changed_ha
         back = f"{format_ha(record.changed_back_ha)} of them ({share:.0%}) changed back"
         if not share:
-            back = "none changed back, which takes three maps to show"
+            back = "none was seen to change back (that can be seen only with three maps or more)"
         text = (
             f"land_history: {format_ha(record.changed_ha)} changed category between the maps of "
             f"{first} and {record.last_year}, and {back}. Every change counts as a "

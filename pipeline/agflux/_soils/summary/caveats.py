@@ -6,6 +6,8 @@ from typing import Any
 import pandas as pd
 
 from agflux._catalog.years import spans
+from agflux._soils.method.factor_table import factor_years
+from agflux._soils.method.factors import factor_set_of
 from agflux._soils.summary.results import SoilsResults
 from agflux._summary.caveats import joined_notes
 
@@ -37,7 +39,11 @@ def repeated_years(results: SoilsResults) -> list[str]:
     """A sentence on the years that have no map of their own, if there are any."""
     imputed = results.map_years.query("imputed")
     by_map = imputed[~imputed["year"].isin(list(results.interpolated))].groupby("land_cover_year")
-    ways = [f"that of {map_year} stands for {spans(years)}" for map_year, years in by_map["year"]]
+    verb = "are" if results.details.from_table else "is"
+    ways = [
+        f"the {results.yearly_input} of {map_year} {verb} used for {spans(years)}"
+        for map_year, years in by_map["year"]
+    ]
     if years := list(results.interpolated):
         ways.append(f"{spans(years)} {'are' if years[1:] else 'is'} interpolated")
     text = f"Years with no {results.yearly_input} of their own are imputed"
@@ -71,4 +77,13 @@ def row_notes(rows: pd.DataFrame, measure: str, results: SoilsResults) -> pd.Ser
         if column in rows and (column, measure) != ("area_no_climate_ha", "area_ha"):
             noted_ha = rows[column].where(rows[column] > _SMALLEST_NOTED_HA, 0.0)
             texts.append(_worded(noted_ha, text.format))
-    return joined_notes(rows, texts, results.manifest)
+    return joined_notes(rows, texts, results.manifest, _years_without_own_factors(results))
+
+
+def _years_without_own_factors(results: SoilsResults) -> set[int]:
+    """The years that factors by year leave out. Own curves may hold in any year."""
+    method = results.manifest.method
+    if method.curves or not factor_years(method.factor_table):
+        return set()
+    held = {row.years for table in factor_set_of(method.factor_table).own for row in table.rows}
+    return {year for year in results.manifest.years if not any(year in years for years in held)}

@@ -34,8 +34,13 @@ _STOCK_CHANGE_COLUMNS = [
     *("area_kha", "stock_change_c_t_per_ha", "stock_change_c_kt", "on_site_co2_kt"),
 ]
 _FOR_COPYING = (
-    "A block for each country and year, with no totals. NO does not occur, NE is not estimated, "
-    "and IE is included elsewhere. It is for copying from, and untried against the official tool."
+    "A block for each country and year, with no totals. NO means that such land does not occur, "
+    "NE that it was not estimated, and IE that it is included elsewhere. The sheet is for copying "
+    "from, and is untried against the official tool."
+)
+_NOT_KNOWN_DRAINED = (
+    "Leaves out land that is not known to be drained or rewetted. Tables 4.A to 4.F give its area, "
+    "on their rows 'Not estimated'"
 )
 _LAND = ["crt_code", "category", "from_category"]
 _AREAS = ["area_ha", "drained_ha", "rewetted_ha", "not_estimated_ha"]
@@ -150,7 +155,8 @@ def _amounts(rows: pd.DataFrame, known: _Known) -> pd.DataFrame:
         (no_land & rows["is_converted"] & (rows["year"] <= known.first_year), "IE"),
     ]
     key = pd.Series("NO", rows.index, "str").case_when(keys).where(rows["subdivision"].notna())
-    rows = rows.assign(part_ha=np.where(part_ha > 0, part_ha, np.nan), key=key)
+    note = rows["note"].where(rows["row"] == 0).mask(gap & (gap_ha > part_ha), _NOT_KNOWN_DRAINED)
+    rows = rows.assign(part_ha=np.where(part_ha > 0, part_ha, np.nan), key=key, note=note)
     return rows[~gap | (gap_ha > 0)].reset_index(drop=True)
 
 
@@ -167,7 +173,7 @@ def _sheet(table: str, rows: pd.DataFrame) -> Sheet:
     cells = cells.join(rows.filter(YEAR_MARKS))
     return Sheet(
         f"Table {table}",
-        cells.rename(columns={"area": "name"}).assign(note=rows["note"].where(rows["row"] == 0)),
+        cells.rename(columns={"area": "name"}).assign(note=rows["note"]),
         f"{_ABOUT.get(table, _STOCK_CHANGE)} {_FOR_COPYING}",
         {"name": "Country or zone", "area_ha": "Cultivated area"},
         keys,

@@ -5,17 +5,22 @@ import pandas as pd
 
 from agflux._reference.measures import KG_PER_T, T_PER_KT
 from agflux._soils.method.factors import CO2_PER_C, N2O_PER_N
-from agflux._soils.method.land_uses import LandUses, known_land_uses
+from agflux._soils.method.land_uses import OTHER, LandUses, known_land_uses
 from agflux._soils.summary.caveats import row_notes
 from agflux._soils.summary.countries import by_country, placed, soil_by_land_use, with_map_years
 from agflux._soils.summary.results import SoilsResults
+from agflux._summary.caveats import text_where
 from agflux._summary.countries import AREA_COLUMNS, NO_LAND_USE, PLACE, summed, with_gaps
 from agflux._summary.sheets import Sheet
 
 _ABOUT = (
-    "Each {} under categories 3.D.1.f, 4.A to 4.E and 4(II). NO does not occur, and NE is "
-    "not estimated; such land has rows of its own. Here, land that was converted is not told from "
-    "land that remains in its use."
+    "Each {} under categories 3.D.1.f, 4.A to 4.E and 4(II). NO means that such land does not "
+    "occur. NE means that it was not estimated, and such land has rows of its own. Land converted "
+    "to a category and land remaining in it are added together on one row."
+)
+_ABOUT_NO_USE = (
+    " The rows of 4.D hold only rewetted land and peat extraction. Water, marsh and bare ground "
+    "are on a row of category 4."
 )
 _LAND = {
     "4.A": "Forest land",
@@ -32,11 +37,16 @@ _NOTATION = pd.CategoricalDtype(["NE", "NO"])
 GASES = ["c_kt", "doc_kt", "n2o_kt", "ch4_kt"]
 YEAR_MARKS = ["land_cover_year", "imputed", "interpolated"]
 _NO_LINE = "Organic soils with no land cover, or in a use that has no factors"
+_NO_USE = "Organic soils in none of these land uses, such as water, marsh or bare ground"
+_ONLY_REWETTED = "Holds only rewetted land. Any water and marsh are on a row of category 4"
 
 
 def unfccc(results: SoilsResults) -> Sheet:
     """For each year and country with organic soil, the lines that its land uses belong in."""
     rows = _apart_from_unestimated(_by_line(results))
+    # The land of no use may hold wetlands, so a zero does not show that there are none.
+    has_no_use = (rows["category"] == "4.D") & (rows["no_use_ha"] > 0)
+    rows["may_occur"] |= has_no_use
     agriculture, land, drainage = (rows["table"] == table for table in ("3.D", "4", "4(II)"))
     area_ha = rows["soil_ha"].where(land, rows["area_ha"])
     # The N2O of farmed land is under agriculture, and must not be in both.
@@ -63,11 +73,12 @@ def unfccc(results: SoilsResults) -> Sheet:
         table[name] = numbers[name].where(applies & ~is_none)
         codes = np.where(applies, is_none & ~rows["may_occur"], -1).astype(np.int8)
         placeholders[name] = pd.Series(pd.Categorical.from_codes(codes, dtype=_NOTATION))
-    note = row_notes(rows.assign(note=""), "co2_kt", results)
+    note = row_notes(rows.assign(note=text_where(has_no_use, _ONLY_REWETTED)), "co2_kt", results)
     table = table.join(rows.filter(YEAR_MARKS)).assign(note=note)
     place = "zone" if results.is_site else "country or zone"
     headers = {"name": place.capitalize(), "area_ha": "Cultivated area"}
-    return Sheet("UNFCCC", table, _ABOUT.format(place), headers, placeholders, keeps_names=True)
+    about = _ABOUT.format(place) + _ABOUT_NO_USE * bool(has_no_use.any())
+    return Sheet("UNFCCC", table, about, headers, placeholders, keeps_names=True)
 
 
 def reported_numbers(rows: pd.DataFrame, area_ha: pd.Series) -> dict[str, pd.Series]:
@@ -121,6 +132,9 @@ def _apart_from_unestimated(rows: pd.DataFrame) -> pd.DataFrame:
 
     gaps = pd.concat([unestimated, no_line]).query("area_ha > 0")
     gaps = gaps.assign(description=gaps["description"] + ", not estimated", may_occur=True)
+    no_use_ha = no_line["no_use_ha"]
+    no_use = no_line.assign(description=_NO_USE, soil_ha=no_use_ha, area_ha=no_use_ha)
+    gaps = pd.concat([gaps, no_use.assign(may_occur=True).query("area_ha > 0")])
     gaps[GASES] = np.nan
     return pd.concat([estimated, gaps]).sort_index(kind="stable").reset_index(drop=True)
 
@@ -148,14 +162,25 @@ def _by_line(results: SoilsResults) -> pd.DataFrame:
         )
         for labels, line in lines.groupby(_LINE)
     ]
-    if not all(use.fao for use in land_uses.values()):
+    has_every_category = not all(use.fao for use in land_uses.values())
+    if has_every_category:
         # The method has the other lines too, but this run's land cover could not tell them.
         others = _lines(known_land_uses())[_LINE].drop_duplicates()
         others = others[~others["description"].isin(lines["description"])]
         blank = with_gaps(by_line[0][[*keys, "partial"]])
         by_line.append(blank.merge(others, how="cross"))
     order = ["area", "year", "table", "category", "description"]
-    return pd.concat(by_line).sort_values(order, ignore_index=True)
+    table = pd.concat(by_line).sort_values(order, ignore_index=True)
+    if not (has_every_category and results.has_drainage):
+        return table.assign(no_use_ha=0.0)
+    return table.merge(_no_use(results), how="left", on=["year", *PLACE]).fillna({"no_use_ha": 0.0})
+
+
+def _no_use(results: SoilsResults) -> pd.DataFrame:
+    """Year, PLACE and no_use_ha: soil that has a land cover but no land use, and is not drained."""
+    soil = results.by_year("drainage")
+    soil = soil[soil["land_use"] == OTHER].rename(columns={"undrained_ha": "no_use_ha"})
+    return summed(placed(soil, results)[["year", *PLACE, "no_use_ha"]], ["year", *PLACE])
 
 
 def _lines(land_uses: LandUses) -> pd.DataFrame:

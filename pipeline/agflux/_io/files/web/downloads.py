@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
-from urllib.parse import unquote
+from urllib.parse import unquote, urlsplit
 
 from agflux._errors import InputError
 from agflux._io.files import cache, kinds, urls
@@ -83,6 +83,12 @@ def _name(url: str) -> str:
     return Path(unquote(urls.basename(url))).name.lstrip(".") or "download"
 
 
+def _label(url: str) -> str:
+    """An address that ends in a word such as `download` is better known by its server."""
+    what = _name(url) if urls.suffix(url) else f"from {urlsplit(url).hostname}"
+    return f"Downloading {what}"
+
+
 def _is_data(path: Path) -> bool:
     """Earlier versions kept an empty answer, and some login pages."""
     head = kinds.head_of(path)
@@ -104,7 +110,7 @@ class _Download:
 
             def shown(total: int | None, done: int) -> Callable[[int], None]:
                 if not bars:
-                    bars.append(stack.enter_context(progress(f"Downloading {target.name}", total)))
+                    bars.append(stack.enter_context(progress(_label(self.url), total)))
                     bars[0](done)
                 return bars[0]
 
