@@ -38,11 +38,13 @@ def follow(cli, inline, tmp_path, monkeypatch):
     def call(name, files):
         page, catalog = (DOCS / f"{name}.md").read_text("utf-8"), Path(name, "catalog.yaml")
         steps = r"```(\w+)\n(.*?)```|(?:^\| |[Ss]ave [^`]*?)`(" + name + r"/[^`]*)`"
-        releases = []
+        releases, saved = [], None
         for language, block, path in re.findall(steps, page, re.S | re.M):
             if path:
                 (Path(path) if path.endswith("/") else Path(path).parent).mkdir(exist_ok=True)
-                files.pop(path.removeprefix(f"{name}/"))(Path(path))
+                files.pop(path.removeprefix(f"{name}/"))(saved := Path(path))
+            elif language == "csv":
+                saved.write_text(block)
             elif language == "yaml":
                 keys = yaml.safe_load(catalog.read_text()) | yaml.safe_load(block)
                 catalog.write_text(yaml.safe_dump(keys))
@@ -153,6 +155,7 @@ def test_a_site(follow, mirror, tmp_path):
     files |= {
         "data/land_cover/": copy_of(inputs, "*_Map.tif"),
         "data/project.geojson": lambda to: write_zones(to, [drawn], site.CRS, name=["drawn"]),
+        "data/dipwells.csv": Path.touch,
         "data/water_table.tif": copy_of(inputs, "*_water_table_cm.tif"),
     }
     first, last, *plans = follow("site", files)
@@ -166,7 +169,7 @@ def test_a_site(follow, mirror, tmp_path):
     rewetted_ha = last.table("scenarios")["rewetted_ha"].sum()
     assert rewetted_ha == pytest.approx(0.5 * total(last, 2020, "area_ha"))
 
-    polygon, canals, raised = (
+    polygon, canals, by_dipwells, raised = (
         plan.table("scenario_totals").query("land_use == 'total' and year == 2030").iloc[0]
         for plan in plans
     )
@@ -178,6 +181,12 @@ def test_a_site(follow, mirror, tmp_path):
         assert plan["avoided_co2eq_to_date_kt"] == pytest.approx(2 * plan["avoided_co2eq_kt"])
     assert freed.area < 0.9 * blocked.area
     assert not [text for text in plans[1].manifest["warnings"] if "none of the strata" in text]
+    # The zones' means are 70 and 60 cm, and the third zone has no dipwell.
+    by_zone = plans[2].table("scenarios").query("year == 2030").groupby("zone")["rewetted_ha"].sum()
+    assert set(by_zone.index) == {"West Dome", "East Dome"}
+    assert by_dipwells["avoided_co2eq_kt"] == pytest.approx(
+        0.91 * (30 * by_zone["West Dome"] + 20 * by_zone["East Dome"]) / 1000
+    )
     deep = plans[-1].activity.query("land_cover_year == 2020 and water_table_cm > 40")
     deep = deep.query(
         "land_cover_class in (30, 40, 50) or land_cover_class == 10 and drainage == 'drained'"

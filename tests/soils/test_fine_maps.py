@@ -21,7 +21,7 @@ SCENARIOS = {
 }
 
 
-def make_site(folder, **place):
+def make_site(folder, scenarios=SCENARIOS, years=(2010, 2014, 2020, 2030), **place):
     site = Site(folder, np.random.default_rng(5), fineness=20, **place)
     soil = site.raster("soil.tif", [0, 40, 100], CELL / 4)
     cover = [site.raster(f"{year}.tif", CLASSES, CELL / 5) for year in (2010, 2020)]
@@ -32,13 +32,13 @@ def make_site(folder, **place):
         method="peatlands",
         climate={"zone": "tropical_wet"},
         area="zones",
-        years=[2010, 2014, 2020, 2030],
+        years=list(years),
         between_maps="interpolate",
         land_cover={"legend": "worldcover", "maps": {2010: "2010.tif", 2020: "2020.tif"}},
         strata={"drainage": {"path": "drains.tif", "inside": "drained", "outside": "undrained"}},
         water_table={"path": "water.tif", "unit": "cm", "positive": "down"},
         fire={"maps": {2020: "fire.tif"}},
-        scenarios=SCENARIOS,
+        scenarios=scenarios,
     )
     return site, catalog, soil * (zones != "unassigned"), cover
 
@@ -64,6 +64,24 @@ def assert_adds_up(release, year, total):
         assert not area_ha or total(f"{use}_ha") == pytest.approx(area_ha, rel=1e-5)
     for gas in ("co2", "n2o", "co2eq"):
         assert total(f"{gas}_t") == pytest.approx(1000 * rows[f"{gas}_kt"].sum(), rel=1e-5)
+
+
+@pytest.mark.slow
+def test_a_map_of_a_year_before_the_plan_says_which_year_to_give(run, cli, tmp_path):
+    plans = {
+        "soon": {"start": 2028, "rewet": {2030: 1}},
+        "late": {"start": 2031, "rewet": {2040: 1}},
+        "begun": {"start": 2026, "rewet": {2030: 1}},
+    }
+    catalog = make_site(tmp_path, scenarios=plans, years=[2020, 2026, 2030])[1]
+    run(catalog, tmp_path / "out")
+    said = cli("maps", tmp_path / "out", "--year", 2026, "--to", tmp_path / "maps").out
+    late, soon = sorted(line for line in said.splitlines() if "shows no saving" in line)
+    assert "'soon' starts in 2028" in soon
+    assert soon.endswith("To map its saving, give --year 2030.")
+    assert "add 2040 to `years`" in late
+    assert np.nansum(read(tmp_path / "maps/avoided_co2eq_t_per_ha_soon_2026.tif")) == 0
+    assert np.nansum(read(tmp_path / "maps/avoided_co2eq_t_per_ha_begun_2026.tif")) > 0
 
 
 @pytest.mark.parametrize(

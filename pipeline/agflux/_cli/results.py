@@ -51,7 +51,7 @@ def maps(
     """Write a year's results as cloud-optimised GeoTIFFs."""
     from agflux._release.reader import open_release
     from agflux._soils.maps.files import write_maps
-    from agflux._soils.maps.release import open_maps
+    from agflux._soils.maps.release import not_started_notes, open_maps
     from agflux._soils.maps.resolution import grid_note
 
     with showing_progress():
@@ -59,6 +59,8 @@ def maps(
         written = write_maps(found, urls.absolute(to))
     lines = [f"Wrote {urls.display(path)}" for path in written]
     print(*filter(None, [*lines, grid_note(found.of_year.stored, found.grid)]), sep="\n")
+    for note in not_started_notes(found.of_year.manifest, year):
+        print(note)
 
 
 @app.command()

@@ -30,7 +30,7 @@ from agflux._soils.method.factor_table import factor_years
 from agflux._soils.method.legends import Legend, load_legend, no_legend
 from agflux._soils.method.methods import Method, load_method
 from agflux._soils.method.strata import check_strata, values_in
-from agflux._soils.method.years import timeline_of
+from agflux._soils.method.years import Timeline, timeline_of
 from agflux._warnings import RunWarning
 
 if TYPE_CHECKING:
@@ -151,15 +151,7 @@ def _draft(
         catalog.scenarios, land, zones, legend, latest, base_year=base_year, years=years
     )
     if rewetting.tables:
-        planned = timeline.periods(
-            [year for year in years if year > base_year], factor_years(method.factors.records)
-        )
-        if len(set(planned.values())) > 1:
-            text = (
-                f"scenarios: own factors or depths differ between the years after {base_year}, "
-                f"but the savings of every year are worked out with those of {max(years)}."
-            )
-            warnings.append(RunWarning("scenario-of-one-year", text))
+        warnings += _one_year_warnings([y for y in years if y > base_year], timeline, method)
 
     if method.own_curves:
         warnings += method.own_curves.warnings
@@ -233,3 +225,21 @@ def check_table(
         ),
     ]
     return lines, draft.warnings
+
+
+def _one_year_warnings(planned: list[int], timeline: Timeline, method: Method) -> list[RunWarning]:
+    """Warn of the inputs that change in the `planned` years, since a scenario takes the last."""
+    texts, last = [], max(planned)
+    if len({timeline.strata_year(year) for year in planned}) > 1:
+        texts.append(
+            "scenarios: the measured water table changes from year to year. The savings of all "
+            f"years use each zone's latest depth, as of {timeline.strata_year(last)}."
+        )
+    if any(
+        0 < len({*planned} & {*of}) < len(planned) for of in factor_years(method.factors.records)
+    ):
+        texts.append(
+            "scenarios: your own factors change from year to year. The savings of all years are "
+            f"worked out with those of {last}."
+        )
+    return [RunWarning("scenario-of-one-year", text) for text in texts]

@@ -70,6 +70,13 @@ def test_a_reading_far_above_the_ground_among_some_below_it_is_named(wells, read
     assert named in said if named else said is None
 
 
+def test_a_scenario_names_the_year_of_the_readings_that_it_uses(wells):
+    keys = {"years": [2020, 2021, 2022, 2050], "scenarios": {"all": {"rewet": {2030: 1}}}}
+    said = warned(wells("zone,2021,2022\nA,60,50\n", **keys))
+    assert said["scenario-of-one-year"].endswith("each zone's latest depth, as of 2022.")
+    assert said["depth-unknown"].endswith("They are in B.")
+
+
 def test_a_logger_weighs_no_more_than_a_dipwell_read_by_hand(wells):
     hourly = "".join(f"A,L,2020-01-15 {hour}:00,100\n" for hour in range(24))
     readings = f"{hourly}A,1,2020-01-15 8:00,10\nA,2,2020-01-15 8:00,40\n"

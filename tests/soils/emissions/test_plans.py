@@ -87,6 +87,8 @@ def test_raised_water_keeps_the_land_use_and_takes_only_land_known_to_be_deeper(
     ends = totals(draft).loc[2030, ["avoided_co2eq_kt_low", "avoided_co2eq_kt_high"]]
     assert ends.tolist() == pytest.approx([0.5 * 45.5, 1.5 * 45.5], rel=0.005)
     assert "500 ha of the drained land" in warned(draft)["scenario-depth-unknown"].text
+    for kind in ("depth-unknown", "scenario-depth-unknown"):
+        assert warned(draft)[kind].text.endswith("They are in Unknown.")
 
 
 def test_raised_water_adds_methane_outside_the_tropics(plan):

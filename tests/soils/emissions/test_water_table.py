@@ -266,7 +266,7 @@ def test_every_output_says_what_took_a_curve(tmp_path, own_curve, cli):
     release = agflux.open_release(tmp_path / "out")
     (report,) = (tmp_path / "out").glob("releases/*/report.html")
     for text in (" ".join(result.out.split()), report.read_text()):
-        assert "1,000 ha took a water-table curve" in text
+        assert "the measured water table was used for 1,000 ha" in text
         assert "for them, where Tier 1 would give 45.1 kt" in text
     assert '<td class="text">&lt;b&gt;' in report.read_text()
 

@@ -39,6 +39,7 @@ from agflux._summary.figures import (
 _MOST_YEARS, _MOST_ZONES = 8, 100
 _NEARLY_ALL = 0.99
 _REWETTED = Column("rewetted_ha", "Rewetted", HECTARES)
+_RAISED = Column("rewetted_ha", "Water raised", HECTARES)
 _AVOIDED = Column("avoided_co2eq_kt", "CO₂eq saved", MASS, "range")
 _AVOIDED_20 = Column("avoided_co2eq_gwp20_kt", "With GWP20", MASS)
 _TO_DATE = Column(TO_DATE, "To date", MASS, "range")
@@ -115,7 +116,8 @@ def _scenario(results: SoilsResults, name: str) -> Scenario:
     run_years = results.manifest.years
     gases_year = min((year for year in run_years if year >= target["year"]), default=max(run_years))
     zones = _zones(results, name, gases_year)
-    columns = [replace(_AVOIDED, kind="number"), SHARE, _REWETTED, _PER_HA]
+    area = _REWETTED if settings.water_table_cm is None else _RAISED
+    columns = [replace(_AVOIDED, kind="number"), SHARE, area, _PER_HA]
     by_zone = tabulate(zones.head(_MOST_ZONES), "Zone", columns, digits=saved.digits)
     return Scenario(
         name=name,
@@ -131,7 +133,7 @@ def _scenario(results: SoilsResults, name: str) -> Scenario:
         by_year=tabulate(
             totals.assign(name=totals["year"]),
             "Year",
-            [_REWETTED, _AVOIDED, _AVOIDED_20, *[_TO_DATE] * (TO_DATE in totals)],
+            [area, _AVOIDED, _AVOIDED_20, *[_TO_DATE] * (TO_DATE in totals)],
             digits=saved.digits,
         ),
         by_land_use=_gases(results, name, gases_year, saved.digits),
@@ -147,15 +149,16 @@ def _scenario(results: SoilsResults, name: str) -> Scenario:
 
 
 def _premise(results: SoilsResults, settings: ScenarioRecord, target: Mapping[Any, Any]) -> str:
-    measure, deeper = "are rewetted", ""
-    if (depth_cm := settings.water_table_cm) is not None:
-        measure = f"keep their use with the water raised to {depth_cm} cm below the ground"
-        deeper = ", as far as its water is known to lie deeper"
     order = ", the largest savings per hectare first" * (settings.first == "largest-saving")
+    done = f"By {target['year']}, {hectares(target['rewetted_ha'])}"
+    share = percent(ratio(target["rewetted_ha"], settings.eligible_ha))
+    drained = f"land drained in {settings.base_year}{_where(results, settings.where)}"
+    if (depth_cm := settings.water_table_cm) is None:
+        return f"{done} are rewetted{order}: {share} of the {drained}."
     return (
-        f"By {target['year']}, {hectares(target['rewetted_ha'])} {measure}{order}: "
-        f"{percent(ratio(target['rewetted_ha'], settings.eligible_ha))} of the land drained "
-        f"in {settings.base_year}{_where(results, settings.where)}{deeper}."
+        f"{done} keep their use with the water raised to {depth_cm} cm below the ground{order}. "
+        f"Of the {drained}, {hectares(settings.eligible_ha)} have a measured water table deeper "
+        f"than {depth_cm} cm, and the plan covers {share} of those hectares."
     )
 
 

@@ -103,7 +103,9 @@ def _gaps(
     yield (
         "drained-without-land-use",
         "of organic soil are drained but have no land use, and are not estimated. "
-        + remedy("If any are in use, give their classes a land use in the legend", "name any use"),
+        + remedy("If any are in use, give their classes a land use in the legend", "name any use")
+        + " For shrub on cleared tropical forest, choose `forest`. Bare or abandoned land has no "
+        "factors of its own. For what you can do, see docs/peatlands.md.",
         split.other_drained,
     )
     if method.factors.rewetted and not from_table and "forest" not in method.land_uses:

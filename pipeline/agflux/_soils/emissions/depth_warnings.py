@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from agflux._catalog.scenarios import Scenario
+from agflux._errors import some
 from agflux._reference.names import fold
 from agflux._soils.emissions.area_matrix import AreaMatrix
 from agflux._soils.emissions.area_warnings import format_ha
@@ -27,7 +28,9 @@ from agflux._soils.method.methods import Method
 from agflux._warnings import RunWarning, Severity
 
 
-def depth_warnings(matrix: AreaMatrix, method: Method, *, from_table: bool) -> list[RunWarning]:
+def depth_warnings(
+    matrix: AreaMatrix, method: Method, zone_names: pd.Series, *, from_table: bool
+) -> list[RunWarning]:
     measured = measured_depths(matrix.combinations)
     warnings = [
         _plain_stratum_warning(stratum, name, from_table)
@@ -45,11 +48,16 @@ def depth_warnings(matrix: AreaMatrix, method: Method, *, from_table: bool) -> l
     found: dict[tuple[str, str], RunWarning] = {}
     years = matrix.places["year"]
     for year in sorted(years.unique()):
-        soil_ha = matrix.soil_ha[(years == year).to_numpy()].sum(axis=0)
+        in_year = (years == year).to_numpy()
+        soil_ha = matrix.soil_ha[in_year].sum(axis=0)
         land = in_use.assign(area_ha=soil_ha[in_use.index] * in_use["share"])
         land = land[land["area_ha"] > 0]
         for name in measured:
-            for warning in _depth_warnings(land, name, method.factors, from_table):
+            lacking = land[np.isnan(depth_cm(land, name))]
+            share = np.bincount(lacking.index, lacking["share"], len(matrix.combinations))
+            places = matrix.places.assign(area_ha=matrix.hectares(share))[in_year]
+            where = _in_zones(places, zone_names)
+            for warning in _depth_warnings(land, name, method.factors, from_table, where):
                 earlier = found.get((name, warning.kind), warning)
                 found[name, warning.kind] = min(warning, earlier, key=lambda w: w.severity)
     return warnings + list(found.values())
@@ -64,8 +72,16 @@ def _plain_stratum_warning(stratum: str, name: str, from_table: bool) -> RunWarn
     return RunWarning("depth-not-used", text)
 
 
+def _in_zones(land: pd.DataFrame, zone_names: pd.Series) -> str:
+    """A sentence that names the zones of some land, the largest part first."""
+    area_ha = land[land["area_ha"] > 0].groupby("zone")["area_ha"].sum()
+    zones = area_ha.sort_values(ascending=False, kind="stable").index
+    names = zone_names.dropna().to_dict()
+    return f"They are in {some(names.get(zone, zone) for zone in zones)}."
+
+
 def _depth_warnings(
-    land: pd.DataFrame, name: str, factors: FactorSet, from_table: bool
+    land: pd.DataFrame, name: str, factors: FactorSet, from_table: bool, where_unknown: str
 ) -> Iterator[RunWarning]:
     key, depth, area_ha = catalog_key(name), depth_cm(land, name), land["area_ha"].to_numpy()
     known = ~np.isnan(depth)
@@ -74,7 +90,7 @@ def _depth_warnings(
         yield RunWarning(
             "depth-unknown",
             f"{key}: {format_ha(unknown_ha)} of the {format_ha(area_ha.sum())} that are drained or "
-            f"rewetted have no depth, and {effect}.",
+            f"rewetted have no depth, and {effect}. {where_unknown}",
             Severity.MINOR if known.any() else Severity.GRAVE,
         )
     if known.any():
@@ -166,7 +182,12 @@ def _span(depths: np.ndarray) -> str:
 
 
 def scenario_warnings(
-    name: str, scenario: Scenario, selected: pd.DataFrame, eligible: pd.DataFrame, method: Method
+    name: str,
+    scenario: Scenario,
+    selected: pd.DataFrame,
+    eligible: pd.DataFrame,
+    method: Method,
+    zone_names: pd.Series,
 ) -> Iterator[RunWarning]:
     """Warn of the selected land whose saving is not estimated, or comes from no curve."""
     if no_climate_ha := eligible.loc[eligible["climate_zone"].isna(), "area_ha"].sum():
@@ -178,10 +199,11 @@ def scenario_warnings(
     if scenario.water_table_cm is None:
         return
     key = f"scenarios.{name}.water_table_cm"
-    if unknown_ha := selected["area_ha"][np.isnan(depth_cm(selected, WATER_TABLE))].sum():
+    unknown = selected[np.isnan(depth_cm(selected, WATER_TABLE))]
+    if unknown_ha := unknown["area_ha"].sum():
         text = (
             f"{key}: {format_ha(unknown_ha)} of the drained land that matches have no measured "
-            "water table, and are left as they are."
+            f"water table, and are left as they are. {_in_zones(unknown, zone_names)}"
         )
         yield RunWarning("scenario-depth-unknown", text)
     factors, raised = with_water_raised(eligible, method, scenario.water_table_cm)

@@ -59,12 +59,13 @@ def estimate_scenarios(
     if not scenarios or not years:
         return ScenarioResults()
     drained = drained_land(activity[activity["land_cover_year"] == base_year], legend, method)
+    zone_names = zones.set_index("zone")["name"]
     by_scenario, records, warnings = {}, {}, list[RunWarning]()
     for name, scenario in scenarios.items():
         selected = selected_land(name, scenario, drained, zones, base_year)
         land = eligible_land(name, scenario, selected, base_year)
         by_scenario[name], records[name] = _estimate(name, scenario, land, method, base_year, years)
-        warnings += scenario_warnings(name, scenario, selected, land, method)
+        warnings += scenario_warnings(name, scenario, selected, land, method, zone_names)
     tables = {
         table: pd.concat(
             {name: own[table] for name, own in by_scenario.items()}, names=["scenario"]

@@ -115,7 +115,7 @@ def estimate(
     }
     warnings = area_warnings(matrix, legend, method) + zone_warnings(organic_soils, countries)
     warnings += dated_factor_warnings(method.factors, years)
-    warnings += depth_warnings(matrix, method, from_table=legend.for_activity_table)
+    warnings += depth_warnings(matrix, method, zones["name"], from_table=legend.for_activity_table)
     return tables, warnings + factor_warnings(method, zones, matrix, rewetting=rewetting)
 
 

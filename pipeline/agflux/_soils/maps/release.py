@@ -94,6 +94,19 @@ def open_maps(
     return MapSet(release, groups, grid)
 
 
+def not_started_notes(manifest: SoilsManifest, year: int) -> Iterator[str]:
+    """For each scenario that starts after the year, why its map is empty and which year to map."""
+    for name, record in manifest.details.scenarios.items():
+        if record.start and record.base_year < year < record.start:
+            target = max(record.rewet or record.rewet_ha or ())
+            done = min((other for other in manifest.years if other >= target), default=None)
+            remedy = "" if done else f"add {target} to `years`, run the catalog again, and "
+            yield (
+                f"The scenario '{name}' starts in {record.start}, so its map of {year} shows no "
+                f"saving. To map its saving, {remedy}give --year {done or target}."
+            )
+
+
 def soils_manifest(release: Release, wanted: str) -> SoilsManifest:
     """The manifest of a run from maps. Any other release is refused, as lacking `wanted`."""
     manifest, name = manifest_of(release), urls.display(release.url)

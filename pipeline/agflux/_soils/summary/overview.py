@@ -61,7 +61,7 @@ def _breakdowns(results: SoilsResults) -> list[Block]:
     ]
     if results.manifest.method.curves:
         labels = {
-            CURVE_HA: "Took a curve (ha)",
+            CURVE_HA: "Estimated from the water table (ha)",
             CURVE_KT: "Their emissions (kt CO2eq/yr)",
             TIER1_KT: "The same by Tier 1, in no total (kt CO2eq/yr)",
         }
@@ -76,10 +76,12 @@ def _breakdowns(results: SoilsResults) -> list[Block]:
         labels |= range_labels("avoided_co2eq_kt")
         labels["avoided_co2eq_gwp20_kt"] = "Would avoid, GWP20 (kt CO2eq/yr)"
         labels[TO_DATE] = "Would avoid to date, over all years (kt CO2eq)"
-        labels["rewetted_ha"] = "Would be rewetted (ha)"
         scenarios = results.tables["scenario_totals"]
         scenarios = scenarios[scenarios["land_use"] == TOTAL]
         for name, rows in scenarios.groupby("scenario", sort=False):
+            is_raised = results.details.scenarios[str(name)].water_table_cm is not None
+            measure = "Would have its water raised" if is_raised else "Would be rewetted"
+            labels["rewetted_ha"] = f"{measure} (ha)"
             by_year = across(rows.set_index("year"), labels, results).astype(object)
             by_year.loc[:, ~by_year.columns.isin(rows["year"])] = ""
             blocks.append(Block(f"Scenario, not in the totals above: {name}", by_year))

@@ -19,9 +19,11 @@ def on_curves(results: SoilsResults, co2eq: str = "CO2eq") -> str:
         return ""
     total = results.total
     if not total[CURVE_HA] > 0:
-        return f"No hectare took a water-table curve in {results.year}, so all follow Tier 1."
+        return (
+            f"In {results.year}, no emissions come from a measured water table. All follow Tier 1."
+        )
     return (
-        f"In {results.year}, {hectares(total[CURVE_HA])} took a water-table curve "
+        f"In {results.year}, the measured water table was used for {hectares(total[CURVE_HA])} "
         f"({percent(ratio(total[CURVE_HA], total['area_ha']))} of the "
         f"{results.area_label.lower()}). That gives {amount(total[CURVE_KT], MASS)} {co2eq} for "
         f"them, where Tier 1 would give {amount(total[TIER1_KT], MASS)}."

@@ -113,6 +113,12 @@ def _about(results: SoilsResults) -> list[tuple[str, str]]:
         rows.append(("Water table", f"{on_curves(results)} {depths(results)}".strip()))
     if details.scenarios:
         rows.append(("Scenarios", NO_CREDITS))
+    raised = "This plan only raises the water. Its “Rewetted” hectares keep their use."
+    rows += [
+        (f"Area of scenario {name}", raised)
+        for name, scenario in details.scenarios.items()
+        if scenario.water_table_cm is not None
+    ]
     rows += [
         (f"Scenario {name}", peat_runs_out(scenario))
         for name, scenario in details.scenarios.items()
