@@ -1,12 +1,14 @@
-"""Years that differ through own factors or depths, although they repeat a map."""
+"""Years that differ through own factors or depths, and releases that differ in own factors."""
 
 import pytest
 
+import agflux
 from agflux._outputs.compare import compare
 from agflux._outputs.compare.years import compare_years
 from agflux._outputs.domains import summary_of
 from agflux._soils.summary.findings import findings
-from outputs.small_releases import table_release
+from outputs.report_pages import text as section
+from outputs.small_releases import table_catalog, table_release
 
 ROWS = ["IDN,A,2011,cropland,,100", "IDN,A,2015,cropland,,110"]
 
@@ -65,3 +67,27 @@ def test_comparisons_count_the_step_and_call_no_different_year_a_repeat(stepped,
     change = compare_years(stepped, [2016, 2020])
     assert change.headings == ["2015 (for 2016)", "2020"]
     assert "of 2016 in both years, emissions changed by less than 1%" in words(change.text())
+
+
+def test_a_comparison_names_the_first_rows_of_own_factors_that_differ(stepped, tmp_path):
+    own = tmp_path / "own.csv"
+    rows = [f"all,cropland,co2,30,t C/ha/yr,{y}" for y in ("2018-latest", *range(2011, 2017))]
+    own.write_text("\n".join(["climate,land_use,quantity,value,unit,year", *rows]))
+    text = words(compare(table_release(tmp_path, ROWS, factors=str(own)), stepped).text())
+    assert "cropland, year 2018-latest): 30 t C/ha/yr here, 28 t C/ha/yr there." in text
+    assert "year 2011): 30 t C/ha/yr here, no row there." in text
+    assert "Other rows of own factors that differ: 2." in text
+
+
+@pytest.mark.slow
+def test_the_report_takes_neither_own_factors_nor_a_scenario_for_a_new_method(tmp_path):
+    own = tmp_path / "own.csv"
+    for value, keys in ((15, {}), (18, {"scenarios": {"wet": {"rewet": {2040: 1}}}})):
+        own.write_text(f"climate,land_use,quantity,value,unit\nall,cropland,co2,{value},t C/ha/yr")
+        catalog = table_catalog(tmp_path, ROWS, factors=str(own), years="2015,2040", **keys)
+        agflux.run(catalog, tmp_path, release=f"r{value}")
+    assert section((tmp_path / "releases/r18/report.html").read_text(), "changes").endswith(
+        "Inputs revised Own factors Inputs removed none Factors changed Own factor for co2 (land "
+        "use cropland): 18 t C/ha/yr now, 15 t C/ha/yr before. Scenarios added wet Method changed "
+        "in nothing"
+    )

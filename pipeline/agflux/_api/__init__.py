@@ -127,7 +127,10 @@ def execute(
         )
     else:
         draft = _with_catalog(_from_tables(loaded, factor_sets), loaded)
-        report = partial(render, tables=draft.tables, outlines=None)
+
+        def report(manifest: Manifest, previous: Manifest | None) -> str:
+            return render(manifest, draft.tables, None, None, previous)
+
         published, new = publish(draft, out, release, report)
     return public(published), new
 
@@ -155,11 +158,11 @@ def _from_maps(
         draft = replace(draft, maps_digest=contents_digest(store, draft.details["layers"]))
         draft = _with_catalog(draft, catalog)
 
-        def report(manifest: Manifest) -> str:
+        def report(manifest: Manifest, previous: Manifest | None) -> str:
             assert isinstance(manifest, SoilsManifest)
             cells = partial(picture, manifest, draft.tables, store)
             has_soil = not draft.tables["activity"].empty
-            return render(manifest, draft.tables, sketch, cells if has_soil else None)
+            return render(manifest, draft.tables, sketch, cells if has_soil else None, previous)
 
         return publish(draft, out, release, report, serves=partial(has_layers, store))
 

@@ -36,7 +36,7 @@ def publish(
     draft: Draft,
     out: str,
     release: str | None = None,
-    report: Callable[[Manifest], str] | None = None,
+    report: Callable[[Manifest, Manifest | None], str] | None = None,
     serves: Callable[[Manifest], bool] = lambda manifest: True,
 ) -> tuple[Release, bool]:
     """The release that holds the draft, and whether it is new.
@@ -64,7 +64,7 @@ def publish(
         for path, data in parquet.encode(name, table)
     }
     if report:
-        files["report.html"] = report(record).encode()
+        files["report.html"] = report(record, manifest_of(previous) if previous else None).encode()
     files[MANIFEST] = manifests.seal(manifest, files)
 
     name = record.release

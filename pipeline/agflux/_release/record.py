@@ -69,6 +69,16 @@ class Method(Record):
     own_factors: list[OwnFactorFile] = []
     uncertainty: str | None = None
 
+    @property
+    def builtin_factor_rows(self) -> list[QuotedRow]:
+        """They come first in `factor_table`, and those of soils name their table."""
+        rows = self.factor_table
+        return [row for row in rows if row.get("table") == rows[0].get("table")]
+
+    @property
+    def own_factor_rows(self) -> list[QuotedRow]:
+        return self.factor_table[len(self.builtin_factor_rows) :] if self.own_factors else []
+
 
 class Details(Record):
     # The names in the catalog's `area`, or None if it set none.
@@ -260,6 +270,10 @@ class EnergyMethod(Method):
     own_factor_table: list[QuotedRow] = []
     intervals: list[QuotedRow] = []
     irrigation: QuotedRow
+
+    @property
+    def own_factor_rows(self) -> list[QuotedRow]:
+        return self.own_factor_table
 
 
 class EnergyDetails(Details):

@@ -4,6 +4,7 @@ import pandas as pd
 
 from agflux._errors import some
 from agflux._outputs.compare.effects import effects, explained
+from agflux._outputs.own_factors import changed_rows
 from agflux._reference.gwp import load_gwp
 from agflux._summary.countries import PLACE, summed
 from agflux._summary.summary import Summary
@@ -73,6 +74,7 @@ def differences(this: Summary, other: Summary) -> list[str]:
     } | {name: choice != other.method.choices[name] for name, choice in this.method.choices.items()}
     if changed := [name for name in differs if differs[name]]:
         notes.append(f"The methods differ in: {', '.join(changed)}.")
+    notes += changed_rows(ours, theirs, ("here", "there"))
     if this.method.overlay != other.method.overlay:
         here, there = (side.method.overlay or "none, from a table" for side in (this, other))
         notes.append(f"The overlays differ: {here} here, {there} there.")

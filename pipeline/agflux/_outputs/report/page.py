@@ -14,6 +14,7 @@ import pandas as pd
 
 from agflux._outputs.domains import domain_of
 from agflux._outputs.report import wording
+from agflux._outputs.report.changes import changed_since
 from agflux._outputs.report.frame import Outlines
 from agflux._release.record import Manifest
 from agflux._summary import figures
@@ -30,6 +31,7 @@ def render(
     tables: Tables,
     outlines: Outlines | None,
     cells: "Callable[[int], Picture | None] | None" = None,
+    previous: Manifest | None = None,
 ) -> str:
     """One HTML page that needs no other file and no network, and reads without its script."""
     domain = domain_of(manifest, tables)
@@ -43,6 +45,7 @@ def render(
         method=manifest.method,
         warnings=[wording.plain(warning, paths) for warning in manifest.warnings],
         inputs=wording.input_files(manifest.inputs),
+        changed=changed_since(manifest, previous),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         **values,
@@ -78,6 +81,5 @@ def _templates() -> jinja2.Environment:
         listed=figures.listed,
         known=pd.notna,
         pathless=wording.pathless,
-        input_names=wording.input_names,
     )
     return environment
