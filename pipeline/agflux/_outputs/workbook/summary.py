@@ -111,7 +111,7 @@ def _chart(book: xlsxwriter.Workbook, summary: Summary, block: Block, top: int) 
     else:
         chart = book.add_chart({"type": "column", "subtype": "stacked"})
         title += (
-            f"\nPale years {'are interpolated, or ' * is_interpolated}repeat another year"
+            f"\nPale years {'are interpolated, or ' * is_interpolated}reuse a year's land use"
             * bool(imputed)
         )
         for row, label in enumerate(block.rows.index, start=top + 1):
