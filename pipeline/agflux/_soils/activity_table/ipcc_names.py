@@ -78,7 +78,8 @@ def conversions_warning(
     text = (
         f"land remaining and land converted are added together in {some(merged)} on the UNFCCC "
         "sheet. To keep them apart there, replace the column of countries with a column `zone`, "
-        "with names such as 'Finland remaining' and 'Finland converted'."
+        "with names such as 'Finland remaining' and 'Finland converted'. Any own factors that name "
+        "the country must then name those zones instead."
     )
     return [RunWarning("converted-land-added", text, file=table.name)]
 
