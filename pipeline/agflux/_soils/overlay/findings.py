@@ -133,7 +133,7 @@ def _soil_warnings(survey: Survey, static: Static, activity: pd.DataFrame) -> li
 
 
 def _zone_warnings(survey: Survey, static: Static) -> list[RunWarning]:
-    block, names, warnings = survey.catalog.zones, survey.zone_names, []
+    names, warnings = survey.zone_names, []
     pairs = {tuple(pair) for pairs in static.facts("zones", "overlaps") for pair in pairs}
     if pairs := {pair for pair in pairs if any(survey.in_area[zone] for zone in pair)}:
         overlaps = some(f"{names[small]} in {names[large]}" for small, large in sorted(pairs))
@@ -147,8 +147,7 @@ def _zone_warnings(survey: Survey, static: Static) -> list[RunWarning]:
         )
         warnings.append(RunWarning("soil-moved-into-zones", text))
     # Round a site's boundary, soil that is near is just the neighbours'.
-    is_site = survey.area and not block.names_countries
-    if (near_ha := edge_ha(survey, static, "near_ha")) > NOTED_HA and not is_site:
+    if (near_ha := edge_ha(survey, static, "near_ha")) > NOTED_HA and not survey.is_site:
         counted = f", and are not counted in {some(survey.area.names)}" if survey.area else ""
         text = (
             f"{near_ha:,.0f} ha of organic soil lie in no zone but within {NEAR_ZONE_KM} km of "

@@ -18,8 +18,7 @@ _FEWEST_CELLS = 10_000
 def product_warnings(survey: Survey) -> list[RunWarning]:
     catalog, warnings = survey.catalog, []
     soil = products().get(catalog.soil.source or "")
-    is_site = survey.area and not catalog.zones.names_countries
-    if is_site and soil and soil.is_coarse and isinstance(survey.soil, Mosaic):
+    if survey.is_site and soil and soil.is_coarse and isinstance(survey.soil, Mosaic):
         cells = [cell_count(zone.extent) for zone, _ in survey.zones_in_area]
         if cells and median(cells) < _FEWEST_CELLS:
             text = (

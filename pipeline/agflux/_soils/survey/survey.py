@@ -81,6 +81,11 @@ class Survey:
         limits = [self.region, *map(coverage.reach, (self.soil, *self.maps.values()))]
         return bool(self.area) or not all(limit.holds(coverage.FARMED_WORLD) for limit in limits)
 
+    @property
+    def is_site(self) -> bool:
+        """Whether the run is about an area whose zones are not countries."""
+        return bool(self.area) and not self.catalog.zones.names_countries
+
     def strata_in(self, strata_year: int | None) -> dict[str, StratumMap]:
         return self.strata | {
             name: maps[map_year(strata_year or 0, maps)] for name, maps in self.dated_strata.items()
