@@ -28,7 +28,6 @@ def remarks(summary: Summary) -> list[str]:
 def cautions(summary: Summary) -> list[str]:
     """The release's caveats, and any limit on its use, as sentences."""
     texts = release_caveats(summary.manifest)
-    sources = summary.manifest.details.sources.values()
-    if restricted := [source.title for source in sources if source.non_commercial]:
+    if restricted := summary.manifest.details.non_commercial_titles:
         texts.append(f"For non-commercial use only, under the terms of: {'; '.join(restricted)}")
     return [f"{text}." for text in texts]

@@ -91,6 +91,10 @@ class Details(Record):
     # The public products that the catalog names with `source`.
     sources: dict[str, SourceRecord] = {}
 
+    @property
+    def non_commercial_titles(self) -> list[str]:
+        return [source.title for source in self.sources.values() if source.non_commercial]
+
 
 class Manifest(Record):
     """What the releases of every domain record. docs/results.md describes each key."""
