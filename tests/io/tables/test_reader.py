@@ -111,7 +111,7 @@ def test_a_row_with_cells_missing_is_not_taken_for_a_remark(read):
         ("", "is empty"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not text"),
         (CLEAN.encode("utf-16")[:-1], "cut short"),
-        (gzip.compress(CLEAN.encode())[:-9], "cut short"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-9], "cut short"),
     ],
 )
 def test_a_table_that_cannot_be_trusted_is_refused_by_name(read, content, message):
